@@ -1,0 +1,43 @@
+"""Find the text, photographs and graphics on a page, and make scans small without spoiling them.
+
+The public interface is the names in ``__all__`` here and in :mod:`pagesieve.features`.
+Every other module is private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._api import segment
+    from .errors import PagesieveError
+    from .page import Page
+    from .reading import read_pages
+    from .segmentation import Label, Region, Segmentation
+
+__all__ = ["Label", "Page", "PagesieveError", "Region", "Segmentation", "read_pages", "segment"]
+
+# Imported on first use, so that `pagesieve --help` loads no array library.
+_HOMES = {
+    "Label": "segmentation",
+    "Page": "page",
+    "PagesieveError": "errors",
+    "Region": "segmentation",
+    "Segmentation": "segmentation",
+    "read_pages": "reading",
+    "segment": "_api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name == "features":
+        return import_module(".features", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__", "features"]

@@ -1,0 +1,58 @@
+"""The public functions that join reading to the methods."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from .methods import DEFAULT_METHOD, load_method
+from .reading import as_page
+
+if TYPE_CHECKING:
+    import numpy as np
+    from PIL import Image
+
+    from .page import Page
+    from .segmentation import Segmentation
+
+
+def segment(
+    image: str | os.PathLike[str] | Image.Image | np.ndarray | Page,
+    *,
+    method: str = DEFAULT_METHOD,
+    model: str | os.PathLike[str] | None = None,
+    options: Mapping[str, object] | None = None,
+) -> Segmentation:
+    """Label every pixel of one page as background, text, photo or graphic.
+
+    Parameters
+    ----------
+    image : path, PIL.Image.Image, numpy.ndarray or Page
+        A file of one page, or a page in memory. Arrays are grey, RGB or RGBA, and bool, 8-bit,
+        16-bit or float from 0 to 1. Use `read_pages` for a file of several pages.
+    method : str
+        A name that ``pagesieve methods`` lists.
+    model : path, optional
+        A file written by ``pagesieve train`` for this method. The default is the shipped one.
+    options : mapping, optional
+        Parameters of the method to override, by name.
+
+    Returns
+    -------
+    Segmentation
+        The label map, of the upright page's height and width, and its regions.
+
+    Raises
+    ------
+    PagesieveError
+        If the page or the model cannot be read, or the method or an option is unknown.
+
+    Examples
+    --------
+    >>> import numpy as np, pagesieve
+    >>> result = pagesieve.segment(np.full((110, 85), 255, np.uint8))
+    >>> result.labels.shape, len(result.regions)
+    ((110, 85), 0)
+    """
+    return load_method(method, model, options)(as_page(image))

@@ -1,0 +1,1 @@
+"""Fitted parameters and weights, as data."""
