@@ -31,12 +31,38 @@ class Method:
     summary: str
 
 
+_BLOCK_SCORES = {
+    "range": "Range of each 8x8 block",
+    "variance": "Variance of each 8x8 block",
+    "deviation": "Mean absolute deviation of each 8x8 block",
+    "sobel": "Sum of Sobel gradients in each 8x8 block",
+    "dct-energy": "Energy of the quantised DCT",
+    "dct-sum": "Absolute sum of the quantised DCT",
+    "dct-18": "Absolute sum of 18 DCT coefficients",
+    "bit-rate": "Approximate bits of the quantised DCT",
+    "delta": "Text minus picture probability of each DCT value",
+    "delta-low-energy": "Delta probabilities, favouring small values",
+    "delta-high-probability": "Difference of squared probabilities",
+    "delta-high-difference": "Cubed delta probabilities",
+    "delta-18": "Delta probabilities of 18 coefficients",
+    "delta-horizontal": "Delta probabilities, favouring horizontal frequency",
+    "delta-vertical": "Delta probabilities, favouring vertical frequency",
+    "delta-both": "Delta probabilities, favouring both frequencies",
+    "delta-very-horizontal": "Delta probabilities, very high horizontal frequency (the report's best)",
+    "delta-horizontal-low-energy": "Delta probabilities, horizontal frequency and small values",
+    "entropy-ratio": "Delta probabilities, weighted by the ratio of entropies",
+    "entropy-difference": "Delta probabilities, weighted by the difference of entropies",
+    "map": "Log odds of text from the DCT codebooks",
+    "wavelet": "Recursive chi-square and peak test of Haar details",
+}
+
 METHODS = {
     "learned": Method("learned", "Block statistics and a small context network (the default)"),
     "wavelet": Method("wavelet", "Li and Gray: text or picture from the distribution of Haar details"),
     "multiscale": Method("multiscale", "Li and Gray: four classes, with context across resolutions"),
     "packet": Method("packet", "Gorecki et al.: wavelet packets and fuzzy c-means"),
     "postal": Method("postal", "Varshney: gradient statistics and a decision tree, for envelopes"),
+    **{f"blocks:{score}": Method("blocks", f"Stanford: {line}") for score, line in _BLOCK_SCORES.items()},
 }
 
 
