@@ -1,0 +1,166 @@
+"""The steps from a page and its labels to a JPEG file, and the search that meets a size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cache
+from numbers import Integral
+
+import numpy as np
+
+from ...errors import OutputError, UsageError
+from ...features.dct import LEVEL_SHIFT
+from ...page import Page
+from ...segmentation import Segmentation
+from .container import colour_profile, jfif_file
+from .entropy import count_symbols, encode_scan
+from .layout import arrange, block_content, colour_planes
+from .quality import Coarseness, step_of_quality
+from .trellis import bit_costs, quantize
+
+_LONGEST_SIDE = 65500  # libjpeg's limit; the format's is 65535.
+# From this quality on, halving the chroma would lose more than quantising it does.
+_FULL_CHROMA_QUALITY = 80
+# At this step no AC value is worth its bits, so the file cannot shrink further.
+_HOPELESS_STEP = 2048.0
+
+_CLOSE_ENOUGH = 0.985  # The share of a budget that ends the search.
+_AIM = 0.994
+_PAGE_TRIALS = 4
+_SAMPLE_TRIALS = 8
+_SIZE_EXPONENT = -0.7  # Size is roughly the step to this power.
+
+
+def encode_jpeg(
+    page: Page,
+    segmentation: Segmentation,
+    *,
+    text_quality: int,
+    picture_quality: int,
+    max_bytes: int | None = None,
+) -> bytes:
+    """Return the page as a baseline JPEG file.
+
+    Qualities run from 1 to 100. With `max_bytes` they are ceilings: both fall together until
+    the file fits, and `OutputError` says if it cannot.
+    """
+    _check(page, segmentation, text_quality, picture_quality, max_bytes)
+    planes = colour_planes(page.pixels)
+    if not colour_profile(page) and all(plane.min() == LEVEL_SHIFT == plane.max() for plane in planes[1:]):
+        planes = planes[:1]
+    content = block_content(planes[0], segmentation.labels)
+    wanted = Coarseness(step_of_quality(text_quality), step_of_quality(picture_quality))
+    finest = min(wanted.text, wanted.picture)
+
+    # The factor by which the steps may grow before chroma is halved.
+    full_chroma_until = step_of_quality(_FULL_CHROMA_QUALITY) / finest
+    if len(planes) > 1 and full_chroma_until >= 1:
+        coder = _Coder(page, planes, content, 1, wanted)
+        if max_bytes is None:
+            return coder.encode(1.0)
+        if coder.estimate(full_chroma_until) <= max_bytes:
+            data = coder.encode_within(max_bytes, full_chroma_until)
+            if len(data) <= max_bytes:
+                return data
+
+    coder = _Coder(page, planes, content, 2, wanted)
+    if max_bytes is None:
+        return coder.encode(1.0)
+    data = coder.encode_within(max_bytes, _HOPELESS_STEP / finest)
+    if len(data) > max_bytes:
+        raise OutputError(
+            f"does not fit in {max_bytes:,} bytes as a JPEG: its flat blocks alone take {len(data):,}",
+            "allow a larger size, or write a PDF",
+            page.source,
+        )
+    return data
+
+
+class _Coder:
+    """Codes one page, with the wanted steps multiplied by any factor."""
+
+    def __init__(
+        self, page: Page, planes: list[np.ndarray], content: np.ndarray, subsampling: int, wanted: Coarseness
+    ) -> None:
+        self.page, self.wanted = page, wanted
+        self.units = arrange(planes, content, subsampling)
+        self.sample = self.units.sample()
+        self._trial = cache(self._try_on_sample)
+
+    def encode(self, factor: float) -> bytes:
+        """Return the file."""
+        steps, prices = self.wanted.times(factor).steps_and_prices(self.units)
+        values = quantize(self.units, steps, prices, self._trial(factor)[0])
+        return jfif_file(self.page, self.units, steps, encode_scan(values, self.units.components))
+
+    def estimate(self, factor: float) -> float:
+        """Return about the size of the file, at a small part of the cost."""
+        return self._trial(factor)[1]
+
+    def encode_within(self, max_bytes: int, largest_factor: float) -> bytes:
+        """Return the best file that fits, or the one at the largest factor if none does."""
+        best, correction, factor = b"", 1.0, 1.0
+        for _ in range(_PAGE_TRIALS):
+            factor = _solve(self.estimate, _AIM * max_bytes / correction, factor, largest_factor)
+            data = self.encode(factor)
+            if len(data) <= max_bytes:
+                best = max(best, data, key=len)
+                if factor == 1 or len(data) >= _CLOSE_ENOUGH * max_bytes:
+                    break
+            elif factor == largest_factor:
+                break
+            correction = len(data) / self.estimate(factor)
+        growth = 1.02
+        while not best and len(data) > max_bytes and factor < largest_factor:
+            factor, growth = min(factor * growth, largest_factor), growth**2
+            data = self.encode(factor)
+        return best or data
+
+    def _try_on_sample(self, factor: float) -> tuple[np.ndarray, float]:
+        """Return the bit costs that suit the page at this factor, and its likely size."""
+        steps, prices = self.wanted.times(factor).steps_and_prices(self.units)
+        values = quantize(self.sample, steps, prices, bit_costs())
+        scan = encode_scan(values, self.sample.components)
+        unsampled = len(scan.data) * (len(self.units.pixels) / len(self.sample.pixels) - 1)
+        costs = bit_costs(count_symbols(values, self.sample.components)[1::2])
+        return costs, len(jfif_file(self.page, self.units, steps, scan)) + unsampled
+
+
+def _solve(size_at: Callable[[float], float], target: float, factor: float, largest: float) -> float:
+    """Return the factor from 1 to `largest` whose size is nearest the target, by secants on logarithms."""
+    misses: dict[float, float] = {}
+    exponent = _SIZE_EXPONENT
+    while factor not in misses and len(misses) < _SAMPLE_TRIALS:
+        miss = math.log(size_at(factor) / target)
+        if misses:
+            last_factor, last_miss = next(reversed(misses.items()))
+            slope = (miss - last_miss) / math.log(factor / last_factor)
+            exponent = min(max(slope, 2 * _SIZE_EXPONENT), _SIZE_EXPONENT / 8)
+        misses[factor] = miss
+        if abs(miss) < (1 - _AIM) / 2:
+            break
+        factor = min(max(factor * math.exp(-miss / exponent), 1.0), largest)
+    return min(misses, key=lambda tried: abs(misses[tried]))
+
+
+def _check(
+    page: Page, segmentation: Segmentation, text_quality: int, picture_quality: int, max_bytes: int | None
+) -> None:
+    for kind, quality in (("text", text_quality), ("picture", picture_quality)):
+        if not isinstance(quality, Integral) or not 1 <= quality <= 100:
+            raise UsageError(f"the {kind} quality is {quality!r}", "give a whole number from 1 to 100")
+    if max_bytes is not None and max_bytes < 1:
+        raise UsageError(f"the largest size is {max_bytes} bytes", "give a size above zero")
+    if segmentation.labels.shape != page.shape:
+        raise UsageError(
+            f"the labels have shape {segmentation.labels.shape} and the page {page.shape}",
+            "pass the segmentation of this page",
+            page.source,
+        )
+    if max(page.shape) > _LONGEST_SIDE:
+        raise OutputError(
+            f"has a side of {max(page.shape):,} pixels, and JPEG allows {_LONGEST_SIDE:,}",
+            "cut the page into parts or reduce it",
+            page.source,
+        )

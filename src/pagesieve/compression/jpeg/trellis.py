@@ -1,0 +1,189 @@
+"""Choosing each block's coefficients for the least squared error plus a price for every bit.
+
+A baseline file has one quantisation table for all of a component's blocks. The price is free to
+differ from block to block, and that is how the label map steers quality.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._jit import kernel
+from ...features.dct import DCT_BASIS, LEVEL_SHIFT
+from ...features.pixel_blocks import BLOCK, BLOCK_PIXELS
+from .entropy import END_OF_BLOCK, LONGEST_CODE, SIXTEEN_ZEROS, SIZES, SYMBOLS, ZIGZAG
+from .layout import Units
+
+_LARGEST_VALUE = 1023
+_LARGEST_SIZE = 10
+_FORWARD = DCT_BASIS.astype(np.float32)
+_INVERSE = np.ascontiguousarray(_FORWARD.T)
+_BLACK, _WHITE = -LEVEL_SHIFT, 255 - LEVEL_SHIFT
+
+# Decoders clip to black and white, so error beyond them is free. A block that overshoots is coded again
+# towards an image that overshoots further, which moves the ringing round text out of sight.
+_CLIPPING_ROUNDS = 3
+_OVERSHOOT_GAIN = 1.8
+_LARGEST_OVERSHOOT = 64.0
+_WORTHWHILE_OVERSHOOT = 0.05  # As a share of the block's squared error.
+
+
+def bit_costs(counts: np.ndarray | None = None) -> np.ndarray:
+    """Return the bits of an AC value by [table, zeros before it, size], from counts of AC symbols.
+
+    Entry [table, 0, 0] is the end of a block. Without counts, the result is a first guess.
+    """
+    if counts is None:
+        run, size = np.divmod(np.arange(SYMBOLS), 16)
+        lengths = np.tile(2 + size / 2 + np.sqrt(run) * (1 + size), (2, 1))
+    else:
+        lengths = np.log2((counts.sum(axis=1, keepdims=True) + SYMBOLS) / (counts + 1))
+    lengths = lengths.clip(1, LONGEST_CODE)
+    run, size = np.ogrid[:BLOCK_PIXELS, : _LARGEST_SIZE + 1]
+    costs = lengths[:, 16 * (run % 16) + size] + size + run // 16 * lengths[:, SIXTEEN_ZEROS, None, None]
+    costs[:, 0, 0] = lengths[:, END_OF_BLOCK]
+    return np.ascontiguousarray(costs, np.float32)
+
+
+def quantize(units: Units, steps: np.ndarray, prices: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """Return the int16 values to code, in the shape of ``units.pixels`` and in zigzag order.
+
+    `steps` is indexed by [table, zigzag position] and `prices`, in squared error for each bit,
+    by [table, content]. `costs` comes from `bit_costs`.
+    """
+    values = np.zeros(units.pixels.shape, np.int16)
+    block_prices = prices.astype(np.float32)[units.tables, units.content]
+    _quantize_blocks(
+        units.pixels,
+        units.tables,
+        steps.astype(np.float32),
+        np.ascontiguousarray(block_prices),
+        costs,
+        values,
+        np.empty((7, BLOCK_PIXELS), np.float32),
+        np.empty((4, BLOCK_PIXELS), np.int64),
+    )
+    return values
+
+
+@kernel
+def _transform(source: np.ndarray, transposed: np.ndarray, half: np.ndarray, result: np.ndarray) -> None:
+    """Compute M @ source @ M.T on flat 8x8 blocks, given M.T."""
+    for row in range(BLOCK):
+        for column in range(BLOCK):
+            total = np.float32(0)
+            for k in range(BLOCK):
+                total += source[BLOCK * row + k] * transposed[k, column]
+            half[BLOCK * row + column] = total
+    for row in range(BLOCK):
+        for column in range(BLOCK):
+            total = np.float32(0)
+            for k in range(BLOCK):
+                total += transposed[k, row] * half[BLOCK * k + column]
+            result[BLOCK * row + column] = total
+
+
+@kernel
+def choose_values(
+    spectrum: np.ndarray,
+    steps: np.ndarray,
+    price: float,
+    costs: np.ndarray,
+    totals: np.ndarray,
+    links: np.ndarray,
+) -> float:
+    """Find the cheapest path through a block's AC values; return its bits and leave it in ``links[3]``.
+
+    A value may be rounded, lowered to the top of the next smaller size, or dropped. Node n is the
+    n-th value that can be nonzero, and ``totals[0, n]`` the least cost of a path that ends with it.
+    """
+    positions, magnitudes, parents, chosen = links[0], links[1], links[2], links[3]
+    best_to, least_so_far = totals[0], totals[1]
+    positions[0] = best_to[0] = least_so_far[0] = 0
+    nodes, last, best_total = 1, 0, price * costs[0, 0]
+    for position in range(1, BLOCK_PIXELS):
+        chosen[position] = 0
+        exact, step = abs(spectrum[ZIGZAG[position]]), steps[position]
+        if 2 * exact <= step:
+            continue
+        magnitude = min(int(exact / step + 0.5), _LARGEST_VALUE)
+        best = np.inf
+        for _ in range(2):
+            size = int(SIZES[magnitude])
+            error_change = magnitude * step * (magnitude * step - 2 * exact)
+            for parent in range(nodes - 1, -1, -1):
+                if least_so_far[parent] + error_change + price * (size + 1) >= best:
+                    break
+                total = best_to[parent] + error_change + price * costs[position - positions[parent] - 1, size]
+                if total < best:
+                    best, magnitudes[nodes], parents[nodes] = total, magnitude, parent
+            magnitude = (1 << (size - 1)) - 1
+            if magnitude == 0:
+                break
+        positions[nodes], best_to[nodes] = position, best
+        least_so_far[nodes] = min(best, least_so_far[nodes - 1])
+        if position < BLOCK_PIXELS - 1:
+            best += price * costs[0, 0]
+        if best < best_total:
+            best_total, last = best, nodes
+        nodes += 1
+
+    bits = costs[0, 0] if positions[last] < BLOCK_PIXELS - 1 else 0.0
+    while last:
+        position, magnitude, last = positions[last], magnitudes[last], parents[last]
+        chosen[position] = magnitude if spectrum[ZIGZAG[position]] > 0 else -magnitude
+        bits += costs[position - positions[last] - 1, SIZES[magnitude]]
+    return bits
+
+
+@kernel
+def _quantize_blocks(
+    pixels: np.ndarray,
+    tables: np.ndarray,
+    all_steps: np.ndarray,
+    prices: np.ndarray,
+    all_costs: np.ndarray,
+    values: np.ndarray,
+    floats: np.ndarray,
+    links: np.ndarray,
+) -> None:
+    original, target, spectrum, half, decoded = floats[0], floats[1], floats[2], floats[3], floats[4]
+    totals, chosen = floats[5:], links[3]
+    for unit in range(pixels.shape[0]):
+        for slot in range(pixels.shape[1]):
+            table, price = tables[slot], prices[unit, slot]
+            total = squares = np.int64(0)
+            for k in range(BLOCK_PIXELS):
+                level = np.int64(pixels[unit, slot, k]) - LEVEL_SHIFT
+                total += level
+                squares += level * level
+            if 4 * (squares - total * total / BLOCK_PIXELS) <= all_steps[table, 1] ** 2:
+                # All AC energy together rounds to nothing: most of a page ends here.
+                values[unit, slot, 0] = np.floor(total / BLOCK / all_steps[table, 0] + 0.5)
+                continue
+
+            steps, costs = all_steps[table], all_costs[table]
+            for k in range(BLOCK_PIXELS):
+                original[k] = target[k] = np.float32(pixels[unit, slot, k]) - LEVEL_SHIFT
+            best = np.inf
+            for _ in range(_CLIPPING_ROUNDS):
+                _transform(target, _INVERSE, half, spectrum)
+                bits = choose_values(spectrum, steps, price, costs, totals, links)
+                chosen[0] = min(max(np.floor(spectrum[0] / steps[0] + 0.5), -_LARGEST_VALUE), _LARGEST_VALUE)
+                for k in range(BLOCK_PIXELS):
+                    spectrum[ZIGZAG[k]] = chosen[k] * steps[k]
+                _transform(spectrum, _FORWARD, half, decoded)
+                error = hidden = 0.0
+                for k in range(BLOCK_PIXELS):
+                    shown = min(max(decoded[k], _BLACK), _WHITE)
+                    overshoot = decoded[k] - shown
+                    error += (shown - original[k]) ** 2
+                    hidden += overshoot**2
+                    push = min(max(_OVERSHOOT_GAIN * overshoot, -_LARGEST_OVERSHOOT), _LARGEST_OVERSHOOT)
+                    target[k] = original[k] + push
+                if error + price * bits < best:
+                    best = error + price * bits
+                    for k in range(BLOCK_PIXELS):
+                        values[unit, slot, k] = chosen[k]
+                if hidden <= _WORTHWHILE_OVERSHOOT * error:
+                    break
