@@ -1,0 +1,1 @@
+"""Truth readers, measures, and the run that scores methods on a folder."""

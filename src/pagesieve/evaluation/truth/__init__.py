@@ -1,0 +1,146 @@
+"""Find the labelled pages of a folder, whether their truth is label maps, PAGE-XML or COCO."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from ...errors import InputError
+from .annotation import Annotation, category_table
+from .coco import read_coco
+from .label_maps import TRUTH_ENDING, read_label_map
+from .page_xml import read_page_xml
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from ...page import Page
+
+# In order of precedence, where an image has truth of several kinds.
+_READERS = {TRUTH_ENDING: read_label_map, ".xml": read_page_xml, ".json": read_coco}
+_IMAGE_ENDINGS = frozenset(
+    ".png .jpg .jpeg .tif .tiff .jp2 .j2k .jpx .webp .bmp .gif .pbm .pgm .ppm .pnm .heic .heif .pdf".split()  # noqa: SIM905
+)
+
+
+@dataclass(frozen=True)
+class LabelledPage:
+    """An image and its truth, neither of them decoded yet."""
+
+    image_path: Path
+    annotation: Annotation
+
+    @property
+    def name(self) -> str:
+        """The image's name without its ending."""
+        return self.image_path.stem
+
+    @property
+    def source(self) -> str:
+        """The name of the image's folder."""
+        return Path(os.path.abspath(self.image_path)).parent.name  # noqa: PTH100, as links must not be followed
+
+    def load(self) -> tuple[Page, np.ndarray]:
+        """Return the page and its uint8 truth, which holds `Label`, `UNKNOWN_PICTURE` or `NOT_SCORED`."""
+        from ...reading import as_page
+
+        page = as_page(self.image_path)
+        return page, self.annotation.draw(page.shape)
+
+
+def labelled_pages(folder: str | os.PathLike[str]) -> list[LabelledPage]:
+    """Return every labelled page under a folder, ordered by path. Any unusable truth file is an error."""
+    pages, problems = find_labelled_pages(folder)
+    if problems:
+        raise problems[0]
+    return pages
+
+
+def find_labelled_pages(
+    folder: str | os.PathLike[str], categories: Mapping[str, str] | None = None
+) -> tuple[list[LabelledPage], list[InputError]]:
+    """Return the labelled pages under a folder, and an error for each piece of truth that is of no use.
+
+    `categories` maps COCO categories or PAGE region elements to classes, beside the usual names.
+    """
+    if not Path(folder).is_dir():
+        raise InputError("is not a folder", "give a folder of pages and their truth", folder)
+    table, problems = category_table(categories or {}), list[InputError]()
+    files = sorted(_files(Path(folder), problems))
+    images = defaultdict(list)
+    for path in files:
+        if path.suffix.lower() in _IMAGE_ENDINGS:
+            images[path.stem].append(path)
+
+    pages: dict[Path, LabelledPage] = {}
+    for ending, read in _READERS.items():
+        taken = set(pages)
+        for path in (path for path in files if path.name.lower().endswith(ending)):
+            try:
+                annotations = read(path, table)
+            except InputError as error:
+                problems.append(error)
+                continue
+            for annotation in annotations:
+                try:
+                    image = _image_of(annotation, images)
+                    if image not in taken and image in pages:
+                        cause = f"labels {image.name}, as does {pages[image].annotation.path}"
+                        raise InputError(cause, "keep one truth for each image", path)
+                    pages.setdefault(image, LabelledPage(image, annotation))
+                except InputError as error:
+                    problems.append(error)
+    if not pages and not problems:
+        remedy = f"put NAME{TRUTH_ENDING}, PAGE-XML or COCO JSON beside the images"
+        raise InputError("holds no labelled pages", remedy, folder)
+    return [pages[image] for image in sorted(pages)], problems
+
+
+def _files(folder: Path, problems: list[InputError]) -> Iterator[Path]:
+    """Yield the files that are not hidden. Linked folders are followed, each once."""
+
+    def unreadable(error: OSError) -> None:
+        problems.append(
+            InputError(f"cannot be listed ({error.strerror})", "check its permissions", error.filename)
+        )
+
+    seen = set()
+    for parent, folders, names in os.walk(folder, onerror=unreadable, followlinks=True):
+        if (real := os.path.realpath(parent)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (Path(parent, name) for name in names if not name.startswith("."))
+
+
+def _image_of(annotation: Annotation, images: Mapping[str, list[Path]]) -> Path:
+    """Find the image by its name: data sets state paths relative to all sorts of places."""
+    stated = PurePosixPath(annotation.image.replace("\\", "/"))
+    if annotation.path.name.lower().endswith(TRUTH_ENDING):
+        found = [path for path in images.get(annotation.image, []) if path.parent == annotation.path.parent]
+    else:
+        found = images.get(stated.stem) or images.get(annotation.path.stem, [])
+
+    def fit(path: Path) -> tuple[int, ...]:
+        tail = _shared_start(path.parts[::-1], stated.parts[::-1])
+        head = _shared_start(path.parent.parts, annotation.path.parent.parts)
+        return tail, head, -len(path.parts), path.suffix.lower() != ".pdf"
+
+    ranked = sorted(found, key=fit, reverse=True)
+    if not ranked:
+        raise InputError(
+            f"its image {annotation.image} is missing", "put it beside this file", annotation.path
+        )
+    if len(ranked) > 1 and fit(ranked[0]) == fit(ranked[1]):
+        raise InputError(f"fits both {ranked[0]} and {ranked[1]}", "keep one of them", annotation.path)
+    return ranked[0]
+
+
+def _shared_start(first: tuple[str, ...], second: tuple[str, ...]) -> int:
+    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False)))

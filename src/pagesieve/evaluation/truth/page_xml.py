@@ -1,0 +1,71 @@
+"""Truth as PAGE-XML of any version, one file for each page."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from ...errors import InputError
+from .annotation import Annotation, Categories, canvas, class_of, corners, fitted, paint, read_bytes
+
+_REMEDY = "export it again as valid PAGE-XML"
+
+
+def read_page_xml(path: Path, categories: Categories) -> list[Annotation]:
+    """Describe a PAGE file; other XML gives nothing."""
+    page = _page_element(path)
+    if page is None:
+        return []
+    return [Annotation(path, page.get("imageFilename") or path.name, partial(_draw, path, categories))]
+
+
+def _page_element(path: Path) -> ElementTree.Element | None:
+    content = read_bytes(path)
+    # Without its zero bytes, UTF-16 reads as ASCII.
+    if content.strip() and b"PcGts" not in content.replace(b"\0", b""):
+        return None
+    try:
+        root = ElementTree.fromstring(content)
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise InputError(f"is not well-formed XML ({error})", _REMEDY, path) from error
+    if _name(root) != "PcGts":
+        return None
+    if (page := root.find("{*}Page")) is None:
+        raise InputError("has no Page element", _REMEDY, path)
+    return page
+
+
+def _draw(path: Path, categories: Categories, shape: tuple[int, int]) -> np.ndarray:
+    page = _page_element(path)
+    if page is None:
+        raise InputError("is no longer PAGE-XML", _REMEDY, path)
+    try:
+        sides = page.get("imageHeight"), page.get("imageWidth")
+        truth = canvas((int(sides[0]), int(sides[1])) if sides[0] and sides[1] else None, shape, path)
+        # A nested region, such as a table's cell or a chart's lettering, is part of its parent.
+        areas = [
+            (class_of(_name(region), categories, path), [_outline(region)])
+            for region in page
+            if _name(region).endswith("Region")
+        ]
+    except (ValueError, TypeError) as error:
+        raise InputError(f"has a size or an outline that is not valid ({error})", _REMEDY, path) from error
+    # Rules and specks are paper, but must not cut a hole in the text or table round them.
+    paint(truth, [area for area in areas if area[0]])
+    return fitted(truth, shape)
+
+
+def _outline(region: ElementTree.Element) -> np.ndarray:
+    coords = region.find("{*}Coords")
+    if coords is None:
+        raise ValueError(f"region {region.get('id')} has no Coords")
+    if points := coords.get("points"):
+        return corners(points.replace(",", " ").split())
+    return corners(point.get(axis) for point in coords for axis in "xy")  # Before the 2013 version.
+
+
+def _name(element: ElementTree.Element) -> str:
+    return element.tag.rpartition("}")[2]

@@ -1,0 +1,55 @@
+"""Segmentation -> files for people and for other tools: the table of formats."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ..errors import UsageError
+
+if TYPE_CHECKING:
+    from ..page import Page
+    from ..segmentation import Segmentation
+
+
+@dataclass(frozen=True)
+class Format:
+    """A row of the table: where the function is, and a line for users."""
+
+    module: str
+    function: str
+    summary: str
+
+
+FORMATS = {
+    "labels": Format("rasters", "label_map", "a palette PNG whose indices are the labels"),
+    "json": Format("records", "result_json", "page size, dpi, method and regions"),
+    "overlay": Format("overlay", "overlay", "the page tinted by label, with a legend"),
+    "page": Format("layout_xml", "page_xml", "PAGE-XML 2019"),
+    "alto": Format("layout_xml", "alto_xml", "ALTO 4"),
+    "coco": Format("records", "coco_json", "COCO annotations"),
+    "masks": Format("rasters", "masks", "a 1-bit PNG for each class"),
+    "crops": Format("rasters", "crops", "each photograph and graphic at full resolution"),
+    "text-only": Format("rasters", "text_only", "the page with its pictures painted out, for OCR"),
+    "image": Format("rasters", "page_image", "the upright page that the coordinates refer to"),
+}
+
+
+def find_format(name: str) -> Format:
+    """Return the table's row for a name."""
+    if name not in FORMATS:
+        raise UsageError(f"there is no format {name!r}", f"choose from {', '.join(FORMATS)}")
+    return FORMATS[name]
+
+
+def render(format: str, page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
+    """Return one format's files by name. Every name starts with the stem and a dot; nothing is written."""
+    row = find_format(format)
+    if segmentation.labels.shape != page.shape:
+        raise UsageError(
+            f"the page has shape {page.shape} but the labels {segmentation.labels.shape}",
+            "pass the page that was segmented",
+            page.source,
+        )
+    return getattr(import_module(f".{row.module}", __name__), row.function)(page, segmentation, stem)

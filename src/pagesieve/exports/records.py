@@ -1,0 +1,98 @@
+"""The JSON formats: our own result, and COCO."""
+
+from __future__ import annotations
+
+import json
+from pathlib import PurePath
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ..page import Page
+from ..segmentation import Segmentation
+from .colours import FOREGROUND
+
+RESULT_FORMAT = "pagesieve-result"
+RESULT_VERSION = 1
+DIGITS = 4
+
+
+def result_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
+    """The page's size, resolution, method and regions."""
+    record = {
+        "format": RESULT_FORMAT,
+        "version": RESULT_VERSION,
+        "source": page.source,
+        "page": page.number,
+        "width": page.image.width,
+        "height": page.image.height,
+        "dpi": page.dpi and [round(float(dpi), DIGITS) for dpi in page.dpi],
+        "method": segmentation.method,
+        "confidence": round(segmentation.confidence, DIGITS),
+        "regions": [
+            {
+                "label": region.label.name.lower(),
+                "confidence": round(region.confidence, DIGITS),
+                "box": region.box,
+                "polygon": region.polygon,
+            }
+            for region in segmentation.regions
+        ],
+    }
+    return {f"{stem}.json": _encoded(record)}
+
+
+def coco_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
+    """A COCO data set of one image. Category ids are the labels' values."""
+    annotations = []
+    for number, region in enumerate(segmentation.regions, 1):
+        left, top, right, bottom = region.box
+        annotations.append(
+            {
+                "id": number,
+                "image_id": 1,
+                "category_id": region.label.value,
+                "iscrowd": 0,
+                "score": round(region.confidence, DIGITS),
+                "area": cv2.contourArea(np.array(region.polygon, np.int32)),
+                "bbox": [left, top, right - left, bottom - top],
+                "segmentation": [[coordinate for corner in region.polygon for coordinate in corner]],
+            }
+        )
+    height, width = page.shape
+    record = {
+        "info": {"description": f"pagesieve, method {segmentation.method}"},
+        "licenses": [],
+        "images": [{"id": 1, "file_name": image_name(page, stem), "width": width, "height": height}],
+        "categories": [
+            {"id": label.value, "name": label.name.lower(), "supercategory": "region"} for label in FOREGROUND
+        ],
+        "annotations": annotations,
+    }
+    return {f"{stem}.coco.json": _encoded(record)}
+
+
+def image_name(page: Page, stem: str) -> str:
+    """Name the image that coordinates refer to: the input if it is that image, else the `image` format."""
+    source = PurePath(page.source or "")
+    one_of_several = page.number > 1 or (stem.endswith("-0001") and stem != source.stem)
+    if not page.source or one_of_several or source.suffix.lower() == ".pdf":
+        return f"{stem}.image.png"
+    return source.name
+
+
+def _encoded(record: dict[str, Any]) -> bytes:
+    """One line for each field and for each item of a list of objects: compact, yet fit for grep and diff."""
+    lines = []
+    for key, value in record.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            text = (
+                "[\n"
+                + ",\n".join(f"    {json.dumps(item, separators=(',', ':'))}" for item in value)
+                + "\n  ]"
+            )
+        else:
+            text = json.dumps(value)
+        lines.append(f'  "{key}": {text}')
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()

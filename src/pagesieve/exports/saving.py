@@ -1,0 +1,78 @@
+"""The public way to write exports from Python."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._files import whole_file
+from ..errors import OutputError
+from ..reading import as_page
+from . import find_format, render
+
+if TYPE_CHECKING:
+    import numpy as np
+    from PIL import Image
+
+    from ..page import Page
+    from ..segmentation import Segmentation
+
+
+def export(
+    image: str | os.PathLike[str] | Image.Image | np.ndarray | Page,
+    segmentation: Segmentation,
+    stem: str | os.PathLike[str],
+    *,
+    formats: str | Iterable[str] = ("labels", "json"),
+) -> list[Path]:
+    """Write one page's result in the formats of ``pagesieve segment --format``.
+
+    Parameters
+    ----------
+    image : path, PIL.Image.Image, numpy.ndarray or Page
+        The page that was segmented.
+    segmentation : Segmentation
+        Its result.
+    stem : path
+        The files' path without their endings: ``"out/cover"`` gives ``out/cover.labels.png`` and so on.
+        Missing folders are made, and earlier exports are replaced.
+    formats : str or iterable of str
+        Any of labels, json, overlay, page, alto, coco, masks, crops, text-only and image.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The files written.
+
+    Raises
+    ------
+    PagesieveError
+        If a format is unknown, the result is of another size than the page, or a file cannot be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, numpy as np, pagesieve
+    >>> page = np.full((110, 85), 255, np.uint8)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     files = pagesieve.export(page, pagesieve.segment(page), pathlib.Path(folder, "p"), formats="alto")
+    >>> [file.name for file in files]
+    ['p.alto.xml']
+    """
+    names = list(dict.fromkeys(formats.split(",") if isinstance(formats, str) else formats))
+    for name in names:
+        find_format(name)
+    if not os.path.basename(stem):  # noqa: PTH119, as pathlib drops a final slash
+        raise OutputError("names a folder only", "add the start of the files' names, as in out/cover", stem)
+    page, stem = as_page(image), Path(stem)
+    written = []
+    for name in names:
+        for file_name, content in render(name, page, segmentation, stem.name).items():
+            target = stem.with_name(file_name)
+            if page.source and target.resolve() == Path(page.source).resolve():
+                raise OutputError("is the input itself", "choose another stem", target)
+            with whole_file(target) as stream:
+                stream.write(content)
+            written.append(target)
+    return written
