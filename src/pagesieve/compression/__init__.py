@@ -1,0 +1,1 @@
+"""Page + Segmentation -> layered PDF or segmented JPEG. `steps` is the way in."""

@@ -1,0 +1,57 @@
+"""What a user may ask of compression. Cheap to import."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+
+from ..errors import UsageError
+from ..methods import DEFAULT_METHOD, find_method
+
+PRESET_NAMES = ("small", "balanced", "high")
+MASK_CODECS = ("jbig2", "g4")
+OUTPUT_KINDS = ("pdf", "jpeg")
+_BEST_QUALITY = 100
+
+
+@dataclass(frozen=True)
+class CompressOptions:
+    """The arguments of `pagesieve.compress`, checked, as every step receives them."""
+
+    to: str = "pdf"
+    preset: str = "balanced"
+    max_size: int | None = None
+    mask_codec: str = "jbig2"
+    text_quality: int | None = None
+    picture_quality: int | None = None
+    allow_signed: bool = False
+    previews: bool = False
+    method: str = DEFAULT_METHOD
+    model: str | os.PathLike[str] | None = None
+    method_options: Mapping[str, object] | None = None
+    password: str | None = None
+    dpi: float | None = None
+    max_pixels: int | None = None
+
+    def __post_init__(self) -> None:
+        for noun, value, choices in (
+            ("kind of output", self.to, OUTPUT_KINDS),
+            ("preset", self.preset, PRESET_NAMES),
+            ("mask codec", self.mask_codec, MASK_CODECS),
+        ):
+            if value not in choices:
+                raise UsageError(f"there is no {noun} {value!r}", f"choose from {', '.join(choices)}")
+        find_method(self.method)
+        if self.max_size is not None and not (isinstance(self.max_size, Integral) and self.max_size > 0):
+            raise UsageError(f"{self.max_size!r} is not a size", "give a positive whole number of bytes")
+        for quality in (self.text_quality, self.picture_quality):
+            if quality is None:
+                continue
+            if self.to != "jpeg":
+                raise UsageError("text and picture quality apply to JPEG output", "for PDF choose a preset")
+            if not (isinstance(quality, Integral) and 1 <= quality <= _BEST_QUALITY):
+                raise UsageError(f"{quality!r} is not a quality", "give a whole number from 1 to 100")
+        if self.previews and self.to != "pdf":
+            raise UsageError("a JPEG has no layers to save", "write a PDF, or do not save the layers")
