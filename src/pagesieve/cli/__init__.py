@@ -1,0 +1,59 @@
+"""The command line: parse, call the library, print.
+
+Each command is a function in the module of its name, and imports heavy libraries only when it runs.
+"""
+
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from ..errors import PagesieveError, UsageError
+from .console import FAILED, INTERRUPTED, WRONG_USAGE, notices, print_error
+
+COMMANDS = ("segment", "compress", "report", "methods", "evaluate", "train", "generate")
+
+# Plain help, because loading Rich to draw boxes would double the time that it takes.
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for _name in COMMANDS:
+    if find_spec(f"{__name__}.{_name}"):
+        app.command()(getattr(import_module(f"{__name__}.{_name}"), _name))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from .. import __version__
+
+        print(f"pagesieve {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _pagesieve(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find the text, photographs and graphics on a page, and make scans small without spoiling them."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    try:
+        with notices():
+            app(arguments, prog_name="pagesieve")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except PagesieveError as error:
+        print_error(error)
+        return WRONG_USAGE if isinstance(error, UsageError) else FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0

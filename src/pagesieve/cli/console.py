@@ -1,0 +1,127 @@
+"""What the commands share: messages, the progress bar, and parsing of values."""
+
+from __future__ import annotations
+
+import logging
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from ..errors import PagesieveError, UsageError, printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
+
+_QUANTITY = re.compile(r"\s*([0-9]{1,18}(?:\.[0-9]*)?|\.[0-9]+)\s*([kmg]i?|)\s*([a-z]*)\s*", re.IGNORECASE)
+_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
+
+
+def say(message: str) -> None:
+    """Print one line to standard error, as plain text."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def print_error(error: PagesieveError | str) -> None:
+    """Print an error's one line to standard error."""
+    say(f"error: {error}")
+
+
+class _Notices(logging.Handler):
+    """Shows warnings always, and notices on a terminal. Several workers may send the same one."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self._last = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if record.levelno >= logging.WARNING:
+            say(f"warning: {message}")
+        elif sys.stderr.isatty() and message != self._last:
+            self._last = message
+            say(message)
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Show the library's log records while a command runs."""
+    logger, handler = logging.getLogger("pagesieve"), _Notices()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+class Bar:
+    """A progress bar, or nothing where standard error is not a terminal."""
+
+    def __init__(self, display: Progress | None) -> None:
+        self._display = display
+
+    def __call__(self, steps: int = 1, total: int | None = None) -> None:
+        """Advance, and revise the total if one is given."""
+        if self._display:
+            self._display.update(self._display.task_ids[0], advance=steps, total=total)
+
+
+@contextmanager
+def progress(description: str, total: int | None = None) -> Iterator[Bar]:
+    """Show a bar for the length of the block: ``with progress("Scoring", 95) as advance: advance()``."""
+    if not sys.stderr.isatty():
+        yield Bar(None)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    console = Console(stderr=True, highlight=False)
+    with Progress(
+        *columns, TimeRemainingColumn(), console=console, transient=True, redirect_stdout=False
+    ) as display:
+        display.add_task(description, total=total)
+        yield Bar(display)
+
+
+def parse_options(pairs: Iterable[str] | None) -> dict[str, str]:
+    """Turn the values of ``--option KEY=VALUE`` into a dictionary."""
+    options = {}
+    for pair in pairs or ():
+        key, equals, value = pair.partition("=")
+        if not equals or not key.strip():
+            raise UsageError(f"{pair!r} is not an option", "write --option KEY=VALUE")
+        options[key.strip()] = value.strip()
+    return options
+
+
+def parse_size(text: str) -> int:
+    """Turn ``300kB``, ``1.5MB`` or ``2MiB`` into bytes. A kB is 1000 bytes."""
+    return _parse_quantity(text, "b", "a size", "300kB, 1.5MB or 2MiB")
+
+
+def parse_pixels(text: str) -> int:
+    """Turn ``300M``, ``300Mpx`` or ``300000000`` into pixels."""
+    return _parse_quantity(text, "px", "a number of pixels", "500M or 500000000")
+
+
+def _parse_quantity(text: str, unit: str, what: str, examples: str) -> int:
+    match = _QUANTITY.fullmatch(text)
+    value = round(float(match[1]) * _PREFIXES[match[2].lower()]) if match else 0
+    if not match or match[3].lower() not in ("", unit) or value < 1:
+        raise UsageError(f"{text!r} is not {what}", f"write it like {examples}")
+    return value
+
+
+def format_size(size: float) -> str:
+    """Write a number of bytes for people, in the units that `parse_size` reads."""
+    for prefix in ("G", "M", "k"):
+        if size >= (factor := _PREFIXES[prefix.lower()]):
+            return f"{size / factor:.1f} {prefix}B"
+    return f"{size:.0f} B"
