@@ -74,7 +74,7 @@ def block_content(luma: np.ndarray, labels: np.ndarray) -> np.ndarray:
     of_label = np.full(256, Content.PICTURE, np.uint8)
     of_label[[Label.BACKGROUND, Label.TEXT]] = Content.PAPER, Content.TEXT
     content = _highest(cv2.LUT(labels, of_label), BLOCK)
-    content[(content == Content.PAPER) & (block_range(luma) >= _MARK_RANGE)] = Content.TEXT
+    content[(content == int(Content.PAPER)) & (block_range(luma) >= _MARK_RANGE)] = Content.TEXT
     return content
 
 

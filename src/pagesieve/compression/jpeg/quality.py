@@ -12,15 +12,19 @@ from .layout import Content, Units
 LARGEST_STEP = 255
 # The flat step that gives about the bytes of libjpeg's quality 50 on pages, and how it follows
 # libjpeg's scale factor.
-_STEP_AT_50 = 30.0
+_STEP_AT_50 = 24.0
 _STEP_EXPONENT = 0.75
 # Squared error that one bit is worth, in squared steps.
-_PRICE = 0.12
+_PRICE = 0.1
 # Paper has nothing to lose but its grain.
 _PAPER_COARSENESS = 1.5
-_CHROMA_COARSENESS = 1.4
-# A DC step of 8 is one grey level, so every flat area keeps its exact shade.
-_LARGEST_DC_STEP = 8
+# Text is read by its luma; a picture needs its colours about as much.
+_TEXT_CHROMA_COARSENESS = 2.2
+_PICTURE_CHROMA_COARSENESS = 1.2
+# A DC step of 8 is one grey level. Beside coarse AC steps luma takes twice that, which keeps flat
+# areas within one level. Black and white stay exact with both.
+_EXACT_DC_STEP = 8
+_COARSE_STEP = 24
 
 
 def step_of_quality(quality: int) -> float:
@@ -42,14 +46,16 @@ class Coarseness:
 
     def steps_and_prices(self, units: Units) -> tuple[np.ndarray, np.ndarray]:
         """Return the steps by [table, zigzag position] and the prices by [table, content]."""
-        wanted = np.empty(len(Content))
-        wanted[[Content.TEXT, Content.PICTURE]] = self.text, self.picture
-        wanted[Content.PAPER] = _PAPER_COARSENESS * max(self.text, self.picture)
         # A subsampled chroma value stands for several pixels, so its error counts that many times.
-        by_table = np.array([1, _CHROMA_COARSENESS / units.subsampling])
-        present = [wanted[kind] for kind in (Content.TEXT, Content.PICTURE) if (units.content == kind).any()]
-        finest = min(present, default=self.picture)
-        flat = np.rint(finest * by_table).clip(1, LARGEST_STEP).astype(np.int64)
+        chroma = 1 / units.subsampling
+        wanted = np.empty((2, len(Content)))
+        wanted[:, Content.TEXT] = self.text, self.text * chroma * _TEXT_CHROMA_COARSENESS
+        wanted[:, Content.PICTURE] = self.picture, self.picture * chroma * _PICTURE_CHROMA_COARSENESS
+        wanted[:, Content.PAPER] = _PAPER_COARSENESS * wanted[:, [Content.TEXT, Content.PICTURE]].max(axis=1)
+        present = [kind for kind in (Content.TEXT, Content.PICTURE) if (units.content == int(kind)).any()]
+        flat = np.rint(wanted[:, present or [Content.TEXT]].min(axis=1)).clip(1, LARGEST_STEP).astype(int)
         steps = np.repeat(flat[:, None], BLOCK_PIXELS, axis=1)
-        steps[:, 0] = np.minimum(flat, _LARGEST_DC_STEP)
-        return steps, _PRICE * np.outer(by_table, wanted) ** 2
+        steps[:, 0] = np.minimum(flat, _EXACT_DC_STEP)
+        if flat[0] >= _COARSE_STEP:
+            steps[0, 0] *= 2
+        return steps, _PRICE * wanted**2

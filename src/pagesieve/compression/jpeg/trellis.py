@@ -20,11 +20,14 @@ _FORWARD = DCT_BASIS.astype(np.float32)
 _INVERSE = np.ascontiguousarray(_FORWARD.T)
 _BLACK, _WHITE = -LEVEL_SHIFT, 255 - LEVEL_SHIFT
 
-# Decoders clip to black and white, so error beyond them is free. A block that overshoots is coded again
-# towards an image that overshoots further, which moves the ringing round text out of sight.
-_CLIPPING_ROUNDS = 3
-_OVERSHOOT_GAIN = 1.8
-_LARGEST_OVERSHOOT = 64.0
+# Decoders clip to black and white, so error beyond them is free. Blocks are therefore coded towards
+# a target that overshoots, which moves the ringing round text out of sight. Each round takes its
+# overshoot from the last one's, reflected as in the Douglas-Rachford iteration.
+_CLIPPING_ROUNDS = 4
+_NEARLY_CLIPPED = 2  # Levels from black or white.
+_FIRST_OVERSHOOT = 0.4  # In quantisation steps.
+_OVERSHOOT_GAIN = 1.15
+_LARGEST_OVERSHOOT = 96.0  # Far inside what the 16-bit arithmetic of fast decoders allows.
 _WORTHWHILE_OVERSHOOT = 0.05  # As a share of the block's squared error.
 
 
@@ -165,6 +168,10 @@ def _quantize_blocks(
             steps, costs = all_steps[table], all_costs[table]
             for k in range(BLOCK_PIXELS):
                 original[k] = target[k] = np.float32(pixels[unit, slot, k]) - LEVEL_SHIFT
+                if not _BLACK + _NEARLY_CLIPPED < original[k] < _WHITE - _NEARLY_CLIPPED:
+                    target[k] += np.copysign(
+                        min(_FIRST_OVERSHOOT * steps[1], _LARGEST_OVERSHOOT), original[k]
+                    )
             best = np.inf
             for _ in range(_CLIPPING_ROUNDS):
                 _transform(target, _INVERSE, half, spectrum)
@@ -176,11 +183,11 @@ def _quantize_blocks(
                 error = hidden = 0.0
                 for k in range(BLOCK_PIXELS):
                     shown = min(max(decoded[k], _BLACK), _WHITE)
-                    overshoot = decoded[k] - shown
                     error += (shown - original[k]) ** 2
-                    hidden += overshoot**2
-                    push = min(max(_OVERSHOOT_GAIN * overshoot, -_LARGEST_OVERSHOOT), _LARGEST_OVERSHOOT)
-                    target[k] = original[k] + push
+                    hidden += (decoded[k] - shown) ** 2
+                    reflected = 2 * decoded[k] - target[k]
+                    overshoot = _OVERSHOOT_GAIN * (reflected - min(max(reflected, _BLACK), _WHITE))
+                    target[k] = original[k] + min(max(overshoot, -_LARGEST_OVERSHOOT), _LARGEST_OVERSHOOT)
                 if error + price * bits < best:
                     best = error + price * bits
                     for k in range(BLOCK_PIXELS):
