@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from ...errors import missing_extra
 from ...methods import find_method
+from ...models.store import SHIPPED
 
 if TYPE_CHECKING:
     from ...evaluation.truth import LabelledPage
@@ -28,6 +29,12 @@ class FitSettings:
     start_from: Path | None = None
     options: Mapping[str, object] = field(default_factory=dict)
     report: Callable[[str], None] = lambda line: None
+
+
+def shipped_model(name: str) -> Path:
+    """Return the model file that a method uses by default."""
+    module = find_method(name).module
+    return next(SHIPPED.glob(f"{module}.*"))
 
 
 def fit_method(name: str, pages: Sequence[LabelledPage], output: Path, settings: FitSettings) -> None:

@@ -1,0 +1,329 @@
+"""The kinds of page: their proportions, type and mix of blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .figures import chart, diagram, emblem, illustration, panels, photo, wrapped
+from .prose import (
+    bullets,
+    contents,
+    fields,
+    formula,
+    gap,
+    heading,
+    headline,
+    icon_list,
+    listing,
+    paragraph,
+    rule,
+    snippet,
+    vertical_text,
+)
+from .sheet import Box, Sheet, Style
+from .tables import table
+
+Block = Callable[[Sheet, Box, Style], float]
+
+WORLD = {"serif": 6, "sans": 6, "cyrillic": 0.7, "cjk": 1.2, "arabic": 0.7, "devanagari": 1}
+MODERN = {**WORLD, "serif": 2.5, "sans": 10}
+
+
+@dataclass(frozen=True)
+class Genre:
+    """Sizes are in thousandths of the page's long side; the other floats are probabilities or weights."""
+
+    frequency: float
+    blocks: dict[Block, float]
+    families: dict[str, float]
+    text_size: tuple[float, float]
+    columns: tuple[int, ...]
+    aspect: tuple[float, float] = (0.68, 0.8)
+    margin: tuple[float, float] = (40, 120)
+    bands: tuple[int, ...] = (1, 1, 2, 3)
+    justified: float = 0.5
+    title: float = 0.2
+    designed: float = 0.0
+    ruled: float = 0.0
+    scanned: float = 0.3
+
+
+GENRES = {
+    "paper": Genre(
+        17,
+        {
+            paragraph: 12,
+            heading: 2,
+            formula: 2.5,
+            table: 1.8,
+            chart: 1.3,
+            diagram: 0.9,
+            panels: 1.6,
+            photo: 0.3,
+            bullets: 1.2,
+            listing: 0.3,
+        },
+        {"serif": 12, "sans": 3, "cjk": 0.6, "cyrillic": 0.5},
+        (9.5, 14.5),
+        (1, 2, 2),
+        justified=0.9,
+        title=0.08,
+        scanned=0.2,
+    ),
+    "report": Genre(
+        14,
+        {
+            paragraph: 7,
+            snippet: 2,
+            heading: 4,
+            table: 3.5,
+            bullets: 3,
+            chart: 1,
+            diagram: 0.6,
+            photo: 0.8,
+            contents: 0.5,
+            listing: 0.3,
+            gap: 1,
+            emblem: 0.4,
+            wrapped: 0.5,
+            rule: 0.4,
+        },
+        WORLD,
+        (8.5, 16),
+        (1, 1, 1, 2),
+        justified=0.35,
+        designed=0.15,
+    ),
+    "magazine": Genre(
+        12,
+        {
+            paragraph: 13,
+            heading: 2,
+            photo: 2.6,
+            wrapped: 1,
+            illustration: 0.6,
+            chart: 0.3,
+            headline: 0.5,
+            table: 0.3,
+            bullets: 0.5,
+            rule: 0.4,
+        },
+        WORLD,
+        (9, 14),
+        (2, 2, 3, 3, 4),
+        margin=(25, 70),
+        justified=0.7,
+        title=0.45,
+        designed=0.3,
+        ruled=0.15,
+        scanned=0.55,
+    ),
+    "brochure": Genre(
+        15,
+        {
+            paragraph: 3,
+            snippet: 5,
+            heading: 5,
+            headline: 1,
+            photo: 2.2,
+            bullets: 2.5,
+            icon_list: 1.3,
+            illustration: 1.2,
+            emblem: 0.8,
+            gap: 2.5,
+            table: 0.9,
+            rule: 0.8,
+            wrapped: 0.6,
+        },
+        MODERN,
+        (10, 21),
+        (1, 2, 2, 3),
+        aspect=(0.42, 1.5),
+        margin=(25, 80),
+        justified=0.1,
+        title=0.6,
+        designed=0.85,
+        scanned=0.1,
+    ),
+    "slide": Genre(
+        6,
+        {
+            bullets: 5,
+            snippet: 3,
+            photo: 1.5,
+            chart: 1.2,
+            diagram: 1.2,
+            illustration: 0.8,
+            table: 1,
+            gap: 1.5,
+            icon_list: 0.6,
+            formula: 0.3,
+        },
+        MODERN,
+        (15, 30),
+        (1, 1, 2),
+        aspect=(1.33, 1.8),
+        margin=(30, 70),
+        bands=(1,),
+        justified=0,
+        title=0.9,
+        designed=0.6,
+        scanned=0.05,
+    ),
+    "poster": Genre(
+        3,
+        {headline: 4, snippet: 3, gap: 6, photo: 1, illustration: 1, emblem: 1},
+        {**MODERN, "display": 3, "hand": 1},
+        (16, 30),
+        (1,),
+        justified=0,
+        title=0.7,
+        designed=0.85,
+        scanned=0.2,
+    ),
+    "newspaper": Genre(
+        7,
+        {
+            paragraph: 14,
+            heading: 3,
+            headline: 1.2,
+            photo: 1,
+            rule: 2,
+            snippet: 2,
+            emblem: 0.4,
+            table: 0.3,
+            illustration: 0.3,
+        },
+        {**WORLD, "serif": 10, "blackletter": 5},
+        (5, 9),
+        (3, 4, 5, 6),
+        margin=(20, 60),
+        bands=(1, 2, 3, 4),
+        justified=1,
+        title=0.7,
+        ruled=0.7,
+        scanned=0.75,
+    ),
+    "clipping": Genre(
+        7,
+        {
+            paragraph: 10,
+            photo: 2.5,
+            wrapped: 1.3,
+            heading: 1,
+            snippet: 0.5,
+            icon_list: 0.3,
+            illustration: 0.2,
+            rule: 0.3,
+        },
+        {**WORLD, "devanagari": 6, "arabic": 2, "cjk": 2},
+        (12, 28),
+        (1, 2, 3, 4),
+        aspect=(0.4, 1.7),
+        margin=(6, 25),
+        bands=(1, 1, 2),
+        justified=0.9,
+        title=1,
+        designed=0.1,
+        ruled=0.15,
+        scanned=0.15,
+    ),
+    "form": Genre(
+        6,
+        {fields: 5, table: 5, heading: 2, snippet: 3, paragraph: 1, emblem: 0.7, gap: 1, rule: 0.6},
+        {**MODERN, "mono": 2},
+        (8.5, 15),
+        (1, 1, 1, 2),
+        margin=(30, 80),
+        justified=0.1,
+        title=0.5,
+        designed=0.3,
+        scanned=0.4,
+    ),
+    "book": Genre(
+        4,
+        {
+            paragraph: 14,
+            heading: 1.5,
+            illustration: 0.7,
+            photo: 0.6,
+            diagram: 0.6,
+            contents: 0.5,
+            gap: 0.6,
+            wrapped: 0.4,
+        },
+        {**WORLD, "sans": 0.5, "blackletter": 3, "mono": 1},
+        (13, 28),
+        (1, 1, 1, 2),
+        aspect=(0.58, 0.75),
+        justified=0.85,
+        scanned=0.85,
+    ),
+    "vertical": Genre(
+        1, {vertical_text: 6, photo: 1, illustration: 1}, {"cjk": 1}, (11, 22), (1,), scanned=0.6
+    ),
+    "letter": Genre(
+        1.5,
+        {paragraph: 5, snippet: 3, gap: 2, emblem: 0.3},
+        {"hand": 3, "mono": 1},
+        (16, 36),
+        (1,),
+        justified=0,
+        title=0,
+        scanned=0.95,
+    ),
+    "receipt": Genre(
+        1,
+        {contents: 4, snippet: 4, rule: 2, heading: 1, emblem: 1, gap: 1},
+        {"mono": 3, "sans": 1},
+        (14, 22),
+        (1,),
+        aspect=(0.33, 0.5),
+        margin=(15, 40),
+        justified=0,
+        scanned=0.9,
+    ),
+    "screenshot": Genre(
+        4,
+        {
+            snippet: 6,
+            paragraph: 3,
+            listing: 2.5,
+            icon_list: 2,
+            heading: 2,
+            fields: 1.3,
+            bullets: 1.5,
+            table: 1,
+            photo: 1.2,
+            chart: 0.7,
+            emblem: 0.8,
+            rule: 1,
+            gap: 1,
+        },
+        {"sans": 10, "mono": 2, "cjk": 0.6},
+        (7, 17),
+        (1, 2, 3),
+        aspect=(0.5, 1.9),
+        margin=(4, 30),
+        justified=0,
+        title=0.1,
+        designed=1,
+        scanned=0,
+    ),
+    "plate": Genre(
+        2.5,
+        {photo: 5, illustration: 1, chart: 1, diagram: 1.5, panels: 1},
+        WORLD,
+        (10, 18),
+        (1,),
+        aspect=(0.65, 1.5),
+        margin=(1, 130),
+        bands=(1,),
+        title=0,
+        scanned=0.4,
+    ),
+    "envelope": Genre(
+        2, {}, {"sans": 3, "mono": 2, "serif": 1, "hand": 4}, (20, 34), (1,), aspect=(1.4, 2.2), scanned=0.9
+    ),
+}

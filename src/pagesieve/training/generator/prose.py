@@ -1,0 +1,255 @@
+"""Blocks of running text. Each draws at the top of a box and returns the height that it used."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from ...segmentation import Label
+from .dice import mix
+from .plots import formula_cover
+from .sheet import Box, Sheet, Style, resized
+from .typefaces import Face, icon
+
+
+def set_lines(sheet: Sheet, box: Box, style: Style, count: int, label: int | None = Label.TEXT) -> float:
+    """Set up to `count` lines as one region."""
+    dice, size, width = sheet.dice, style.size, int(box.width)
+    pitch = size * style.leading
+    count = min(count, int((box.height - size * 1.1) / pitch) + 1)
+    if box.height < size * 1.1 or width < size or count < 1:
+        return 0
+    cover = np.zeros((int(pitch * (count - 1) + size * 1.5) + 3, width), np.uint8)
+    indent = int(size * 1.5) if count > 2 and style.spacing < 0.4 and width > 10 * size else 0
+    for row in range(count):
+        last = row == count - 1
+        left = indent if row == 0 else 0
+        room = (width - left) * (dice.uniform(0.25, 1) if last and count > 1 else 1)
+        if style.align == "verse":
+            room *= dice.uniform(0.6, 1)
+        line = style.body.line(dice, size, int(room), style.align == "justify" and not last)
+        slack = width - line.shape[1]
+        left = {"centre": slack // 2, "right": slack}.get(style.align, left)
+        target = cover[round(row * pitch) :, left:][: line.shape[0], : line.shape[1]]
+        np.maximum(target, line[: target.shape[0], : target.shape[1]], out=target)
+    sheet.ink(box.x, box.y - size * 0.3, cover, style.ink, label)
+    return pitch * (count - 1) + size * min(style.leading, 1.3)
+
+
+def paragraph(sheet: Sheet, box: Box, style: Style) -> float:
+    ems = sheet.dice.scale(40, 600)
+    return set_lines(sheet, box, style, max(1, min(22, round(ems * style.size / box.width))))
+
+
+def snippet(sheet: Sheet, box: Box, style: Style) -> float:
+    narrow = box._replace(width=box.width * sheet.dice.uniform(0.4, 1))
+    align = "left" if style.align == "justify" else style.align
+    return set_lines(
+        sheet, narrow if align == "left" else box, replace(style, align=align), sheet.dice.randint(1, 3)
+    )
+
+
+def heading(sheet: Sheet, box: Box, style: Style, growth: tuple[float, float] = (1, 1.9)) -> float:
+    dice = sheet.dice
+    size = min(style.size * dice.scale(*growth), box.width / 3.5, box.height / 1.4)
+    if size < style.size * 0.8:
+        return 0
+    face = replace(style.heading, content="capitals") if dice.chance(0.25) else style.heading
+    align = dice.choice(("left", "left", "centre")) if style.align in ("justify", "verse") else style.align
+    ink = style.accent if dice.chance(0.5) else style.ink
+    bold = replace(style, body=face, size=size, leading=dice.uniform(1, 1.3), align=align, ink=ink, spacing=1)
+    width = min(box.width, size * dice.uniform(6, 30))
+    left = box.x + (box.width - width) * {"centre": 0.5, "right": 1}.get(align, 0)
+    if growth[1] < 2 and dice.chance(0.12):
+        bold = bold.on(dice, style.accent)
+        sheet.fill(box.top(size * 1.8), style.accent, dice.choice((0, 0, size)))
+        set_lines(sheet, Box(left + size / 2, box.y + size * 0.45, width - size, size * 1.2), bold, 1)
+        return size * 2.2
+    used = set_lines(
+        sheet, Box(left, box.y, width, box.height), bold, dice.choice((1, 1, 1, 2, 2 + (growth[1] > 2)))
+    )
+    if dice.chance(0.12):
+        sheet.fill(box.below(used + size * 0.2).top(size * 0.06), ink)
+        used += size * 0.5
+    return used + size * 0.2
+
+
+def headline(sheet: Sheet, box: Box, style: Style) -> float:
+    return heading(sheet, box, style, (2, 7))
+
+
+def bullets(sheet: Sheet, box: Box, style: Style) -> float:
+    dice, size = sheet.dice, style.size
+    left, gap = size * dice.uniform(0, 2), size * dice.choice((0.1, 0.3, 0.6, 1, 1.5))
+    longest, numbered, hang = dice.choice((1, 1, 2, 3, 4)), dice.chance(0.35), size * dice.uniform(1.2, 2.4)
+    item_style = replace(style, spacing=1, align="justify" if style.align == "justify" else "left")
+    used = 0.0
+    for _ in range(dice.randint(3, 12)):
+        item = box.below(used).beside(left + hang)
+        count = dice.randint(1, longest)
+        if count == 1:
+            item = item._replace(width=item.width * dice.uniform(0.3, 1))
+        if not (height := set_lines(sheet, item, item_style, count)):
+            break
+        if numbered:
+            numbers = replace(style.body, content="numbers")
+            sheet.word(item.x - hang + size / 2, item.y + size * 0.45, numbers, size, size, style.ink)
+        else:
+            sheet.disc(item.x - hang + size / 2, item.y + size / 2, size * 0.17, style.ink)
+        sheet.label(Box(item.x - hang + size * 0.2, item.y, hang, max(size, height - size * 0.3)), Label.TEXT)
+        used += height + gap
+    return used
+
+
+def contents(sheet: Sheet, box: Box, style: Style) -> float:
+    """A table of contents or an index, which is one region like any table."""
+    dice, size = sheet.dice, style.size
+    pitch, dotted = size * dice.uniform(1.2, 2.2), dice.chance(0.6)
+    count = min(dice.randint(4, 30), int(box.height / pitch))
+    if count < 3 or box.width < 12 * size:
+        return 0
+    for row in range(count):
+        y = box.y + row * pitch
+        cover = style.body.line(dice, size, box.width * dice.uniform(0.2, 0.7))
+        end = sheet.ink(box.x + size * dice.choice((0, 0, 1.5)), y - size * 0.3, cover, style.ink).right
+        if dotted:
+            leader = sheet.pixels[
+                Box(end + size, y + size * 0.7, box.right - end - 3 * size, max(1, size / 9)).slices
+            ]
+            leader[:, :: max(2, round(size / 2))] = style.ink
+        sheet.word(
+            box.right - size * 0.7,
+            y + size * 0.45,
+            replace(style.body, content="numbers"),
+            size,
+            size,
+            style.ink,
+        )
+    sheet.label(box.top(pitch * (count - 1) + size), Label.TEXT)
+    return pitch * count
+
+
+def listing(sheet: Sheet, box: Box, style: Style) -> float:
+    """Program code or a terminal's output."""
+    dice, size = sheet.dice, style.size * 0.9
+    count = min(dice.randint(3, 30), int(box.height / (size * 1.25)) - 1)
+    if count < 2 or box.width < 14 * size:
+        return 0
+    height, face = size * 1.25 * (count + 1), Face.pick(dice, "mono")
+    if dice.chance(0.5):
+        style = style.on(dice, dice.pale() if dice.chance(0.7) else dice.dark())
+        sheet.fill(box.top(height), style.ground)
+    right, coloured = box.x, dice.chance(0.4)
+    for row in range(count):
+        indent = size * (0.6 + 1.2 * dice.choice((0, 0, 1, 1, 2, 3)))
+        cover = face.line(dice, size, (box.width - indent - size) * dice.uniform(0.15, 1))
+        ink = dice.accent_on(style.ground) if coloured else style.ink
+        right = max(right, sheet.ink(box.x + indent, box.y + size * (0.3 + 1.25 * row), cover, ink).right)
+    sheet.label(Box(box.x, box.y, right - box.x + size * 0.6, height).inset(size * 0.6), Label.TEXT)
+    return height
+
+
+def formula(sheet: Sheet, box: Box, style: Style) -> float:
+    dice = sheet.dice
+    rows = [formula_cover(dice) for _ in range(dice.choice((1, 1, 1, 2, 3)))]
+    widest = max(row.shape[1] for row in rows)
+    cover = np.vstack([np.pad(row, ((6, 6), (0, widest - row.shape[1]))) for row in rows])
+    scale = min(style.size / 28, box.width * 0.85 / widest)
+    height = cover.shape[0] * scale
+    if height + style.size > box.height:
+        return 0
+    top = box.y + style.size * 0.4
+    sheet.ink(
+        box.x + (box.width - widest * scale) / 2,
+        top,
+        resized(cover, widest * scale, height),
+        style.ink,
+        Label.TEXT,
+    )
+    if dice.chance(0.6):
+        numbers = replace(style.body, content="numbers")
+        tag = sheet.word(
+            box.right - style.size, top + height / 2, numbers, style.size, style.size * 1.6, style.ink
+        )
+        sheet.label(tag, Label.TEXT)
+    return height + style.size
+
+
+def fields(sheet: Sheet, box: Box, style: Style) -> float:
+    """A form's prompts, each with an empty line or box, which are background."""
+    dice, size = sheet.dice, style.size
+    pitch, across = size * dice.uniform(2, 4), dice.randint(1, max(1, min(3, int(box.width / size / 16))))
+    count, look = (
+        min(dice.randint(2, 8), int(box.height / pitch)),
+        dice.choice(("line", "line", "frame", "tint")),
+    )
+    rule, filled = mix(style.ink, style.ground, dice.uniform(0, 0.7)), dice.chance(0.3)
+    written = replace(
+        style, body=Face.pick(dice, dice.choice(("hand", "mono"))), align="left", size=size * 1.1
+    )
+    for row in range(count):
+        for cell in box.below(row * pitch).top(pitch).columns([1] * across, size):
+            prompt = min(cell.width * 0.45, size * dice.uniform(3, 10))
+            set_lines(
+                sheet, Box(cell.x, cell.y + size * 0.3, prompt, size * 1.2), replace(style, align="left"), 1
+            )
+            blank = cell.beside(prompt + size / 2).top(size * 1.7)
+            if look == "tint":
+                sheet.fill(blank, mix(style.ground, style.accent, 0.12))
+            else:
+                sheet.frame(blank if look == "frame" else blank.below(blank.height - 1), rule)
+            if filled:
+                set_lines(
+                    sheet,
+                    Box(blank.x + size, blank.y + size * 0.3, blank.width * 0.6, size * 1.3),
+                    written,
+                    1,
+                )
+    return pitch * count
+
+
+def icon_list(sheet: Sheet, box: Box, style: Style) -> float:
+    dice = sheet.dice
+    side, used, badge = style.size * dice.scale(1.6, 5), 0.0, dice.chance(0.5)
+    for _ in range(dice.randint(2, 5)):
+        if used + side > box.height or box.width < side * 3:
+            break
+        spot = Box(box.x, box.y + used, side, side)
+        if badge:
+            sheet.fill(spot, style.accent, side / 2)
+            cover = resized(icon(dice), side * 0.6, side * 0.6)
+            sheet.paste(spot.x + side * 0.2, spot.y + side * 0.2, style.ground, cover)
+            sheet.label(spot, Label.GRAPHIC)
+        else:
+            sheet.ink(spot.x, spot.y, resized(icon(dice), side, side), style.accent, Label.GRAPHIC)
+        words = snippet(
+            sheet, box.below(used + side * 0.2).beside(side + style.size), replace(style, align="left")
+        )
+        used += max(side, words + side * 0.2) + style.size
+    return used
+
+
+def vertical_text(sheet: Sheet, box: Box, style: Style) -> float:
+    """Lines that run down the page, as in Chinese and Japanese books."""
+    height = min(box.height, style.size * sheet.dice.uniform(14, 45))
+    if height < 6 * style.size:
+        return 0
+    turned = sheet.scrap(Box(0, 0, height, box.width), style.ground)
+    used = 0.0
+    while step := paragraph(turned, turned.box.below(used), replace(style, align="justify")):
+        used += step + style.size * (style.leading - 1.2)
+    labels = cv2.rotate(turned.truth, cv2.ROTATE_90_CLOCKWISE)
+    sheet.paste(box.x, box.y, cv2.rotate(turned.pixels, cv2.ROTATE_90_CLOCKWISE), labels * 255, Label.TEXT)
+    return height + style.size
+
+
+def rule(sheet: Sheet, box: Box, style: Style) -> float:
+    weight = style.size * sheet.dice.choice((0.05, 0.1, 0.1, 0.3))
+    sheet.fill(box.below(style.size / 2).top(weight), sheet.dice.choice((style.ink, style.accent)))
+    return style.size * 1.3
+
+
+def gap(sheet: Sheet, box: Box, style: Style) -> float:
+    return style.size * sheet.dice.scale(1, 9)

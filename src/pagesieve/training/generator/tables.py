@@ -1,0 +1,96 @@
+"""Tables, ruled and unruled, full and empty. A whole table is text."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...segmentation import Label
+from .dice import Colour, mix
+from .prose import set_lines
+from .sheet import Box, Sheet, Style
+
+LOOKS = {"grid": 5, "book": 3, "rows": 2.5, "zebra": 1.5, "cells": 1.2, "bare": 1.2}
+CONTENTS = {"numbers": 5, "words": 3, "prose": 2.5, "empty": 1.5}
+
+
+def table(sheet: Sheet, box: Box, style: Style) -> float:
+    dice = sheet.dice
+    size = style.size * dice.uniform(0.75, 1)
+    look, content = dice.weighted(LOOKS), dice.weighted(CONTENTS)
+    if content == "empty" and look in ("book", "bare"):
+        look = "grid"
+    if box.width < size * 14 or box.height < size * 7:
+        return 0
+    if dice.chance(0.25) and box.width > size * 30:
+        box = box.inset(box.width * dice.uniform(0.05, 0.2), 0)
+    most = max(2, min(4 if content == "prose" else 10, int(box.width / size / 5)))
+    shares = [dice.scale(0.7, 1.6) for _ in range(dice.randint(2, most))]
+    shares[0] *= dice.scale(1, 5) if content == "numbers" else dice.scale(0.4, 2)
+    heights = _row_heights(sheet, box, size, content)
+    if len(heights) < 2:
+        return 0
+    whole = box.top(sum(heights))
+    plain = replace(style, size=size, leading=1.2, spacing=1, align="left")
+    rule = mix(
+        dice.choice((style.ink, style.ink, style.accent)), style.ground, dice.choice((0, 0, 0.4, 0.75))
+    )
+    weight = max(1, size * dice.choice((0.04, 0.07, 0.12)))
+    tint = mix(style.ground, dice.choice((style.accent, style.ink)), dice.uniform(0.07, 0.3))
+    head: Colour | None = dice.choice((style.accent, tint)) if look != "bare" and dice.chance(0.45) else None
+    align, presence, stub = (
+        dice.choice(("left", "centre", "right")),
+        dice.choice((1, 1, 0.9, 0.6)),
+        dice.chance(0.6),
+    )
+    for index, row in enumerate(whole.rows(heights)):
+        row_style = plain if index else replace(plain, body=dice.choice((style.body, style.heading)))
+        if index == 0 and head:
+            sheet.fill(row, head)
+            row_style = row_style.on(dice, head)
+        elif look == "zebra" and index % 2:
+            sheet.fill(row, tint)
+        for column, cell in enumerate(row.columns(shares)):
+            if look == "cells" and index:
+                sheet.fill(cell.inset(weight), tint)
+            if look == "grid":
+                sheet.frame(
+                    cell._replace(width=cell.width + weight, height=cell.height + weight), rule, weight
+                )
+            if index == 0 or (column == 0 and (stub or content != "empty")):
+                _fill_cell(sheet, cell, replace(row_style, align=align if column else "left"), "words")
+            elif content != "empty" and dice.chance(presence):
+                _fill_cell(
+                    sheet, cell, replace(row_style, align="left" if content == "prose" else align), content
+                )
+        if look == "rows" or (look == "book" and (index in (0, len(heights) - 1) or dice.chance(0.06))):
+            sheet.fill(Box(row.x, row.bottom - weight, row.width, weight), rule)
+    if look == "book":
+        sheet.fill(whole.top(weight), rule)
+    sheet.label(whole.inset(size * 0.3) if look == "bare" else whole, Label.TEXT)
+    return whole.height + size
+
+
+def _row_heights(sheet: Sheet, box: Box, size: float, content: str) -> list[float]:
+    dice = sheet.dice
+    limit = min(box.height - size, size * dice.scale(9, 90))
+    padding = size * dice.scale(0.25, 3 if content == "empty" else 1.6)
+    heights = [size * 1.2 * dice.choice((1, 1, 2)) + padding]
+    while True:
+        lines = round(dice.scale(1, 8)) if content == "prose" else 1
+        if sum(heights) + (height := size * 1.2 * lines + padding) > limit:
+            return heights
+        heights.append(height)
+
+
+def _fill_cell(sheet: Sheet, cell: Box, style: Style, content: str) -> None:
+    dice, size = sheet.dice, style.size
+    room = max(1, int(cell.height / (size * 1.2) - 0.2))
+    lines = dice.randint(1, room) if content == "prose" else min(room, dice.choice((1, 1, 2)))
+    inner = cell.inset(size * 0.4, 0).below(min(size * 0.7, (cell.height - size * (1.2 * lines - 0.2)) / 2))
+    if lines == 1:
+        width = min(inner.width, size * 3.6) if content == "numbers" else inner.width * dice.uniform(0.4, 1)
+        left = inner.x + (inner.width - width) * {"centre": 0.5, "right": 1}.get(style.align, 0)
+        inner = inner._replace(x=left, width=width)
+    if content == "numbers":
+        style = replace(style, body=replace(style.body, content="numbers"))
+    set_lines(sheet, inner, style, lines, label=None)
