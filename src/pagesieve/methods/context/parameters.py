@@ -1,0 +1,83 @@
+"""The parameters that the three methods share.
+
+Sizes are pixels of the working page, about 150 dpi. Each default is ours, and only the point
+where fitting starts, unless it is marked as the paper's or as fixed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from ...models.store import Between, Share
+
+CELL = 4
+SMALLEST_BLOCK = 8
+
+Grey = Annotated[float, Between(0, 255)]
+Length = Annotated[int, Between(0, 1024)]
+NoiseMultiple = Annotated[float, Between(0, 20)]
+
+
+@dataclass(frozen=True)
+class SharedParameters:
+    """The working size, the two wavelet features and the finishing steps."""
+
+    # Fixed: the papers' pages. A page is reduced by the whole factor that comes nearest; 0 for never.
+    page_width: Annotated[int, Between(0)] = 1275
+    # A block is flat up to a deviation of flat_deviation + flat_noise * the page's noise. Papers: 0.
+    flat_deviation: Grey = 1.0
+    flat_noise: NoiseMultiple = 2.0
+    # The histograms' bin_radius, over the page's noise.
+    bin_noise: NoiseMultiple = 2.0
+    valley: Share = 0.05
+    peak_radius: Annotated[int, Between(0, 510)] = 0
+    min_concentration: Share = 0.5
+
+    refine: bool = True
+    clean: bool = True
+    spike_size: Length = 32
+    region_size: Length = 128
+    speck_size: Length = 12
+    background_weight: Share = 0.3
+    word_gap: Length = 16
+    line_gap: Length = 24
+    picture_gap: Length = 16
+    rule_length: Length = 96
+    text_box_share: Share = 0.7
+    picture_box_share: Share = 0.7
+
+
+@dataclass(frozen=True)
+class ContextParameters(SharedParameters):
+    """The context classifier. With tolerances of 0 and shares of 1, its rules are the paper's strict ones."""
+
+    # Fixed: the paper's S, and its R + 1.
+    block_size: Literal[8, 16, 32, 64, 128, 256] = 64
+    resolutions: Annotated[int, Between(1, 6)] = 3
+
+    # "Nearly bi-level": bilevel_share of the pixels are within level_spread of the two levels.
+    level_spread: Annotated[float, Between(0, 0.5)] = 0.2
+    bilevel_share: Share = 0.7
+    # How far a block may be from the page's paper and ink, and from the levels of the text next to it.
+    paper_tolerance: Grey = 48.0
+    ink_tolerance: Grey = 128.0
+    level_tolerance: Grey = 24.0
+    # "Close", in the micro classifier.
+    graph_mean_tolerance: Grey = 16.0
+    graph_discreteness_tolerance: Share = 0.05
+    photo_mean_tolerance: Grey = 48.0
+    # L is "very close to 1" from here up.
+    extreme_discreteness: Share = 0.9
+
+    def __post_init__(self) -> None:
+        if self.block_sizes[-1] < SMALLEST_BLOCK:
+            raise ValueError(
+                f"{self.resolutions} resolutions from block_size {self.block_size} "
+                f"end below {SMALLEST_BLOCK} pixels"
+            )
+
+    @property
+    def block_sizes(self) -> list[int]:
+        """The side of a block at each resolution, largest first."""
+        return [self.block_size >> resolution for resolution in range(self.resolutions)]
