@@ -9,12 +9,24 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._api import segment
+    from ._intermediate import intermediate_map
     from .errors import PagesieveError
+    from .exports.saving import export
     from .page import Page
     from .reading import read_pages
     from .segmentation import Label, Region, Segmentation
 
-__all__ = ["Label", "Page", "PagesieveError", "Region", "Segmentation", "read_pages", "segment"]
+__all__ = [
+    "Label",
+    "Page",
+    "PagesieveError",
+    "Region",
+    "Segmentation",
+    "export",
+    "intermediate_map",
+    "read_pages",
+    "segment",
+]
 
 # Imported on first use, so that `pagesieve --help` loads no array library.
 _HOMES = {
@@ -23,6 +35,8 @@ _HOMES = {
     "PagesieveError": "errors",
     "Region": "segmentation",
     "Segmentation": "segmentation",
+    "export": "exports.saving",
+    "intermediate_map": "_intermediate",
     "read_pages": "reading",
     "segment": "_api",
 }

@@ -1,33 +1,99 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and never over an input."""
 
 from __future__ import annotations
 
+import hashlib
 import os
-import secrets
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from .errors import OutputError
 
+if sys.platform == "win32":
+
+    @contextmanager
+    def locked(path: Path, *, shared: bool = False, wait: bool = True) -> Iterator[None]:
+        """Do nothing: Windows itself refuses to rename or replace a file that is open."""
+        yield
+
+else:
+    import fcntl
+
+    @contextmanager
+    def locked(path: Path, *, shared: bool = False, wait: bool = True) -> Iterator[None]:
+        """Make the file if need be and lock it. Whoever holds the lock alone may rename or replace it."""
+        while True:
+            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+            try:
+                _lock(
+                    descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB)
+                )
+                if _is_at(descriptor, path):
+                    yield
+                    return
+            finally:
+                os.close(descriptor)
+
+    def _lock(descriptor: int, operation: int) -> None:
+        try:
+            fcntl.flock(descriptor, operation)
+        except BlockingIOError:
+            raise
+        except OSError:  # Some network file systems have no locks.
+            pass
+
 
 @contextmanager
 def whole_file(target: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Open a file beside the target for writing, and rename it once the block has succeeded."""
+    """Open a file beside the target for writing, and rename it once the block has succeeded.
+
+    The name of that file follows from the target's, so what a killed process leaves is used up by the
+    next attempt. Writers of one target take turns.
+    """
     target = Path(target)
-    partial = target.parent / f".pagesieve-{secrets.token_hex(8)}.partial"
+    partial = (
+        target.parent / f".pagesieve-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:16]}.partial"
+    )
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("w+b") as stream:
-            yield stream
-        partial.replace(target)
+        if target.exists() and not target.is_file():  # Renaming would replace a device such as /dev/null.
+            raise OutputError("is not a regular file", "choose another name for the output", target)
+        with locked(partial):
+            try:
+                with partial.open("w+b") as stream:
+                    yield stream
+                partial.replace(target)
+            except BaseException:
+                with suppress(OSError):
+                    partial.unlink()
+                raise
     except OSError as error:
-        raise OutputError(
-            f"cannot be written ({error.strerror or error})",
-            "check the path, its permissions and the free space",
-            target,
-        ) from error
-    finally:
+        raise unwritable(target, error) from error
+
+
+def _is_at(descriptor: int, path: Path) -> bool:
+    try:
+        return os.path.samestat(os.fstat(descriptor), path.stat())
+    except FileNotFoundError:
+        return False
+
+
+def unwritable(target: str | os.PathLike[str], error: Exception) -> OutputError:
+    """Build the error for an output that the system or the store will not take."""
+    reason = "part of its path is a file" if isinstance(error, FileExistsError) else None
+    return OutputError(
+        f"cannot be written ({reason or getattr(error, 'strerror', None) or error})",
+        "check the path, its permissions and the free space",
+        target,
+    )
+
+
+def refuse_overwriting(target: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]) -> None:
+    """Raise if the target is one of the inputs, under any name."""
+    for source in inputs:
         with suppress(OSError):
-            partial.unlink()
+            if Path(target).samefile(source):
+                raise OutputError("is also an input", "choose another name or folder for the output", target)

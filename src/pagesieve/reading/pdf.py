@@ -16,13 +16,13 @@ from PIL import Image
 from ..errors import InputError
 from ..page import Page
 from .options import ReadOptions
-from .pdf_layout import Grid, Size, choose_grid, survey
+from .pdf_layout import Grid, Size, choose_grid, inset, survey
 from .pixels import narrowest
 from .resolution import tidy_dpi
 
 PDFIUM_LOCK = threading.RLock()  # PDFium is not thread-safe, even across documents.
 
-_TAIL_BYTES = 2048
+_TAIL_BYTES = 1 << 20  # Room for padding after the end.
 _WHITE = (255, 255, 255, 255)
 # PDFium keeps every stream that it has parsed until the document is closed.
 _PAGES_PER_OPENING = 8
@@ -69,6 +69,8 @@ class PdfDecoder:
                     self._options.check_size(image.pixels, self._source, f"an image on page {number}")
                 grid = choose_grid(page.get_size(), unit, images, has_live_content, self._options.dpi)
                 self._options.check_size(grid.size, self._source, f"page {number}", ", or lower --dpi")
+                for image in images:
+                    inset(image, grid)
                 bitmap = _render(page, grid)
             self._rendered += 1
             if self._rendered % _PAGES_PER_OPENING == 0:
@@ -130,7 +132,8 @@ class _Cursor(io.RawIOBase):
 
 def _has_end(stream: BinaryIO) -> bool:
     stream.seek(max(0, stream.seek(0, io.SEEK_END) - _TAIL_BYTES))
-    return b"startxref" in stream.read()
+    _, marker, rest = stream.read().rpartition(b"startxref")
+    return bool(marker) and b" obj" not in rest
 
 
 def _find_masks(holder: pikepdf.Object, masks: dict[Size, Size], seen: set[tuple[int, int]]) -> None:

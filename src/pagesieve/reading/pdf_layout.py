@@ -17,7 +17,6 @@ _MOST_PIXELS_PER_SCAN_PIXEL = 4
 _SCAN_COVERAGE = 0.5  # Share of the page that images must cover when there is live content too.
 _MAJOR_IMAGE = 0.25  # Share of the largest image's area from which an image has a say in the resolution.
 _SQUARE_ENOUGH = 0.02  # Two resolutions this close are both kept, so that no row is resampled.
-# PDFium rounds an image's rectangle outwards, and resamples it if that adds a pixel.
 _INSET = 0.02  # pixels
 
 Size = tuple[int, int]
@@ -27,6 +26,8 @@ Size = tuple[int, int]
 class PlacedImage:
     """An image on the upright page. Lengths are in the page's units, from its top left corner."""
 
+    item: pdfium.PdfImage
+    is_sideways: bool
     pixels: Size
     box: tuple[float, float, float, float]
     density: tuple[float, float]  # Pixels per unit, across and down the page.
@@ -116,8 +117,18 @@ def _pixels(size: tuple[float, float], density: tuple[float, float]) -> Size:
 
 def _snap(start: float, end: float, density: float) -> tuple[float, float]:
     """Scale and shift, along one axis, that lay the scan's pixels on the grid's."""
-    scale = (max(1, round((end - start) * density)) - 2 * _INSET) / (end - start)
-    return scale, round(start * density) + _INSET - start * scale
+    scale = max(1, round((end - start) * density)) / (end - start)
+    return scale, round(start * density) - start * scale
+
+
+def inset(image: PlacedImage, grid: Grid) -> None:
+    """Shrink an image by a hair. PDFium rounds its edges outwards, and blurs it if that adds a pixel."""
+    left, top, right, bottom = image.box
+    sides = (right - left) * grid.scale[0], (bottom - top) * grid.scale[1]
+    x, y = (_INSET / max(1, side) for side in (sides[::-1] if image.is_sideways else sides))
+    image.item.set_matrix(
+        pdfium.PdfMatrix(1 - 2 * x, 0, 0, 1 - 2 * y, x, y).multiply(image.item.get_matrix())
+    )
 
 
 def _upright_matrix(page: pdfium.PdfPage) -> pdfium.PdfMatrix:
@@ -142,8 +153,8 @@ def _place(
     if not matrix.a * matrix.d - matrix.b * matrix.c or not math.prod(pixels):
         return None
     density = pixels[0] / math.hypot(matrix.a, matrix.b), pixels[1] / math.hypot(matrix.c, matrix.d)
-    if abs(matrix.b) > abs(matrix.a):
+    if is_sideways := abs(matrix.b) > abs(matrix.a):
         density = density[1], density[0]
     left, top, right, bottom = box = matrix.on_rect(0, 0, 1, 1)
     area = max(0, min(right, width) - max(left, 0)) * max(0, min(bottom, height) - max(top, 0))
-    return PlacedImage(pixels, box, density, area) if area else None
+    return PlacedImage(item, is_sideways, pixels, box, density, area) if area else None

@@ -1,0 +1,117 @@
+"""From the command's arguments to the list of files, each with its place in the mirrored output."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+from ..errors import InputError, PagesieveError, UsageError
+from ..reading import is_folder
+from ..reading.document import unreadable
+from ..reading.folders import empty_folder, files_in, natural_key
+from ..reading.kinds import SUFFIXES
+from . import storage
+
+Skip = Callable[[str], bool]
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """One file of a batch."""
+
+    location: str
+    shown: str  # As the user would write it.
+    relative: str  # Its path in the mirror, with / between the parts.
+    size: int = 0
+    version: str = ""  # Changes when the file does.
+    problem: PagesieveError | None = None
+
+
+def find_inputs(arguments: Sequence[str], skip: Skip) -> list[Input]:
+    """List each file once: arguments in the order given, and folders in natural order.
+
+    `skip` says which locations inside folders are our own outputs.
+    """
+    if "" in arguments:
+        raise UsageError("an input has an empty name", "check the command for an unset variable")
+    roots = {storage.locate(given): given.removeprefix("file://") for given in arguments}
+    files = {location: _as_file(location, shown) for location, shown in roots.items()}
+    found: dict[str, Input] = {}
+    for location, relative in _places(files).items():
+        if file := files[location]:
+            found.setdefault(location, replace(file, relative=relative))
+            continue
+        walk = _remote_files if storage.is_url(location) else _local_files
+        item = None
+        for item in walk(location, roots[location], skip):
+            found.setdefault(item.location, replace(item, relative=f"{relative}/{item.relative}".lstrip("/")))
+        if item is None:
+            found[location] = Input(
+                location, roots[location], relative, problem=empty_folder(roots[location])
+            )
+    return list(found.values())
+
+
+def _places(files: dict[str, Input | None]) -> dict[str, str]:
+    """Place the arguments: by their own names, or from their common folder if those would clash."""
+    folders = [location for location, file in files.items() if file is None]
+    lone_folder = folders[0] if len(folders) == 1 else None
+    parts = {
+        location: [part for part in location.replace(os.sep, "/").split("/") if part not in ("", ".", "..")]
+        for location in files
+        if location != lone_folder
+    }
+    homes = {(tuple(path[:-1]), PurePosixPath(*path[-1:]).stem.casefold()) for path in parts.values()}
+    if len({stem for _, stem in homes}) == len(homes):
+        start = -1
+    else:
+        start = len(os.path.commonprefix([path[:-1] for path in parts.values()]))  # noqa: RUF071
+    return {location: "/".join(parts.get(location, [])[start:]).replace(":/", "/") for location in files}
+
+
+def _as_file(location: str, shown: str) -> Input | None:
+    """Describe a file; return None for a folder."""
+    if not storage.is_url(location):
+        return None if is_folder(location) else _local_file(location, shown, "")
+    try:
+        info = storage.describe(location)
+    except InputError as error:
+        return Input(location, shown, "", problem=error)
+    if info["type"] == "directory":
+        return None
+    return Input(location, shown, "", info["size"] or 0, storage.version_of(info))
+
+
+def _local_file(location: str, shown: str, relative: str) -> Input:
+    try:
+        status = Path(location).stat()
+    except OSError as error:
+        return Input(location, shown, relative, problem=unreadable(location, error))
+    return Input(location, shown, relative, status.st_size, f"{status.st_size}:{status.st_mtime_ns}")
+
+
+def _local_files(location: str, shown: str, skip: Skip) -> Iterator[Input]:
+    root = Path(os.path.realpath(location))
+    for item in files_in(root, lambda path: skip(str(path))):
+        path = Path(item.source or root) if isinstance(item, InputError) else item
+        relative = path.relative_to(root)
+        file = _local_file(str(path), str(shown / relative), relative.as_posix())
+        yield replace(file, problem=item) if isinstance(item, InputError) else file
+
+
+def _remote_files(location: str, shown: str, skip: Skip) -> Iterator[Input]:
+    """Go by endings alone: looking into every object would cost a request each."""
+    try:
+        listing = storage.files_under(location)
+    except InputError as error:
+        yield Input(location, shown, "", problem=error)
+        return
+    for name in sorted(listing, key=lambda name: [natural_key(part) for part in name.split("/")]):
+        path, info, url = PurePosixPath(name), listing[name], storage.join(location, name)
+        # Leaving out hidden names also keeps a key with ".." in it from leaving the output folder.
+        is_hidden = any(part.startswith(".") for part in path.parts)
+        inside = (storage.join(location, str(part)) for part in (path, *path.parents[:-1]))
+        if path.suffix.lower() in SUFFIXES and not is_hidden and not any(map(skip, inside)):
+            yield Input(url, url, str(path), info["size"], storage.version_of(info))

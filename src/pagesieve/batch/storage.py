@@ -1,0 +1,204 @@
+"""Files by location: an absolute local path, or an fsspec URL such as ``s3://bucket/key``."""
+
+from __future__ import annotations
+
+import os
+import re
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from .._files import unwritable, whole_file
+from ..errors import PagesieveError, UsageError, missing_extra
+from ..reading.document import unreadable
+
+_URL = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
+_OBJECT_STORES = ("s3", "s3a", "gs", "gcs", "az", "abfs")  # An upload to these appears whole or not at all.
+_VERSION_FIELDS = ("ETag", "etag", "generation", "mtime", "LastModified", "last_modified", "Last-Modified")
+_PEEK_BYTES = 1 << 16
+
+
+def is_url(location: str) -> bool:
+    """Say whether fsspec serves the location."""
+    return bool(_URL.match(location))
+
+
+def locate(given: str) -> str:
+    """Return the location of a path or URL: the same from any working folder."""
+    given = given.removeprefix("file://")
+    if is_url(given):
+        return given.rstrip("/")
+    path = Path(given)
+    # The last part stays as it is, because a link is known by its own name.
+    if path.name in ("", ".."):
+        return os.path.realpath(path)
+    return str(Path(os.path.realpath(path.parent), path.name))
+
+
+def join(folder: str, name: str) -> str:
+    """Return the location of a name, with / between its parts, inside a folder."""
+    return f"{folder}/{name}" if is_url(folder) else str(Path(folder, name))
+
+
+def split(location: str) -> tuple[str, str]:
+    """Return the folder and the name."""
+    if not is_url(location):
+        return os.path.split(location)
+    folder, _, name = location.rpartition("/")
+    return folder, name
+
+
+def connect(url: str) -> tuple[Any, str]:
+    """Return the URL's file system and its path there."""
+    scheme = url.partition("://")[0].lower()
+    try:
+        from fsspec.core import url_to_fs
+
+        # Workers outlive a run, and must not remember what a folder held.
+        return url_to_fs(url, **({"use_listings_cache": False} if scheme in _OBJECT_STORES else {}))
+    except ImportError as error:
+        if scheme in ("s3", "s3a"):
+            raise missing_extra("S3", "s3", url) from error
+        raise PagesieveError(
+            f"{scheme}:// needs a library ({error})", "install fsspec and its driver for this store", url
+        ) from error
+    except ValueError as error:
+        raise UsageError(f"cannot be used ({error})", "give a path or an fsspec URL", url) from error
+
+
+@contextmanager
+def _reading(url: str) -> Iterator[tuple[Any, str]]:
+    """Connect, and name the file in any failure: each driver has exceptions of its own."""
+    try:
+        yield connect(url)
+    except PagesieveError:
+        raise
+    except Exception as error:
+        raise unreadable(url, error) from error
+
+
+def describe(url: str) -> Mapping[str, Any]:
+    """Return fsspec's description of a remote file or folder."""
+    with _reading(url) as (system, path):
+        return system.info(path)
+
+
+def files_under(url: str) -> dict[str, Mapping[str, Any]]:
+    """Describe every file at any depth of a remote folder, by its path within it."""
+    with _reading(url) as (system, path):
+        found = system.find(path, detail=True)
+    return {
+        name[len(path) :].lstrip("/"): info
+        for name, info in found.items()
+        if info["type"] == "file" and not name.endswith("/")
+    }
+
+
+def version_of(info: Mapping[str, Any]) -> str:
+    """Return text that changes when the remote file does."""
+    return f"{info['size']}:{next((info[key] for key in _VERSION_FIELDS if key in info), '')}"
+
+
+def size_of(location: str) -> int | None:
+    """Return the size in bytes, or None where there is no such file."""
+    try:
+        return describe(location)["size"] if is_url(location) else Path(location).stat().st_size
+    except OSError:
+        return None
+    except PagesieveError as error:
+        if isinstance(error.__cause__, FileNotFoundError):
+            return None
+        raise
+
+
+class Sizes:
+    """Sizes of files from before this run. A remote folder is listed once, not asked about each file."""
+
+    def __init__(self) -> None:
+        self._listing = lru_cache(maxsize=4)(self._list)
+
+    def __call__(self, location: str) -> int | None:
+        if not is_url(location):
+            return size_of(location)
+        folder, name = split(location)
+        return self._listing(folder).get(name)
+
+    @staticmethod
+    def _list(folder: str) -> dict[str, int]:
+        with _reading(folder) as (system, path), suppress(FileNotFoundError):
+            return {info["name"].rpartition("/")[2]: info["size"] for info in system.ls(path, detail=True)}
+        return {}
+
+
+@contextmanager
+def peeking(url: str) -> Iterator[BinaryIO]:
+    """Open a remote file to read a few parts of it."""
+    with _reading(url) as (system, path), system.open(path, "rb", block_size=_PEEK_BYTES) as stream:
+        yield stream
+
+
+@contextmanager
+def local_copy(location: str) -> Iterator[Path]:
+    """Give a local path to the file, downloading it for the length of the block if need be."""
+    if not is_url(location):
+        yield Path(location)
+        return
+    with tempfile.TemporaryDirectory(prefix="pagesieve-") as folder:
+        copy = Path(folder, "input")
+        with _reading(location) as (system, path):
+            system.get_file(path, str(copy))
+        yield copy
+
+
+@contextmanager
+def writing(location: str) -> Iterator[BinaryIO]:
+    """Open a seekable file that appears at the location, whole, once the block has succeeded."""
+    if not is_url(location):
+        with whole_file(location) as stream:
+            yield stream
+        return
+    system, path = connect(location)
+    with tempfile.TemporaryDirectory(prefix="pagesieve-") as folder:
+        copy = Path(folder, "output")
+        with whole_file(copy) as stream:
+            yield stream
+        try:
+            if location.partition("://")[0].lower() in _OBJECT_STORES:
+                system.put_file(str(copy), path)
+            else:
+                parent = path.rpartition("/")[0]
+                system.makedirs(parent, exist_ok=True)
+                system.put_file(str(copy), partial := f"{parent}/.pagesieve-{secrets.token_hex(8)}.partial")
+                system.mv(partial, path)
+        except Exception as error:
+            raise unwritable(location, error) from error
+
+
+def write(location: str, content: bytes) -> None:
+    """Write a file whole or not at all."""
+    with writing(location) as stream:
+        stream.write(content)
+
+
+def remove(location: str) -> None:
+    """Delete a file that is of no more use. One that will not go does no harm."""
+    with suppress(OSError):
+        if is_url(location):
+            system, path = connect(location)
+            system.rm_file(path)
+        else:
+            Path(location).unlink()
+
+
+def remove_folder(location: str) -> None:
+    """Delete one of our own folders with all that it holds."""
+    if not is_url(location):
+        shutil.rmtree(location, ignore_errors=True)
+        return
+    for name in files_under(location):
+        remove(join(location, name))

@@ -1,0 +1,65 @@
+"""The arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..methods import METHODS
+from ..reading.options import DEFAULT_MAX_PIXELS
+
+DEFAULT_PIXEL_LIMIT = f"{DEFAULT_MAX_PIXELS // 10**6}M"
+DEFAULT_TIMEOUT = 300.0
+
+
+def _complete_method(incomplete: str) -> list[tuple[str, str]]:
+    return [(name, method.summary) for name, method in METHODS.items() if name.startswith(incomplete)]
+
+
+Inputs = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="INPUT...", help="Images, PDFs, folders of them, or URLs such as s3://bucket/scans."
+    ),
+]
+Method = Annotated[
+    str,
+    typer.Option(metavar="NAME", help="A name from 'pagesieve methods'.", autocompletion=_complete_method),
+]
+Model = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A file from 'pagesieve train', in place of the shipped one."),
+]
+MethodOptions = Annotated[
+    list[str] | None,
+    typer.Option("--option", metavar="KEY=VALUE", help="Set a parameter of the method. May be repeated."),
+]
+Pages = Annotated[str | None, typer.Option(metavar="1-3,7,10-", help="Only these pages of each file.")]
+Password = Annotated[
+    str | None,
+    typer.Option(metavar="TEXT", envvar="PAGESIEVE_PASSWORD", help="Opens locked PDFs."),
+]
+Dpi = Annotated[
+    float | None,
+    typer.Option(
+        metavar="N",
+        help="Render PDFs at, and take images to have, this resolution. "
+        "By default a scanned PDF page has its scan's, and any other 300.",
+    ),
+]
+MaxPixels = Annotated[
+    str, typer.Option(metavar="N", help="Refuse a page of more pixels, before decoding it.")
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs", "-j", metavar="N", min=1, help="Pages to do at once. By default, one for each core."
+    ),
+]
+Timeout = Annotated[
+    float, typer.Option(metavar="SECONDS", min=0, help="Give up on a page after this long; 0 never does.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="tcp://HOST:8786", help="Do the pages on this Dask cluster.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Do again what an earlier run has done.")]
