@@ -15,24 +15,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Format:
-    """A row of the table: where the function is, and a line for users."""
+    """A row of the table: its function, a pattern for what follows the stem, and a line for users."""
 
     module: str
     function: str
+    ending: str
     summary: str
 
 
 FORMATS = {
-    "labels": Format("rasters", "label_map", "a palette PNG whose indices are the labels"),
-    "json": Format("records", "result_json", "page size, dpi, method and regions"),
-    "overlay": Format("overlay", "overlay", "the page tinted by label, with a legend"),
-    "page": Format("layout_xml", "page_xml", "PAGE-XML 2019"),
-    "alto": Format("layout_xml", "alto_xml", "ALTO 4"),
-    "coco": Format("records", "coco_json", "COCO annotations"),
-    "masks": Format("rasters", "masks", "a 1-bit PNG for each class"),
-    "crops": Format("rasters", "crops", "each photograph and graphic at full resolution"),
-    "text-only": Format("rasters", "text_only", "the page with its pictures painted out, for OCR"),
-    "image": Format("rasters", "page_image", "the upright page that the coordinates refer to"),
+    "labels": Format("rasters", "label_map", r"\.labels\.png", "a palette PNG whose indices are the labels"),
+    "json": Format("records", "result_json", r"\.json", "page size, dpi, method and regions"),
+    "overlay": Format("overlay", "overlay", r"\.overlay\.jpg", "the page tinted by label, with a legend"),
+    "page": Format("layout_xml", "page_xml", r"\.page\.xml", "PAGE-XML 2019"),
+    "alto": Format("layout_xml", "alto_xml", r"\.alto\.xml", "ALTO 4"),
+    "coco": Format("records", "coco_json", r"\.coco\.json", "COCO annotations"),
+    "masks": Format("rasters", "masks", r"\.(?:text|photo|graphic)-mask\.png", "a 1-bit PNG for each class"),
+    "crops": Format("rasters", "crops", r"\.(?:photo|graphic)-\d+\.png", "each picture at full resolution"),
+    "text-only": Format(
+        "rasters", "text_only", r"\.text-only\.png", "the page with its pictures painted out"
+    ),
+    "image": Format("rasters", "page_image", r"\.image\.png", "the upright page that coordinates refer to"),
 }
 
 
