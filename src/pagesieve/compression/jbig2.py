@@ -71,7 +71,7 @@ def _code_region(pixels: np.ndarray, states: np.ndarray) -> np.ndarray:
     state_of = np.zeros(1 << 16, np.uint8)  # Twice the state, plus the more probable symbol.
     row_room = _MOST_BYTES_A_PIXEL * (width + 2)
     out = np.zeros(2 * row_room, np.uint8)
-    last, interval, code, countdown = np.int64(0), 0x8000, np.int64(0), 12
+    last, interval, code, countdown = 0, 0x8000, 0, 12
     two_above, above = np.zeros(width + 4, np.uint8), np.zeros(width + 4, np.uint8)
     for y in range(height):
         if last + row_room > out.size:

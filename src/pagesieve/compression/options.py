@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 
 from ..errors import UsageError
 from ..methods import DEFAULT_METHOD, find_method
+from ..reading.options import DEFAULT_MAX_PIXELS, ReadOptions
 
 PRESET_NAMES = ("small", "balanced", "high")
 MASK_CODECS = ("jbig2", "g4")
@@ -31,9 +32,14 @@ class CompressOptions:
     method: str = DEFAULT_METHOD
     model: str | os.PathLike[str] | None = None
     method_options: Mapping[str, object] | None = None
-    password: str | None = None
+    password: str | None = field(default=None, repr=False)
     dpi: float | None = None
-    max_pixels: int | None = None
+    max_pixels: int = DEFAULT_MAX_PIXELS
+
+    @property
+    def reading(self) -> ReadOptions:
+        """The options that concern reading the inputs."""
+        return ReadOptions(None, self.password, self.dpi, self.max_pixels)
 
     def __post_init__(self) -> None:
         for noun, value, choices in (

@@ -1,0 +1,1 @@
+"""Page + Segmentation -> the encoded layers of mixed raster content. Nothing here knows of PDF."""

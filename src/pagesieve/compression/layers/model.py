@@ -1,0 +1,46 @@
+"""A page as encoded layers: plain data that a worker hands to the process that writes the file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+BILEVEL_CODECS = ("jbig2", "g4")
+
+Box = tuple[int, int, int, int]  # Left, top, right and bottom in pixels; right and bottom are exclusive.
+
+
+@dataclass(frozen=True)
+class Coded:
+    """One encoded image. Its `codec` is jbig2, g4, jpeg or deflated-jpeg."""
+
+    codec: str
+    data: bytes
+    width: int
+    height: int
+
+
+@dataclass(frozen=True)
+class Layer:
+    """An image stretched over `box`, and seen only inside `windows` and where `mask` is black."""
+
+    name: str
+    image: Coded
+    box: Box
+    windows: tuple[Box, ...] = ()
+    mask: Coded | None = None
+
+
+@dataclass(frozen=True)
+class LayeredPage:
+    """The layers of a page of `width` by `height` pixels, from the bottom up. All are grey, or all RGB."""
+
+    width: int
+    height: int
+    grey: bool
+    layers: tuple[Layer, ...]
+
+    @property
+    def size(self) -> int:
+        """Bytes of image data."""
+        images = (image for layer in self.layers for image in (layer.image, layer.mask) if image)
+        return sum(len(image.data) for image in images)

@@ -1,0 +1,55 @@
+"""Given the mask: the colours of the ink, and the paper without it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .cells import to_pixels
+from .ink import INK_FROM, ink_mask
+from .quality import Quality
+from .resampling import FULL_WEIGHT, highest, resize, smooth_mean
+
+# Pixels count towards the ink's colour by a high power of their coverage: edges are partly paper.
+_INK_WEIGHT = np.rint(np.linspace(0, 1, 256) ** 3 * FULL_WEIGHT).astype(np.uint8)
+_FINE_PAGE = 2000  # From this long side on, the blur round a stroke is two pixels wide and not one.
+_TRACE_OF_INK = INK_FROM // 2
+
+
+@dataclass(frozen=True, eq=False)
+class Separation:
+    """A page in two colours at every place.
+
+    Attributes
+    ----------
+    mask : uint8, 0 or 255, at a multiple of the page's resolution
+    coverage : uint8 of the page's shape
+        The share of each pixel that the mask covers.
+    fringe : uint8 of the page's shape, 0 or 255
+        The ink and the blur round it.
+    paper, ink : uint8 colours, each at its own low resolution
+    """
+
+    mask: np.ndarray
+    coverage: np.ndarray
+    fringe: np.ndarray
+    paper: np.ndarray
+    ink: np.ndarray
+
+
+def separate(
+    pixels: np.ndarray, inkiness: np.ndarray, hidden: np.ndarray, factors: tuple[int, int], quality: Quality
+) -> Separation:
+    """Separate ink from paper. The paper ignores the `hidden` cells, which another layer will cover."""
+    mask = ink_mask(inkiness, factors)
+    coverage = resize(mask, inkiness.shape, cv2.INTER_AREA)
+    inked = cv2.threshold(coverage, 0, FULL_WEIGHT, cv2.THRESH_BINARY)[1]
+    fringe = highest(inked, 3 if max(inkiness.shape) < _FINE_PAGE else 5)
+    # Any pixel with a trace of ink would leave a ghost of the text in the paper.
+    clean = cv2.threshold(inkiness, _TRACE_OF_INK, FULL_WEIGHT, cv2.THRESH_BINARY_INV)[1] & ~fringe
+    clean[to_pixels(hidden, clean.shape)] = 0
+    paper = smooth_mean(pixels, clean, quality.paper_reduction)
+    ink = smooth_mean(pixels, cv2.LUT(coverage, _INK_WEIGHT), quality.ink_reduction)
+    return Separation(mask, coverage, fringe, paper, ink)

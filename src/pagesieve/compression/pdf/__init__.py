@@ -1,0 +1,1 @@
+"""Finding the scans in a PDF, and putting layers into one."""

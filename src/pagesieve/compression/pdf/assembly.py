@@ -1,0 +1,205 @@
+"""The output PDF: built from records as they arrive, and saved within a budget."""
+
+from __future__ import annotations
+
+import io
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import IO, BinaryIO
+
+from pikepdf import ObjectStreamMode, PasswordError, Pdf, Stream, StreamDecodeLevel
+
+from ...errors import InputError, OutputError, UsageError
+from ...reading.document import decoding
+from ..options import CompressOptions
+from ..records import Record
+from .drawing import PDF_VERSION, size_in_file
+from .joining import append_document, drop_conformance_claims
+from .opening import open_pdf
+from .placing import NewPage, ReplacedImage
+
+Part = tuple[str | os.PathLike[str], Iterable[Record]]
+_VERSION_WITH_USER_UNIT = "1.6"
+
+
+def write_pdf(stream: BinaryIO, parts: Iterable[Part], options: CompressOptions) -> None:
+    """Write all parts as one document."""
+    with ExitStack() as stack:
+        document = _Document(stack, options)
+        for path, records in parts:
+            records = iter(records)
+            first = next(records, None)
+            records = chain([first] if first else [], records)
+            if first and first.unit.image is None:
+                document.add_pages(records)
+            else:
+                document.add_pdf(path, records)
+        document.save(stream)
+
+
+@dataclass
+class _Slot:
+    """A place with smaller versions in reserve. They wait on disk, at `offset` in the spool."""
+
+    place: NewPage | ReplacedImage
+    sizes: list[int]
+    offset: int
+    level: int = 0
+
+
+class _Document:
+    """The output. If the first input is a PDF it is that file, changed in place, so all else in it stays."""
+
+    def __init__(self, stack: ExitStack, options: CompressOptions) -> None:
+        self._stack, self._options = stack, options
+        self._pdf: Pdf | None = None
+        self._original: IO[bytes] | None = None  # The input, for as long as it is the only one.
+        self._base_path: str | None = None
+        self._is_changed = False
+        self._version = PDF_VERSION
+        self._profiles: dict[bytes, Stream] = {}
+        self._slots: list[_Slot] = []
+        self._spool = stack.enter_context(tempfile.SpooledTemporaryFile(max_size=1))  # noqa: SIM115
+
+    def add_pages(self, records: Iterable[Record]) -> None:
+        """Append the pages of an image file."""
+        pdf = self._extended()
+        for record in records:
+            best = record.versions[0]
+            if record.profile and record.profile not in self._profiles:
+                self._profiles[record.profile] = Stream(pdf, record.profile, N=1 if best.grey else 3)
+            page = NewPage(pdf, (best.width, best.height), record.dpi, self._profiles.get(record.profile))
+            if page.needs_user_unit:
+                self._version = max(self._version, _VERSION_WITH_USER_UNIT)
+            self._fill(page, record)
+
+    def add_pdf(self, path: str | os.PathLike[str], records: Iterable[Record]) -> None:
+        """Append a PDF, with its scans replaced."""
+        source, first_page = open_pdf(path, self._options.password), 0
+        if self._pdf is None:
+            pdf = self._pdf = self._stack.enter_context(source)
+            self._original = self._stack.enter_context(Path(path).open("rb"))  # noqa: SIM115
+            self._base_path = os.fspath(path)
+            self._replace_scans(pdf, source, first_page, records)
+            return
+        with source:
+            pdf = self._extended()
+            if source.is_encrypted and not _locks_as_well(pdf, source):
+                raise InputError(
+                    "is encrypted, and the joined document would not be",
+                    "make it the first input, or compress it into a file of its own",
+                    path,
+                )
+            first_page = len(pdf.pages)
+            with decoding(os.fspath(path), "the PDF file"):
+                append_document(pdf, source)
+            self._version = max(self._version, source.pdf_version)
+            self._replace_scans(pdf, source, first_page, records)
+
+    def save(self, stream: BinaryIO) -> None:
+        """Write the best document that fits the budget, and never one larger than a lone input PDF."""
+        if self._pdf is None:
+            raise UsageError("there is nothing to compress", "give at least one input")
+        budget = self._options.max_size
+        size = self._write(self._pdf, stream)
+        while budget is not None and size > budget:
+            if not self._step_down(size - budget):
+                raise OutputError(
+                    f"cannot be made to fit in {budget:,} bytes: the smallest legible PDF takes {size:,}",
+                    "allow a larger size, or split the document",
+                )
+            size = self._write(self._pdf, stream)
+
+    def _extended(self) -> Pdf:
+        """Return the document, for a further input."""
+        if self._pdf is None:
+            self._pdf = self._stack.enter_context(Pdf.new())
+        elif self._original is not None:
+            self._original = None
+            drop_conformance_claims(self._pdf)
+        return self._pdf
+
+    def _replace_scans(self, pdf: Pdf, source: Pdf, first_page: int, records: Iterable[Record]) -> None:
+        pages = [page.obj for page in pdf.pages[first_page:]]
+        for record in records:
+            if record.versions and record.unit.image:
+                image = source.get_object(record.unit.image)
+                image = image if source is pdf else pdf.copy_foreign(image)
+                place = ReplacedImage(pdf, image, pages[record.unit.page - 1])
+                self._fill(place, record, int(image.Length) if record.note else None)
+
+    def _fill(self, place: NewPage | ReplacedImage, record: Record, kept_size: int | None = None) -> None:
+        """Show the best version, unless an original of `kept_size` is better; keep the rest in reserve."""
+        sizes = [size_in_file(version) for version in record.versions]
+        if kept_size is None:
+            place.show(record.versions[0])
+            self._is_changed = True
+        else:
+            sizes.insert(0, kept_size)
+        if len(sizes) > 1:
+            self._slots.append(_Slot(place, sizes, self._spool.seek(0, io.SEEK_END)))
+            self._spool.write(record.to_bytes() + b"\n")
+
+    def _step_down(self, excess: int) -> bool:
+        """Save about `excess` bytes, lowering all pages by one step before any by two."""
+        lowered: dict[int, _Slot] = {}
+        for steps_left in range(max((len(slot.sizes) for slot in self._slots), default=0) - 1, 0, -1):
+            for slot in self._slots:
+                if excess > 0 and len(slot.sizes) - 1 - slot.level == steps_left:
+                    excess -= slot.sizes[slot.level] - slot.sizes[slot.level + 1]
+                    slot.level += 1
+                    lowered[slot.offset] = slot
+        for slot in lowered.values():
+            self._spool.seek(slot.offset)
+            slot.place.show(Record.from_bytes(self._spool.readline()).versions[slot.level - len(slot.sizes)])
+            self._is_changed = True
+        return bool(lowered)
+
+    def _write(self, pdf: Pdf, stream: BinaryIO) -> int:
+        """Write over the stream, and return the size."""
+        if self._original is None or self._is_changed:
+            _rewind(stream)
+            pdf.save(
+                stream,
+                min_version=self._version,
+                fix_metadata_version=False,
+                stream_decode_level=StreamDecodeLevel.none,
+                object_stream_mode=ObjectStreamMode.preserve
+                if self._base_path
+                else ObjectStreamMode.generate,
+                linearize=self._original is not None and pdf.is_linearized,
+                encryption=pdf.is_encrypted,
+                # The identifier is a hash of the content, which qpdf cannot make while it encrypts.
+                deterministic_id=not pdf.is_encrypted,
+                static_id=pdf.is_encrypted,
+            )
+            if self._original is None or stream.tell() < self._original.seek(0, io.SEEK_END):
+                return stream.tell()
+        _rewind(stream)
+        self._original.seek(0)
+        shutil.copyfileobj(self._original, stream)
+        return stream.tell()
+
+
+def _rewind(stream: BinaryIO) -> None:
+    stream.seek(0)
+    stream.truncate()
+
+
+def _locks_as_well(pdf: Pdf, source: Pdf) -> bool:
+    """Whether `pdf` is encrypted, and asks for a password if `source` does."""
+    return pdf.is_encrypted and (_needs_password(pdf) or not _needs_password(source))
+
+
+def _needs_password(pdf: Pdf) -> bool:
+    try:
+        Pdf.open(pdf.filename).close()
+    except PasswordError:
+        return True
+    return False

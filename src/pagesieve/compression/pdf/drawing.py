@@ -1,0 +1,66 @@
+"""Layers as PDF objects.
+
+Only what PDF 1.4 and PDF/A-1 allow is used: no soft mask, no transparency, no interpolation flag.
+"""
+
+from __future__ import annotations
+
+from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream
+
+from ..layers.model import BILEVEL_CODECS, Coded, LayeredPage
+
+PDF_VERSION = "1.4"  # The first with JBIG2.
+_FILTERS = {
+    "jbig2": "/JBIG2Decode",
+    "g4": "/CCITTFaxDecode",
+    "jpeg": "/DCTDecode",
+    "deflated-jpeg": "/FlateDecode /DCTDecode",
+}
+# Viewers round an image's edges outwards to whole pixels. An edge that falls exactly on a pixel's border
+# may gain a row by rounding error, and the resampling blurs the page; so edges move in by this much.
+_INSET = 0.01
+_BYTES_AN_IMAGE = 200  # Its dictionary, its entry in the cross-reference table and its operators.
+_BYTES_A_WINDOW = 6
+
+
+def size_in_file(page: LayeredPage) -> int:
+    """Estimate the bytes that the layers add to a PDF."""
+    images = sum(2 if layer.mask else 1 for layer in page.layers)
+    windows = sum(len(layer.windows) for layer in page.layers)
+    return page.size + images * _BYTES_AN_IMAGE + windows * _BYTES_A_WINDOW
+
+
+def filter_of(coded: Coded) -> tuple[Name | Array, Dictionary | None]:
+    """Return the Filter and DecodeParms entries that decode an image."""
+    names = [Name(name) for name in _FILTERS[coded.codec].split()]
+    parameters = Dictionary(K=-1, Columns=coded.width, Rows=coded.height) if coded.codec == "g4" else None
+    return names[0] if len(names) == 1 else Array(names), parameters
+
+
+def write_image(stream: Object, coded: Coded) -> None:
+    """Put encoded data, with the entries that say how to decode it, into an image stream."""
+    codec, parameters = filter_of(coded)
+    stream.write(coded.data, filter=codec, decode_parms=parameters)
+    stream.Subtype, stream.Width, stream.Height = Name.Image, coded.width, coded.height
+    stream.BitsPerComponent = 1 if coded.codec in BILEVEL_CODECS else 8
+
+
+def draw_layers(pdf: Pdf, page: LayeredPage, colour_space: Object) -> tuple[bytes, Dictionary]:
+    """Return the operators that paint the layers on the unit square, and the resources that they name."""
+    images = Dictionary()
+    lines = [f"{1 / page.width:.12f} 0 0 {1 / page.height:.12f} 0 0 cm"]
+    for index, layer in enumerate(page.layers):
+        images[f"/L{index}"] = image = Stream(pdf, b"", Type=Name.XObject, ColorSpace=colour_space)
+        write_image(image, layer.image)
+        if layer.mask:
+            image.Mask = Stream(pdf, b"", Type=Name.XObject, ImageMask=True)
+            write_image(image.Mask, layer.mask)
+        lines.append("q")
+        if layer.windows:
+            lines += [f"{x0} {page.height - y1} {x1 - x0} {y1 - y0} re" for x0, y0, x1, y1 in layer.windows]
+            lines.append("W n")
+        left, top, right, bottom = layer.box
+        width, height = right - left - 2 * _INSET, bottom - top - 2 * _INSET
+        x, y = left + _INSET, page.height - bottom + _INSET
+        lines.append(f"{width:.2f} 0 0 {height:.2f} {x:.2f} {y:.2f} cm /L{index} Do Q")
+    return "\n".join(lines).encode(), Dictionary(XObject=images)

@@ -1,0 +1,30 @@
+"""Making one document of several."""
+
+from __future__ import annotations
+
+from itertools import count
+from pathlib import PurePosixPath
+
+from pikepdf import AttachedFileSpec, Pdf
+
+_CLAIMS = ("http://www.aiim.org/pdfa/ns/id/", "http://www.aiim.org/pdfua/ns/id/")
+
+
+def append_document(pdf: Pdf, source: Pdf) -> None:
+    """Append the pages, with their links, forms, bookmarks and layers, and the attachments."""
+    pdf.add_pages_from(source)
+    for name, attachment in source.attachments.items():
+        path = PurePosixPath(name or "attachment")
+        names = (name if number == 1 else f"{path.stem} ({number}){path.suffix}" for number in count(1))
+        free = next(name for name in names if name not in pdf.attachments)
+        copy = pdf.copy_foreign(source.make_indirect(attachment.obj))
+        pdf.attachments[free] = AttachedFileSpec(copy)  # type: ignore[arg-type,call-arg]
+
+
+def drop_conformance_claims(pdf: Pdf) -> None:
+    """Stop claiming PDF/A or PDF/UA, for which pages from elsewhere cannot vouch."""
+    metadata = pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False)
+    if claims := [key for key in metadata if key.lstrip("{").startswith(_CLAIMS)]:
+        with metadata:
+            for key in claims:
+                del metadata[key]

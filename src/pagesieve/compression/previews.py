@@ -1,0 +1,37 @@
+"""A page's layers as image files, to look at."""
+
+from __future__ import annotations
+
+import io
+from collections import Counter
+
+from PIL import Image
+
+from .layers.coding import jpeg_file
+from .layers.model import BILEVEL_CODECS, Coded, LayeredPage
+from .pdf.drawing import filter_of
+from .pdf.samples import decode_bilevel
+
+
+def layer_files(page: LayeredPage, prefix: str) -> dict[str, bytes]:
+    """Return each layer as it is stored, by a name such as ``0001.paper.jpg`` or ``0001.picture-2.jpg``."""
+    files, seen = {}, Counter[str]()
+    for layer in page.layers:
+        seen[layer.name] += 1
+        name = f"picture-{seen[layer.name]}" if layer.name == "picture" else layer.name
+        if layer.image.codec in BILEVEL_CODECS:
+            files[f"{prefix}.mask.png"] = _png(layer.image)
+        else:
+            files[f"{prefix}.{name}.jpg"] = jpeg_file(layer.image)
+        if layer.mask:
+            files[f"{prefix}.mask.png"] = _png(layer.mask)
+    return files
+
+
+def _png(mask: Coded) -> bytes:
+    codec, parameters = filter_of(mask)
+    file = io.BytesIO()
+    Image.fromarray(~decode_bilevel(mask.data, str(codec), parameters, mask.width, mask.height)).save(
+        file, "PNG"
+    )
+    return file.getvalue()
