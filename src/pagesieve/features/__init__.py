@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .clustering import fisher_criterion, fuzzy_c_means
+    from .codebooks import codebook_entropy, codebook_score, dct_codebook
+    from .dct import block_dct, dct_absolute_sum, dct_bit_rate, dct_energy, quantize_dct
     from .distributions import (
         block_distributions,
         delta_score,
@@ -13,6 +16,8 @@ if TYPE_CHECKING:
         laplacian_chi_square,
     )
     from .grey_levels import block_levels, block_moments
+    from .packets import packet_feature_image, wavelet_packets
+    from .pixel_blocks import block_absolute_deviation, block_range, block_sobel, block_variance
     from .postal import active_pixels, cardinal_gradients, profile_curvature, savitzky_golay
 
 __all__ = [

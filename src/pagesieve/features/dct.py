@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import UsageError
-from .pixel_blocks import BLOCK, BLOCK_PIXELS, checked_grey, split_blocks
+from ._arrays import as_grey
+from .pixel_blocks import BLOCK, BLOCK_PIXELS, split_blocks
 
 LEVEL_SHIFT = 128
 
@@ -65,7 +66,7 @@ def block_dct(image: np.ndarray) -> np.ndarray:
     >>> float(block_dct(np.full((8, 8), 138, np.uint8))[0, 0, 0, 0])
     80.0
     """
-    blocks = split_blocks(checked_grey(image))
+    blocks = split_blocks(as_grey(image))
     pixels = np.subtract(blocks.reshape(-1, BLOCK_PIXELS), LEVEL_SHIFT, dtype=np.float32)
     transform = np.kron(DCT_BASIS, DCT_BASIS).T.astype(np.float32)
     return (pixels @ transform).reshape(*blocks.shape[:2], BLOCK, BLOCK)

@@ -5,21 +5,10 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ..errors import UsageError
+from ._arrays import as_grey
 
 BLOCK = 8
 BLOCK_PIXELS = BLOCK * BLOCK
-
-
-def checked_grey(image: np.ndarray) -> np.ndarray:
-    """Return the image as an array, if it is a grey picture of 8 bits."""
-    image = np.asarray(image)
-    if image.ndim != 2 or image.dtype != np.uint8 or image.size == 0:
-        raise UsageError(
-            f"the image is {image.dtype} of shape {image.shape}",
-            "pass a two-dimensional uint8 array with at least one pixel, such as Page.grey",
-        )
-    return image
 
 
 def pad_to_multiple(image: np.ndarray, multiple: int) -> np.ndarray:
@@ -59,7 +48,7 @@ def block_range(image: np.ndarray) -> np.ndarray:
     >>> block_range(np.array([[10, 250]], np.uint8))
     array([[240.]], dtype=float32)
     """
-    padded = pad_to_multiple(checked_grey(image), BLOCK)
+    padded = pad_to_multiple(as_grey(image), BLOCK)
     spread = cv2.morphologyEx(padded, cv2.MORPH_GRADIENT, np.ones((BLOCK, BLOCK), np.uint8), anchor=(0, 0))
     return spread[::BLOCK, ::BLOCK].astype(np.float32)
 
@@ -141,7 +130,7 @@ def block_sobel(image: np.ndarray) -> np.ndarray:
     >>> block_sobel(np.tile(np.array([0, 0, 0, 0, 10, 10, 10, 10], np.uint8), (8, 1)))
     array([[640.]], dtype=float32)
     """
-    blocks = split_blocks(checked_grey(image))
+    blocks = split_blocks(as_grey(image))
     pixels = blocks.reshape(-1, BLOCK_PIXELS).astype(np.float32)
     same, index = np.eye(BLOCK, dtype=np.float32), np.arange(BLOCK)
     before, after = same[np.maximum(index - 1, 0)], same[np.minimum(index + 1, BLOCK - 1)]
@@ -151,6 +140,6 @@ def block_sobel(image: np.ndarray) -> np.ndarray:
 
 
 def _centred_blocks(image: np.ndarray) -> np.ndarray:
-    blocks = split_blocks(checked_grey(image)).astype(np.float32)
+    blocks = split_blocks(as_grey(image)).astype(np.float32)
     blocks -= blocks.mean(axis=-1, keepdims=True)
     return blocks

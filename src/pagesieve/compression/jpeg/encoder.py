@@ -27,6 +27,8 @@ _HOPELESS_STEP = 2048.0
 
 _CLOSE_ENOUGH = 0.985  # The share of a budget that ends the search.
 _AIM = 0.994
+_ESTIMATE_SLACK = 1.1
+_LAST_RESORT_GROWTH = 1.02
 _PAGE_TRIALS = 4
 _SAMPLE_TRIALS = 8
 _SIZE_EXPONENT = -0.7  # Size is roughly the step to this power.
@@ -59,7 +61,7 @@ def encode_jpeg(
         coder = _Coder(page, planes, content, 1, wanted)
         if max_bytes is None:
             return coder.encode(1.0)
-        if coder.estimate(full_chroma_until) <= max_bytes:
+        if coder.might_fit(full_chroma_until, max_bytes):
             data = coder.encode_within(max_bytes, full_chroma_until)
             if len(data) <= max_bytes:
                 return data
@@ -98,11 +100,16 @@ class _Coder:
         """Return about the size of the file, at a small part of the cost."""
         return self._trial(factor)[1]
 
+    def might_fit(self, factor: float, max_bytes: int) -> bool:
+        """Tell whether the file itself is worth a trial."""
+        return self.estimate(factor) <= _ESTIMATE_SLACK * max_bytes
+
     def encode_within(self, max_bytes: int, largest_factor: float) -> bytes:
         """Return the best file that fits, or the one at the largest factor if none does."""
         best, correction, factor = b"", 1.0, 1.0
-        for _ in range(_PAGE_TRIALS):
-            factor = _solve(self.estimate, _AIM * max_bytes / correction, factor, largest_factor)
+        for trial in range(_PAGE_TRIALS):
+            if trial or not self.might_fit(1.0, max_bytes):
+                factor = _solve(self.estimate, _AIM * max_bytes / correction, factor, largest_factor)
             data = self.encode(factor)
             if len(data) <= max_bytes:
                 best = max(best, data, key=len)
@@ -111,7 +118,7 @@ class _Coder:
             elif factor == largest_factor:
                 break
             correction = len(data) / self.estimate(factor)
-        growth = 1.02
+        growth = _LAST_RESORT_GROWTH
         while not best and len(data) > max_bytes and factor < largest_factor:
             factor, growth = min(factor * growth, largest_factor), growth**2
             data = self.encode(factor)
