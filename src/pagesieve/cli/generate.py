@@ -25,7 +25,7 @@ def generate(
     seed: Annotated[int, typer.Option(min=0, help="Seed of the first page; each next page adds 1.")] = 0,
     kind: Annotated[
         str | None,
-        typer.Option(help="One kind of page, such as magazine, paper or envelope. Default: a mix."),
+        typer.Option(help="Kinds of page, such as paper,envelope. Default: a mix of all."),
     ] = None,
     scan: Annotated[Scan, typer.Option(help="Whether to print and scan in simulation.")] = Scan.MIXED,
     size: Annotated[str | None, typer.Option(metavar="WxH", help="Size in pixels. Default: varied.")] = None,
@@ -52,9 +52,16 @@ def generate(
         paths = write_from_pdfs(output, pdf, pages)
     else:
         scanned = None if scan == Scan.MIXED else scan == Scan.ALWAYS
+        kinds = [name.strip() for name in kind.split(",")] if kind else []
         seeds = range(seed, seed + count)
         paths = write_generated(
-            output, seeds, kind=kind, scan=scanned, size=_parse_sides(size), photos=photos, clip_art=clip_art
+            output,
+            seeds,
+            kinds=kinds,
+            scan=scanned,
+            size=_parse_sides(size),
+            photos=photos,
+            clip_art=clip_art,
         )
     written = 0
     with progress("Generating", None if pdf else count) as advance:

@@ -14,11 +14,11 @@ from ..errors import UsageError, missing_extra
 SCAN_QUALITY = 92
 
 
-def write_labelled(stem: Path, image: Image.Image, truth: np.ndarray) -> Path:
+def write_labelled(stem: Path, image: Image.Image, truth: np.ndarray, exact: bool = True) -> Path:
     """Write a page and, last, its truth map, whose presence marks the pair as whole."""
     # Grain makes PNG large and slow, and a grainy page is a scan, which would be a JPEG anyway.
-    corner = np.asarray(image.crop((0, image.height // 2, image.width, image.height // 2 + 8)).convert("L"))
-    grainy = (corner[:, 1:] == corner[:, :-1]).mean() < 0.3 and np.unique(corner).size > 2
+    strip = np.asarray(image.crop((0, image.height // 2, image.width, image.height // 2 + 8)).convert("L"))
+    grainy = not exact and (strip[:, 1:] == strip[:, :-1]).mean() < 0.3 and np.unique(strip).size > 2
     path, stale = (stem.with_name(stem.name + suffix) for suffix in (".png", ".jpg")[:: -1 if grainy else 1])
     with whole_file(path) as stream:
         image.save(stream, "JPEG" if grainy else "PNG", quality=SCAN_QUALITY, compress_level=1)
@@ -32,7 +32,7 @@ def write_generated(
     folder: Path,
     seeds: range,
     *,
-    kind: str | None = None,
+    kinds: Sequence[str] = (),
     scan: bool | None = None,
     size: tuple[int, int] | None = None,
     photos: Path | None = None,
@@ -45,8 +45,9 @@ def write_generated(
         raise missing_extra("generating pages", "train") from error
     materials = Materials.find(photos, clip_art)
     for seed in seeds:
+        kind = kinds[seed % len(kinds)] if kinds else None
         page = generate_page(seed, kind=kind, scan=scan, size=size, materials=materials)
-        yield write_labelled(folder / f"page-{seed:06d}", *page)
+        yield write_labelled(folder / f"page-{seed:06d}", *page, exact=scan is False)
 
 
 def write_from_pdfs(folder: Path, pdfs: Sequence[Path], pages: str | None = None) -> Iterator[Path]:

@@ -323,6 +323,16 @@ GENRES = {
         title=0,
         scanned=0.4,
     ),
+    "article": Genre(
+        0.5,
+        {paragraph: 10, heading: 1.5, photo: 3},
+        {"serif": 1, "sans": 1},
+        (11, 16),
+        (1, 2, 2, 3),
+        justified=0.8,
+        title=0,
+    ),
+    "blank": Genre(0.5, {gap: 1}, WORLD, (10, 18), (1,), title=0, scanned=0.8),
     "envelope": Genre(
         2, {}, {"sans": 3, "mono": 2, "serif": 1, "hand": 4}, (20, 34), (1,), aspect=(1.4, 2.2), scanned=0.9
     ),

@@ -25,8 +25,8 @@ FAMILIES = {
     r"|texgyre(termes|pagella|schola)-[rbi]|[Tt]imes|[Gg]eorgia",
     "sans": r"DejaVuSans(?!Mono|Display)|LiberationSans|NimbusSans|URWGothic|Carlito|Lato-|OpenSans-|Roboto-"
     r"|RobotoCondensed|Inter-|PTS|PTN|NotoSans-|Quicksand|cmunss|[Aa]rial|[Vv]erdana",
-    "display": r"BebasNeue|LeagueSpartan|YanoneKaffeesatz|Comfortaa|[Ll]obster|Lato-Black|Inter-Black|Roboto-Black"
-    r"|NotoSerifDisplay|Vollkorn-Black|OpenSans-(Extra|Cond)Bold|DejaVuSerif-Bold|URWBookman-Demi|Lato-Thin",
+    "display": r"BebasNeue|LeagueSpartan|YanoneKaffeesatz|Comfortaa|[Ll]obster|Lato-Black|Inter-Black"
+    r"|Roboto-Black|NotoSerifDisplay|Vollkorn-Black|OpenSans-(Extra|Cond)Bold|DejaVuSerif-Bold|URWBookman-Demi|Lato-Thin",
     "mono": r"DejaVuSansMono|LiberationMono|NimbusMono|Courier|cmuntt|[Gg]nutypewriter|OCRB\.|PTM",
     "hand": r"DancingScript|KaushanScript|Kristi|dkg|Breip|Rufscript|Joscelyn|Z003|STIXGeneralItalic",
     "blackletter": r"Blankenburg|Gamaliel|Fust|Rusch|Zainer|Ptolemy|Jessen",

@@ -31,7 +31,7 @@ _ENGLISH = (
     "development information particular equipment light paper model early every against zone key box"
 )
 _ALPHABETS = {
-    "cyrillic": "оооеееаааииннттссррввллккммддппуяыьгзбчйхжшюцщэф",  # noqa: RUF001
+    "cyrillic": "оооеееаааииннттссррввллккммддппуяыьгзбчйхжшюцщэф",
     "arabic": "اااللليييممووننررتتببةعدسفهكقحجشطصىخثضزذغظ",
 }
 _DEVANAGARI_CONSONANTS = "ककगचजटडणततदधननपबभममयररललवशषससहळ"

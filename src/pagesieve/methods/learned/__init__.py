@@ -1,0 +1,36 @@
+"""The default method: block statistics, a context network, then boundaries from the pixels."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from ...errors import UsageError
+from ...features.block_statistics import block_statistics
+from ...features.reduction import reduce_page
+from ...models.store import SHIPPED
+from ...page import Page
+from ...segmentation import Segmentation
+from .. import Segmenter
+from .boundaries import enlarge, pixel_labels
+from .decisions import settle, softmax
+from .model import Model
+from .rectangles import square_photographs
+
+
+def load(name: str, model: Path | None, options: Mapping[str, object]) -> Segmenter:
+    if options:
+        raise UsageError(f"{name} has no option {next(iter(options))!r}", "leave it out: the method has none")
+    return partial(_segment, name, Model(model or SHIPPED / "learned.onnx"))
+
+
+def _segment(name: str, model: Model, page: Page) -> Segmentation:
+    working = reduce_page(page.image, page.dpi)
+    statistics = block_statistics(working.luma, working.chroma)
+    probabilities = softmax(model.logits(statistics))
+    scores, blocks = settle(probabilities, statistics)
+    fine = pixel_labels(scores, blocks, statistics, working.luma)
+    labels = enlarge(fine, working.step, page.shape)
+    square_photographs(labels, fine, blocks, page.image, working.step)
+    return Segmentation(labels, name, page.dpi, probabilities.max(axis=0))

@@ -1,0 +1,43 @@
+"""From the network's output to one label a block."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from ...features.block_statistics import FAMILIES
+from ...segmentation import Label
+
+# Losing text is worse than keeping some paper with it.
+TEXT_FAVOUR = 1.0
+# Grey levels. A page whose darkest and lightest pixels differ by no more shows nothing.
+BLANK_RANGE = 3
+_DARKEST, _LIGHTEST = FAMILIES["tone"][2:]
+
+
+def softmax(logits: np.ndarray) -> np.ndarray:
+    powers = np.exp(logits - logits.max(axis=0))
+    return powers / powers.sum(axis=0)
+
+
+def settle(probabilities: np.ndarray, statistics: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each label's score in each block, and the label that wins."""
+    scores = probabilities.copy()
+    if statistics[_LIGHTEST].max() - statistics[_DARKEST].min() <= BLANK_RANGE:
+        scores[Label.TEXT :] = 0
+    scores[Label.TEXT] *= TEXT_FAVOUR
+    # Doubt about a picture's kind is no doubt that it is a picture.
+    picture = scores[Label.PHOTO] + scores[Label.GRAPHIC]
+    is_picture = picture > np.maximum(scores[Label.BACKGROUND], scores[Label.TEXT])
+    is_photo = _is_photo(scores[Label.PHOTO] - scores[Label.GRAPHIC], is_picture)
+    scores[Label.PHOTO], scores[Label.GRAPHIC] = picture * is_photo, picture * ~is_photo
+    is_text = scores[Label.TEXT] > scores[Label.BACKGROUND]
+    return scores, np.where(is_picture, np.uint8(Label.GRAPHIC) - is_photo, is_text)
+
+
+def _is_photo(lead: np.ndarray, is_picture: np.ndarray) -> np.ndarray:
+    """A picture votes on its kind as a whole. Blocks sure of the other kind keep it, for pictures do touch."""
+    _, pictures = cv2.connectedComponents(is_picture.view(np.uint8), connectivity=4)
+    votes = np.bincount(pictures.ravel(), lead.ravel()) / np.maximum(1, np.bincount(pictures.ravel()))
+    votes[0] = 0
+    return cv2.blur(lead, (5, 5)) + 0.8 * np.sign(votes)[pictures] > 0

@@ -1,0 +1,76 @@
+"""Training and fine-tuning the learned method's network."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import torch
+
+from ....errors import OutputError, UsageError
+from ....models.store import Between, apply_options
+from .descent import batches, descend
+from .model_file import read_network, write_network
+from .network import Network
+from .stock import Stock
+
+if TYPE_CHECKING:
+    from ....evaluation.truth import LabelledPage
+    from .. import FitSettings
+
+REPORT_EVERY, SAVE_EVERY = 100, 2000
+CALIBRATION_BATCHES = 8
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The options of ``pagesieve train``. `emphasis` is like ``letters:2,forms:0.5``, by folder name."""
+
+    steps: Annotated[int, Between(1)] = 4000
+    rate: Annotated[float, Between(0, 1)] = 0.004
+    emphasis: str = ""
+
+
+FINE_TUNING = Schedule(steps=500, rate=0.0001)
+
+
+def fit(name: str, pages: Sequence[LabelledPage], output: Path, settings: FitSettings) -> None:
+    schedule = apply_options(FINE_TUNING if settings.start_from else Schedule(), settings.options)
+    emphasis = _parse_emphasis(schedule.emphasis, {page.source for page in pages})
+    torch.manual_seed(settings.seed)
+    network = read_network(settings.start_from) if settings.start_from else Network()
+    with tempfile.TemporaryDirectory(prefix="pagesieve-") as folder:
+        settings.report(f"Reading {len(pages)} pages")
+        try:
+            stock = Stock(pages, Path(folder, "pages"), settings.seed)
+        except OSError as error:
+            remedy = "free about 1 MB a page, or point TMPDIR elsewhere"
+            raise OutputError(f"cannot hold the training pages ({error.strerror})", remedy, folder) from error
+        source = batches(stock, stock.shares(emphasis), settings.seed)
+        samples = [batch.statistics for batch in islice(source, min(schedule.steps, CALIBRATION_BATCHES))]
+        losses = []
+        for step, loss in enumerate(descend(network, source, schedule.steps, schedule.rate), 1):
+            if not loss < float("inf"):
+                raise UsageError(f"training diverged at step {step}", "set a lower rate")
+            losses.append(loss)
+            if step % REPORT_EVERY == 0 or step == schedule.steps:
+                settings.report(f"Step {step} of {schedule.steps}: loss {sum(losses) / len(losses):.4f}")
+                losses.clear()
+            # A run that is cut short leaves a model to go on from.
+            if step % SAVE_EVERY == 0 or step == schedule.steps:
+                write_network(network, samples, output)
+
+
+def _parse_emphasis(text: str, sources: set[str]) -> dict[str, float]:
+    emphasis = {}
+    for entry in filter(None, text.split(",")):
+        source, _, factor = (part.strip() for part in entry.rpartition(":"))
+        if source not in sources or not factor.replace(".", "", 1).isdecimal() or not float(factor):
+            remedy = f"write FOLDER:FACTOR, with a factor above 0 and one of {', '.join(sorted(sources))}"
+            raise UsageError(f"{entry!r} is not an emphasis", remedy)
+        emphasis[source] = float(factor)
+    return emphasis

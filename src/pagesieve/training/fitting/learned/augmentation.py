@@ -1,0 +1,116 @@
+"""Random crops of training pages, turned, rescaled and relit."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from ....features.block_statistics import BLOCK
+from ....features.reduction import CHROMA_STEP, NEUTRAL
+from ....segmentation import UNKNOWN_PICTURE, Label
+from ...generator.dice import Dice
+from .stock import TRUTH_STEP, Example
+
+_STEPS = (1, CHROMA_STEP, TRUTH_STEP)
+
+
+def crop(dice: Dice, example: Example, rows: int, columns: int) -> Example:
+    """Cut out at most this many blocks. Half of the crops keep their pixels as sharp as they were."""
+    resampled = dice.chance(0.5)
+    scale = dice.scale(0.72, 1.4) if resampled else 1
+    quarters = dice.choice((1, 2, 3, 1, 3)) if dice.chance(0.22) else 0
+    skew = dice.uniform(-7, 7) if resampled and dice.chance(0.3) else 0
+    height, width = example.luma.shape
+    extent = np.array((height, width) if quarters % 2 else (width, height)) * scale
+    size = np.maximum(1, np.minimum((columns, rows), extent // BLOCK)).astype(int) * BLOCK
+    # Clipping sends a good share of the crops to the page's edges, which uniform ones seldom reach.
+    corner = np.maximum(0, extent - size) * np.clip(dice.arrays.uniform(-0.25, 1.25, 2), 0, 1)
+    turn = cv2.getRotationMatrix2D((0, 0), 90 * quarters + skew, scale)[:, :2] * (dice.choice((1, 1, -1)), 1)
+    shift = np.round(extent / 2 - corner - turn @ (width / 2, height / 2))
+    fills = ((dice.choice((255, 255, 0, int(example.luma[0, 0]))),), (NEUTRAL,) * 2, (0,))
+    parts = []
+    for index, (array, step, fill) in enumerate(zip(example, _STEPS, fills, strict=True)):
+        warp = np.c_[turn, shift / step + turn @ (0.5, 0.5) - 0.5]
+        flags = cv2.INTER_LINEAR if resampled and index == 0 else cv2.INTER_NEAREST
+        parts.append(cv2.warpAffine(array, warp, tuple(size // step), flags=flags, borderValue=fill))
+    return Example(*parts)
+
+
+def transplant(dice: Dice, host: Example, donor: Example) -> None:
+    """Print one of the donor's drawings on the host, so that real drawings meet every kind of page."""
+    drawn = ((donor.truth == Label.GRAPHIC) | (donor.truth == UNKNOWN_PICTURE))[::4, ::4]
+    boxes = cv2.connectedComponentsWithStats(drawn.astype(np.uint8))[2][1:]
+    boxes = [box for box in boxes if min(box[2:4]) >= 3 and box[4] > 0.8 * box[2] * box[3]]
+    if not boxes:
+        return
+    left, top, width, height = dice.choice(boxes)[:4] * 4 * TRUTH_STEP
+    drawing, label = donor.luma[top : top + height, left : left + width], Label.GRAPHIC
+    if (donor.truth[top // TRUTH_STEP :, left // TRUTH_STEP :][:8, :8] == UNKNOWN_PICTURE).any():
+        label = UNKNOWN_PICTURE  # type: ignore[assignment]
+    scale = min(dice.scale(0.2, 1), *(0.5 * np.array(host.luma.shape) / drawing.shape))
+    height, width = (max(1, round(side * scale / 4)) * 4 for side in drawing.shape)
+    margin = 4 * dice.randint(1, 3)
+    room = np.array(host.luma.shape) - (height, width) - 2 * margin
+    if room.min() < 0 or min(height, width) < 12:
+        return
+    top, left = (dice.randint(0, int(spare) // 4) * 4 for spare in room)
+    luma, chroma, truth = (
+        array[top // step :, left // step :][: (height + 2 * margin) // step, : (width + 2 * margin) // step]
+        for array, step in zip(host, _STEPS, strict=True)
+    )
+    paper = float(np.percentile(luma[::2, ::2], 85))
+    if paper < 140 or (truth > Label.TEXT).any():
+        return
+    drawing = cv2.resize(drawing, (width, height), interpolation=cv2.INTER_AREA)
+    dark, light = np.percentile(drawing[::2, ::2], (0.5, 90))
+    gain = paper * dice.uniform(0.7, 1.05) / max(light - dark, 60)
+    luma[:], chroma[:], truth[:] = paper, np.median(chroma, axis=(0, 1)), Label.BACKGROUND
+    luma[margin:-margin, margin:-margin] = np.clip(paper - (light - drawing) * gain, 0, paper)
+    inset = margin // TRUTH_STEP
+    truth[inset:-inset, inset:-inset] = label
+
+
+def relight(dice: Dice, example: Example) -> Example:
+    luma, chroma, truth = example
+    if dice.chance(0.1):  # A page of low resolution, enlarged.
+        small = cv2.resize(luma, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        luma = cv2.resize(small, luma.shape[::-1])
+    elif dice.chance(0.1):
+        luma = cv2.addWeighted(luma, 1.6, cv2.blur(luma, (3, 3)), -0.6, 0)
+    if dice.chance(0.55):
+        luma = cv2.LUT(luma, _tone_curve(dice, luma, has_photo=bool((truth[::4, ::4] == Label.PHOTO).any())))
+    if dice.chance(0.12):
+        coded = cv2.imencode(".jpg", luma, (cv2.IMWRITE_JPEG_QUALITY, dice.randint(25, 80)))[1]
+        luma = np.asarray(cv2.imdecode(coded, cv2.IMREAD_GRAYSCALE))
+    if dice.chance(0.25):
+        chroma = np.full_like(chroma, NEUTRAL)
+    elif dice.chance(0.4):
+        hue = cv2.getRotationMatrix2D((NEUTRAL, NEUTRAL), dice.gauss(0, 35), dice.uniform(0.5, 1.3))
+        hue[:, 2] += dice.arrays.normal(0, 3, 2)
+        chroma = cv2.transform(chroma, hue)
+    return Example(luma, chroma, truth)
+
+
+def _tone_curve(dice: Dice, luma: np.ndarray, has_photo: bool) -> np.ndarray:
+    levels = np.linspace(0, 1, 256)
+    if dice.chance(0.25):  # Bleached paper and black ink, as after a scanner's clean-up.
+        paper = np.percentile(luma[::8, ::8], 70) / 255
+        if paper > 0.55:
+            black = paper * dice.uniform(0, 0.4)
+            levels = np.clip((levels - black) / (paper * dice.uniform(0.88, 1) - black), 0, 1)
+    else:
+        black, white = dice.choice((0, dice.uniform(0, 0.3))), dice.choice((1, dice.uniform(0.65, 1)))
+        levels = black + (white - black) * levels ** dice.scale(0.65, 1.6)
+    if not has_photo and dice.chance(0.06):
+        levels = 1 - levels
+    return np.round(255 * levels).astype(np.uint8)
+
+
+def block_shares(truth: np.ndarray) -> np.ndarray:
+    """Return float32 (5, rows, columns): each block's share of the four labels and of unknown pictures."""
+    side = BLOCK // TRUTH_STEP
+    size = truth.shape[1] // side, truth.shape[0] // side
+    masks = ((truth == value) * np.uint8(255) for value in range(UNKNOWN_PICTURE + 1))
+    return np.stack([cv2.resize(mask, size, interpolation=cv2.INTER_AREA) for mask in masks]) / np.float32(
+        255
+    )

@@ -1,0 +1,155 @@
+"""A network to and from its model file: an 8-bit ONNX graph of standard operators."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import onnx
+import torch
+from onnx import helper, numpy_helper
+
+from ...._files import whole_file
+from ....errors import ModelError
+from ....features.block_statistics import CHANNELS
+from ....methods.learned import model
+from ....segmentation import Label
+from .network import HEAD, INPUT_SCALE, Layer, Network, wire
+
+# Without VNNI, x86 adds two products in 16 bits. Seven-bit weights cannot overflow that.
+WEIGHT_LIMIT = 63
+# Activations past this quantile are clipped, which buys finer steps for all the others.
+RANGE_QUANTILE = 0.99995
+LOGIT_ZERO = 128
+OPSET, IR_VERSION = 19, 9
+
+
+class _Tensor(NamedTuple):
+    name: str
+    scale: float
+
+    @property
+    def quantised(self) -> list[str]:
+        return [self.name, f"{self.name}.scale", f"{self.name}.zero"]
+
+
+class _Graph:
+    def __init__(self, network: Network, ranges: dict[str, float]) -> None:
+        self.network, self.ranges = network, ranges
+        self.nodes: list[onnx.NodeProto] = []
+        self.constants: list[onnx.TensorProto] = []
+
+    def constant(self, name: str, value: object, dtype: type) -> str:
+        self.constants.append(numpy_helper.from_array(np.asarray(value, dtype), name))
+        return name
+
+    def tensor(self, name: str, scale: float | None = None) -> _Tensor:
+        zero = LOGIT_ZERO if name == HEAD else 0
+        tensor = _Tensor(name, scale or max(self.ranges[name], 1e-3) / (255 - zero))
+        self.constant(f"{name}.scale", tensor.scale, np.float32)
+        self.constant(f"{name}.zero", zero, np.uint8)
+        return tensor
+
+    def node(self, operator: str, inputs: list[str], output: str, **attributes: object) -> str:
+        self.nodes.append(
+            helper.make_node(operator, inputs, [output], output, None, None, None, **attributes)
+        )
+        return output
+
+    def convolve(self, layer: Layer, source: _Tensor) -> _Tensor:
+        """A zero point of 0 clips what is negative, so the ReLU needs no operator."""
+        name, result = layer.name, self.tensor(layer.name)
+        kernel, bias = (part.detach().numpy() for part in self.network.convolutions[name].folded())
+        steps = np.maximum(np.abs(kernel).max(axis=(1, 2, 3)), 1e-4) / WEIGHT_LIMIT
+        inputs = [
+            *source.quantised,
+            self.constant(f"{name}.weight", np.round(kernel / steps[:, None, None, None]), np.int8),
+            self.constant(f"{name}.weight.scale", steps, np.float32),
+            self.constant(f"{name}.weight.zero", np.zeros(len(steps)), np.int8),
+            *result.quantised[1:],
+            self.constant(f"{name}.bias", np.round(bias / steps / source.scale), np.int32),
+        ]
+        self.node("QLinearConv", inputs, name, pads=[layer.kernel // 2] * 4, strides=[layer.stride] * 2)
+        return result
+
+    def merge(self, name: str, first: _Tensor, second: _Tensor) -> _Tensor:
+        enlarged = first.name
+        if name.startswith("skip"):
+            size = self.node("Shape", [second.name], f"{name}.size")
+            nearest = {
+                "mode": "nearest",
+                "coordinate_transformation_mode": "asymmetric",
+                "nearest_mode": "floor",
+            }
+            enlarged = self.node("Resize", [first.name, "", "", size], f"{name}.enlarged", **nearest)
+        terms = [
+            self.node("DequantizeLinear", [enlarged, *first.quantised[1:]], f"{name}.first"),
+            self.node("DequantizeLinear", second.quantised, f"{name}.second"),
+        ]
+        result = self.tensor(name)
+        self.node("QuantizeLinear", [self.node("Add", terms, f"{name}.sum"), *result.quantised[1:]], name)
+        return result
+
+
+def write_network(network: Network, samples: Iterable[torch.Tensor], output: Path) -> None:
+    """Quantise the network, with ranges from sample batches of statistics, and write it."""
+    graph = _Graph(network.eval(), _activation_ranges(network, samples))
+    head = wire(graph.tensor(model.INPUT, INPUT_SCALE), graph.convolve, graph.merge, network.widths)
+    graph.node("DequantizeLinear", head.quantised, model.OUTPUT)
+    source = helper.make_tensor_value_info(
+        model.INPUT, onnx.TensorProto.UINT8, [1, CHANNELS, "rows", "columns"]
+    )
+    result = helper.make_tensor_value_info(
+        model.OUTPUT, onnx.TensorProto.FLOAT, [1, len(Label), "rows", "columns"]
+    )
+    document = helper.make_model(
+        helper.make_graph(graph.nodes, "learned", [source], [result], graph.constants),
+        opset_imports=[helper.make_opsetid("", OPSET)],
+        ir_version=IR_VERSION,
+        producer_name="pagesieve",
+    )
+    helper.set_model_props(
+        document, {"format": model.FORMAT, "version": str(model.VERSION), "method": "learned"}
+    )
+    with whole_file(output) as stream:
+        stream.write(model.sealed(document.SerializeToString()))
+
+
+def _activation_ranges(network: Network, samples: Iterable[torch.Tensor]) -> dict[str, float]:
+    seen = defaultdict(list)
+
+    def watch(name: str, value: torch.Tensor) -> torch.Tensor:
+        seen[name].append(float(np.quantile(value.abs().numpy().ravel("K"), RANGE_QUANTILE)))
+        return value
+
+    with torch.no_grad():
+        for batch in samples:
+            network(batch, watch)
+    return {name: max(values) for name, values in seen.items()}
+
+
+def read_network(path: Path) -> Network:
+    """Return a model file's network in floating point, to be trained further."""
+    model.Model(path)
+    graph = onnx.load_from_string(path.read_bytes()).graph
+    constants = {tensor.name: numpy_helper.to_array(tensor) for tensor in graph.initializer}
+    input_scales = {
+        node.name: constants[node.input[1]] for node in graph.node if node.op_type == "QLinearConv"
+    }
+    network = Network(normalised=False)
+    try:
+        for name, convolution in network.convolutions.items():
+            steps = constants[f"{name}.weight.scale"]
+            matrix = (
+                constants[f"{name}.weight"].transpose(0, 2, 3, 1).reshape(len(steps), -1) * steps[:, None]
+            )
+            bias = (constants[f"{name}.bias"] * steps * input_scales[name]).astype(np.float32)
+            convolution.load_state_dict({"weight": torch.tensor(matrix), "bias": torch.tensor(bias)})
+    except (KeyError, RuntimeError) as error:
+        raise ModelError(
+            "has layers that this release does not train", "start from another model", path
+        ) from error
+    return network

@@ -1,0 +1,123 @@
+"""The context network: an encoder-decoder over the grid of blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import torch
+from torch import nn
+from torch.nn import functional
+
+from ....features.block_statistics import CHANNELS
+from ....segmentation import Label
+
+Value = TypeVar("Value")
+# Channels at each level, from the grid of blocks to a sixteenth of it.
+WIDTHS = (32, 48, 64, 96, 128)
+DEPTHS = (0, 1, 2, 2, 2)
+INPUT_SCALE = 1 / 128
+HEAD = "head"
+
+
+class Layer(NamedTuple):
+    name: str
+    inputs: int
+    outputs: int
+    kernel: int = 3
+    stride: int = 1
+
+
+def wire(
+    features: Value,
+    convolve: Callable[[Layer, Value], Value],
+    merge: Callable[[str, Value, Value], Value],
+    widths: tuple[int, ...] = WIDTHS,
+) -> Value:
+    """State the architecture once, for PyTorch and for ONNX.
+
+    `convolve` includes a ReLU, except in the head. `merge` adds two maps, enlarging the first if it is smaller.
+    """
+    value = convolve(Layer("mix", CHANNELS, widths[0], 1), features)
+    value = convolve(Layer("stem", widths[0], widths[0], 1), value)
+    skips = []
+    for level in range(1, len(widths)):
+        skips.append(value)
+        width = widths[level]
+        value = start = convolve(Layer(f"down{level}", widths[level - 1], width, 3, 2), value)
+        for index in range(DEPTHS[level]):
+            value = convolve(Layer(f"context{level}_{index}", width, width), value)
+        value = merge(f"residual{level}", value, start)
+    for level in reversed(range(len(skips))):
+        value = convolve(Layer(f"narrow{level}", widths[level + 1], widths[level], 1), value)
+        value = merge(f"skip{level}", value, skips[level])
+        value = convolve(
+            Layer(f"up{level}", widths[level], widths[level] if level else widths[0] // 2), value
+        )
+    return convolve(Layer(HEAD, widths[0] // 2, len(Label), 1), value)
+
+
+class Convolution(nn.Module):
+    """Its weights are a matrix, as the Muon optimiser needs, in the order of channels-last memory."""
+
+    def __init__(self, layer: Layer, normalised: bool) -> None:
+        super().__init__()
+        self.layer = layer
+        fan_in = layer.inputs * layer.kernel**2
+        self.weight = nn.Parameter(torch.randn(layer.outputs, fan_in) / fan_in**0.5)
+        self.norm = (
+            nn.BatchNorm2d(layer.outputs, momentum=0.03) if normalised and layer.name != HEAD else None
+        )
+        self.bias = None if self.norm else nn.Parameter(torch.zeros(layer.outputs))
+
+    def as_kernel(self, matrix: torch.Tensor) -> torch.Tensor:
+        return matrix.view(self.layer.outputs, self.layer.kernel, self.layer.kernel, -1).permute(0, 3, 1, 2)
+
+    def forward(self, value: torch.Tensor) -> torch.Tensor:
+        value = functional.conv2d(
+            value, self.as_kernel(self.weight), self.bias, self.layer.stride, self.layer.kernel // 2
+        )
+        value = self.norm(value) if self.norm else value
+        return value if self.layer.name == HEAD else functional.relu(value, inplace=True)
+
+    def folded(self) -> tuple[torch.Tensor, torch.Tensor]:
+        """Return the kernel and bias with the normalisation folded in."""
+        if self.norm is None:
+            assert self.bias is not None
+            return self.as_kernel(self.weight), self.bias
+        assert self.norm.running_var is not None and self.norm.running_mean is not None
+        gain = self.norm.weight / torch.sqrt(self.norm.running_var + self.norm.eps)
+        return self.as_kernel(self.weight * gain[:, None]), self.norm.bias - self.norm.running_mean * gain
+
+
+class Network(nn.Module):
+    """Maps uint8 statistics (batch, CHANNELS, rows, columns) to a logit for each label and block."""
+
+    def __init__(self, widths: tuple[int, ...] = WIDTHS, normalised: bool = True) -> None:
+        super().__init__()
+        self.widths = widths
+        self.convolutions: dict[str, Convolution] = {}
+
+        def register(layer: Layer, _: None) -> None:
+            self.convolutions[layer.name] = Convolution(layer, normalised)
+            self.add_module(layer.name, self.convolutions[layer.name])
+
+        wire(None, register, lambda *_: None, widths)
+
+    def forward(
+        self,
+        features: torch.Tensor,
+        watch: Callable[[str, torch.Tensor], torch.Tensor] = lambda _, value: value,
+    ) -> torch.Tensor:
+        def convolve(layer: Layer, value: torch.Tensor) -> torch.Tensor:
+            return watch(layer.name, self.convolutions[layer.name](value))
+
+        def merge(name: str, value: torch.Tensor, other: torch.Tensor) -> torch.Tensor:
+            if value.shape != other.shape:
+                value = functional.interpolate(value, other.shape[2:], mode="nearest")
+            return watch(name, value + other)
+
+        scaled = features.contiguous(memory_format=torch.channels_last).bfloat16() * INPUT_SCALE
+        return wire(
+            scaled if torch.is_autocast_enabled("cpu") else scaled.float(), convolve, merge, self.widths
+        )

@@ -1,0 +1,86 @@
+"""Training pages at the working size, kept in a file so that their number is not bound by memory."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from ....evaluation.truth import LabelledPage
+from ....features.reduction import reduce_page
+from ....segmentation import NOT_SCORED
+
+TRUTH_STEP = 2
+# The range of long sides that whole-factor reduction gives.
+WORKING_SIDES = (730, 1440)
+# A source with fewer pages is stocked at several resolutions, up to this many.
+FEW_PAGES, MOST_VARIANTS = 300, 4
+
+
+class Example(NamedTuple):
+    """Luma and chroma as in `Working`, and the truth at every second working pixel."""
+
+    luma: np.ndarray
+    chroma: np.ndarray
+    truth: np.ndarray
+
+
+class Stock:
+    def __init__(self, pages: Sequence[LabelledPage], file: Path, seed: int) -> None:
+        self.file = file
+        self.page_counts = Counter(page.source for page in pages)
+        self.sources: list[str] = []
+        self._places: list[list[tuple[int, tuple[int, ...]]]] = []
+        random = np.random.default_rng(seed)
+        with file.open("wb") as stream:
+            for labelled in pages:
+                page, truth = labelled.load()
+                for variant in range(
+                    min(MOST_VARIANTS, math.ceil(FEW_PAGES / self.page_counts[labelled.source]))
+                ):
+                    image = _rescaled(page.image, random.uniform(*WORKING_SIDES)) if variant else page.image
+                    self.sources.append(labelled.source)
+                    self._places.append([])
+                    for array in _example(image, page.dpi, truth):
+                        self._places[-1].append((stream.tell(), array.shape))
+                        stream.write(array.tobytes())
+
+    @cached_property
+    def _bytes(self) -> np.ndarray:
+        return np.asarray(np.memmap(self.file, np.uint8, "r"))
+
+    def __getitem__(self, index: int) -> Example:
+        return Example(
+            *(self._bytes[at : at + math.prod(shape)].reshape(shape) for at, shape in self._places[index])
+        )
+
+    def shares(self, emphasis: Mapping[str, float]) -> np.ndarray:
+        """Return each example's chance. A source's share grows with the square root of its pages."""
+        examples = Counter(self.sources)
+        weights = np.array(
+            [emphasis.get(s, 1) * math.sqrt(self.page_counts[s]) / examples[s] for s in self.sources]
+        )
+        return weights / weights.sum()
+
+
+def _rescaled(image: Image.Image, long_side: float) -> Image.Image:
+    width, height = (max(1, round(side * long_side / max(image.size))) for side in image.size)
+    return image.convert("L" if image.mode == "1" else image.mode).resize(
+        (width, height), Image.Resampling.HAMMING
+    )
+
+
+def _example(image: Image.Image, dpi: tuple[float, float] | None, truth: np.ndarray) -> Example:
+    luma, chroma, step = reduce_page(image, dpi)
+    across, down = (TRUTH_STEP * step[axis] * truth.shape[1 - axis] / image.size[axis] for axis in (0, 1))
+    centres = np.array([[across, 0, across / 2 - 0.5], [0, down, down / 2 - 0.5]])
+    size = -(-luma.shape[1] // TRUTH_STEP), -(-luma.shape[0] // TRUTH_STEP)
+    flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
+    return Example(luma, chroma, cv2.warpAffine(truth, centres, size, flags=flags, borderValue=(NOT_SCORED,)))
