@@ -11,10 +11,8 @@ from PIL import Image
 
 from ..page import Page
 from ..segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label
+from . import DEFAULT_TEXT_WEIGHT, DEFAULT_TOLERANCE
 
-# People draw outlines loosely, so pixels this near a true boundary, in % of the long side, are not scored.
-DEFAULT_TOLERANCE = 0.5
-DEFAULT_TEXT_WEIGHT = 0.5
 TRUE_CLASSES = ("background", "text", "photo", "graphic", "picture")
 FOUND_CLASSES = TRUE_CLASSES[: len(Label)]
 
@@ -54,7 +52,7 @@ def count(page: Page, truth: np.ndarray, labels: np.ndarray, tolerance: float = 
     truth, labels = (
         cv2.resize(m, (across, down), interpolation=cv2.INTER_NEAREST_EXACT) for m in (truth, labels)
     )
-    grey = np.asarray(page.image.convert("L").resize((across, down), Image.Resampling.BOX))
+    grey = np.asarray(Image.fromarray(page.grey).resize((across, down), Image.Resampling.BOX))
 
     merged = np.where(truth == NOT_SCORED, truth, np.minimum(truth, _PICTURE))
     scored = (truth != NOT_SCORED) & (_spread(merged, round(tolerance * _LONG_SIDE / 100)) == 0)

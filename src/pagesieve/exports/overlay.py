@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import math
 
 import cv2
@@ -10,13 +9,14 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from ..page import Page
-from ..segmentation import Label, Segmentation
-from .colours import COLOURS, FOREGROUND
+from ..segmentation import Segmentation
+from .colours import COLOURS, FOREGROUND, palette
+from .rasters import jpeg
 
 _MOST_PIXELS = 4_000_000
 _LONGEST_SIDE = 60_000  # JPEG ends at 65,500, and the legend needs room.
 _OPACITY = 0.35
-_QUALITY = 85
+_SIDE_PER_EDGE_PIXEL = 700
 _NARROWEST_LEGEND = 240
 _LETTERS_PER_WIDTH = 50
 _SMALLEST_LETTERS = 12
@@ -24,36 +24,37 @@ _SMALLEST_LETTERS = 12
 
 def overlay(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """A JPEG of the tinted page above its legend. Large pages are reduced by a whole factor."""
-    picture = reduced(page.image, _MOST_PIXELS).convert("RGB")
-    labels = cv2.resize(segmentation.labels, picture.size, interpolation=cv2.INTER_NEAREST_EXACT)
+    picture = tinted(reduced(page.image), segmentation.labels)
     legend = _legend(max(picture.width, _NARROWEST_LEGEND))
     sheet = Image.new("RGB", (legend.width, picture.height + legend.height), "white")
-    sheet.paste(Image.fromarray(_tinted(np.array(picture), labels)))
+    sheet.paste(picture)
     sheet.paste(legend, (0, picture.height))
-    stream = io.BytesIO()
-    sheet.save(stream, "JPEG", quality=_QUALITY, subsampling=0)
-    return {f"{stem}.overlay.jpg": stream.getvalue()}
+    return {f"{stem}.overlay.jpg": jpeg(sheet)}
 
 
-def reduced(image: Image.Image, most_pixels: int) -> Image.Image:
-    """Return a grey or RGB image, reduced by a whole factor to fit a number of pixels and a JPEG file."""
-    factor = math.ceil(
-        max(math.sqrt(image.width * image.height / most_pixels), max(image.size) / _LONGEST_SIDE)
-    )
+def reduction(width: int, height: int) -> int:
+    """Return the whole factor that makes a page quick to show and fit for JPEG."""
+    return math.ceil(max(math.sqrt(width * height / _MOST_PIXELS), max(width, height) / _LONGEST_SIDE))
+
+
+def reduced(image: Image.Image) -> Image.Image:
+    """Return the page in grey or RGB, reduced by its `reduction`."""
+    factor = reduction(*image.size)
     if image.mode == "1":
         image = image.convert("L")
     return image.reduce(factor) if factor > 1 else image
 
 
-def _tinted(pixels: np.ndarray, labels: np.ndarray) -> np.ndarray:
+def tinted(image: Image.Image, labels: np.ndarray) -> Image.Image:
     """Tint each region and draw its edge in full colour, which shows on any ground."""
-    palette = np.zeros((256, 1, 3), np.uint8)
-    palette[: len(Label), 0] = [COLOURS[label] for label in Label]
-    colours = cv2.applyColorMap(labels, palette)
+    pixels = np.array(image.convert("RGB"))
+    labels = cv2.resize(labels, image.size, interpolation=cv2.INTER_NEAREST_EXACT)
+    colours = cv2.applyColorMap(labels, np.frombuffer(palette(), np.uint8).reshape(-1, 1, 3))
     cv2.copyTo(cv2.addWeighted(pixels, 1 - _OPACITY, colours, _OPACITY, 0), labels, pixels)
-    edges = cv2.morphologyEx(labels, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
+    reach = 1 + min(image.size) // _SIDE_PER_EDGE_PIXEL
+    edges = cv2.morphologyEx(labels, cv2.MORPH_GRADIENT, np.ones((2 * reach + 1,) * 2, np.uint8))
     cv2.copyTo(colours, cv2.min(edges, labels), pixels)
-    return pixels
+    return Image.fromarray(pixels)
 
 
 def _legend(width: int) -> Image.Image:

@@ -1,4 +1,4 @@
-"""The formats that are lossless images at the page's own resolution."""
+"""The formats that are images at the page's own resolution, and the coding of images."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ from PIL import Image
 
 from ..page import Page
 from ..segmentation import Label, Segmentation
-from .colours import COLOURS, FOREGROUND
+from .colours import FOREGROUND, palette
 
-# Above this level zlib takes several times as long on a scan, for a tenth less.
+# Higher levels take much longer on a scan and gain little.
 _PNG_EFFORT = 3
+_JPEG_QUALITY = 82
 _PIXELS_PER_STRIP = 1 << 21
 _PAPER_SAMPLES = 100_000
 # Grey levels counted as one shade when looking for the paper's.
@@ -23,9 +24,14 @@ _SHADE_WIDTH = 16
 
 def label_map(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """A palette PNG whose indices are the labels."""
-    image = Image.fromarray(segmentation.labels)
-    image.putpalette([level for label in Label for level in COLOURS[label]])
-    return {f"{stem}.labels.png": png(image, page.dpi)}
+    return {f"{stem}.labels.png": label_png(segmentation.labels, page.dpi)}
+
+
+def label_png(labels: np.ndarray, dpi: tuple[float, float] | None = None) -> bytes:
+    """Encode labels or truth. A palette of four packs four pixels into a byte, which also codes faster."""
+    image = Image.fromarray(labels)
+    image.putpalette(palette(max(len(Label), int(labels.max()) + 1)))
+    return png(image, dpi)
 
 
 def masks(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
@@ -59,6 +65,13 @@ def text_only(page: Page, segmentation: Segmentation, stem: str) -> dict[str, by
 def page_image(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """The page as it was segmented."""
     return {f"{stem}.image.png": png(page.image, page.dpi)}
+
+
+def jpeg(image: Image.Image) -> bytes:
+    """Encode a picture that is only for looking at."""
+    stream = io.BytesIO()
+    image.save(stream, "JPEG", quality=_JPEG_QUALITY, subsampling=0)
+    return stream.getvalue()
 
 
 def png(image: Image.Image, dpi: tuple[float, float] | None = None) -> bytes:

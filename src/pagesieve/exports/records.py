@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 import cv2
 import numpy as np
 
+from ..errors import InputError
 from ..page import Page
 from ..segmentation import Segmentation
 from .colours import FOREGROUND
@@ -41,6 +42,23 @@ def result_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, 
         ],
     }
     return {f"{stem}.json": _encoded(record)}
+
+
+def read_record(path: Path, format: str, newest: int) -> dict[str, Any] | None:
+    """Read one of our JSON files; None if the file is JSON of another kind."""
+    try:
+        record = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"cannot be read as JSON ({reason})", "run the command that wrote it again", path
+        ) from error
+    if not isinstance(record, dict) or record.get("format") != format:
+        return None
+    if record.get("version") not in range(1, newest + 1):
+        cause = f"has format version {record.get('version')}, and this is a reader of version {newest}"
+        raise InputError(cause, "upgrade pagesieve", path)
+    return record
 
 
 def coco_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:

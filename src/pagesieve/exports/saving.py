@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._files import whole_file
+from .._files import refuse_overwriting, whole_file
 from ..errors import OutputError
 from ..reading import as_page
 from . import find_format, render
@@ -63,15 +63,14 @@ def export(
     names = list(dict.fromkeys(formats.split(",") if isinstance(formats, str) else formats))
     for name in names:
         find_format(name)
-    if not os.path.basename(stem):  # noqa: PTH119, as pathlib drops a final slash
+    if os.path.basename(stem) in ("", ".", ".."):  # noqa: PTH119, as pathlib drops a final slash
         raise OutputError("names a folder only", "add the start of the files' names, as in out/cover", stem)
     page, stem = as_page(image), Path(stem)
     written = []
     for name in names:
         for file_name, content in render(name, page, segmentation, stem.name).items():
             target = stem.with_name(file_name)
-            if page.source and target.resolve() == Path(page.source).resolve():
-                raise OutputError("is the input itself", "choose another stem", target)
+            refuse_overwriting(target, [page.source] if page.source else [])
             with whole_file(target) as stream:
                 stream.write(content)
             written.append(target)

@@ -11,6 +11,8 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
+from ...reading import as_page, is_folder
+from ...reading.kinds import SUFFIXES
 from .annotation import Annotation, category_table
 from .coco import read_coco
 from .label_maps import TRUTH_ENDING, read_label_map
@@ -23,9 +25,6 @@ if TYPE_CHECKING:
 
 # In order of precedence, where an image has truth of several kinds.
 _READERS = {TRUTH_ENDING: read_label_map, ".xml": read_page_xml, ".json": read_coco}
-_IMAGE_ENDINGS = frozenset(
-    ".png .jpg .jpeg .tif .tiff .jp2 .j2k .jpx .webp .bmp .gif .pbm .pgm .ppm .pnm .heic .heif .pdf".split()  # noqa: SIM905
-)
 
 
 @dataclass(frozen=True)
@@ -47,8 +46,6 @@ class LabelledPage:
 
     def load(self) -> tuple[Page, np.ndarray]:
         """Return the page and its uint8 truth, which holds `Label`, `UNKNOWN_PICTURE` or `NOT_SCORED`."""
-        from ...reading import as_page
-
         page = as_page(self.image_path)
         return page, self.annotation.draw(page.shape)
 
@@ -68,13 +65,13 @@ def find_labelled_pages(
 
     `categories` maps COCO categories or PAGE region elements to classes, beside the usual names.
     """
-    if not Path(folder).is_dir():
+    if not is_folder(folder):
         raise InputError("is not a folder", "give a folder of pages and their truth", folder)
     table, problems = category_table(categories or {}), list[InputError]()
     files = sorted(_files(Path(folder), problems))
     images = defaultdict(list)
     for path in files:
-        if path.suffix.lower() in _IMAGE_ENDINGS:
+        if path.suffix.lower() in SUFFIXES:
             images[path.stem].append(path)
 
     pages: dict[Path, LabelledPage] = {}
