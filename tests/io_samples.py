@@ -20,6 +20,7 @@ def save_page(path, seed=0, size=(96, 128), **options):
 
 
 def save_book(path, pages, size=(96, 128)):
+    path.parent.mkdir(parents=True, exist_ok=True)
     first, *others = (Image.fromarray(ink(size[1], size[0], seed)) for seed in range(pages))
     first.save(path, save_all=True, append_images=others)
     return path

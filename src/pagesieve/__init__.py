@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ._api import segment
     from ._intermediate import intermediate_map
+    from .compression.api import compress
     from .errors import PagesieveError
     from .exports.saving import export
     from .page import Page
@@ -22,6 +23,7 @@ __all__ = [
     "PagesieveError",
     "Region",
     "Segmentation",
+    "compress",
     "export",
     "intermediate_map",
     "read_pages",
@@ -35,6 +37,7 @@ _HOMES = {
     "PagesieveError": "errors",
     "Region": "segmentation",
     "Segmentation": "segmentation",
+    "compress": "compression.api",
     "export": "exports.saving",
     "intermediate_map": "_intermediate",
     "read_pages": "reading",

@@ -95,5 +95,5 @@ def refuse_overwriting(target: str | os.PathLike[str], inputs: Iterable[str | os
     """Raise if the target is one of the inputs, under any name."""
     for source in inputs:
         with suppress(OSError):
-            if Path(target).samefile(source):
+            if os.fspath(target) == os.fspath(source) or Path(target).samefile(source):
                 raise OutputError("is also an input", "choose another name or folder for the output", target)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 
 import pagesieve
 
@@ -35,7 +35,8 @@ class Cluster:
             from distributed import Client
         except ImportError as error:
             raise missing_extra("--scheduler", "cluster") from error
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Failures are told in our own words.
+        for name in ("distributed", "distributed.client", "tornado.application"):  # We tell of failures.
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._jobs = address, jobs
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -86,8 +87,9 @@ class Cluster:
             raise self._broken(error) from error
 
     def _broken(self, error: Exception) -> PagesieveError:
+        reason = "the connection is lost" if isinstance(error, CancelledError) else repr(error)
         return PagesieveError(
-            f"the cluster failed ({type(error).__name__}: {error})",
+            f"the cluster failed ({reason})",
             "check that the scheduler is up and every machine has pagesieve, then run the command again",
             self._address,
         )

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from ..errors import InputError, PagesieveError, UsageError
+from ..errors import InputError, PagesieveError
 from ..reading import is_folder
 from ..reading.document import unreadable
-from ..reading.folders import empty_folder, files_in, natural_key
+from ..reading.folders import empty_folder, files_in, natural_path_key
 from ..reading.kinds import SUFFIXES
 from . import storage
 
@@ -34,8 +34,6 @@ def find_inputs(arguments: Sequence[str], skip: Skip) -> list[Input]:
 
     `skip` says which locations inside folders are our own outputs.
     """
-    if "" in arguments:
-        raise UsageError("an input has an empty name", "check the command for an unset variable")
     roots = {storage.locate(given): given.removeprefix("file://") for given in arguments}
     files = {location: _as_file(location, shown) for location, shown in roots.items()}
     found: dict[str, Input] = {}
@@ -108,7 +106,7 @@ def _remote_files(location: str, shown: str, skip: Skip) -> Iterator[Input]:
     except InputError as error:
         yield Input(location, shown, "", problem=error)
         return
-    for name in sorted(listing, key=lambda name: [natural_key(part) for part in name.split("/")]):
+    for name in sorted(listing, key=natural_path_key):
         path, info, url = PurePosixPath(name), listing[name], storage.join(location, name)
         # Leaving out hidden names also keeps a key with ".." in it from leaving the output folder.
         is_hidden = any(part.startswith(".") for part in path.parts)

@@ -48,14 +48,18 @@ def run_pages(batch: Batch, job: PageJob) -> None:
                 item.shown,
             )
         batch.tally.expected += len(numbers) - 1
-        batch.tally.bytes_in += item.size
         _run_file(batch, job, item, pages, stems)
+
+
+def page_stamp(batch: Batch, job: PageJob, item: Input) -> str:
+    """Digest all that decides the files of an input's pages."""
+    return batch.stamp(job.identity, item.version)
 
 
 def _ask_count(batch: Batch, job: PageJob, item: Input) -> Call[int] | Outcome[int]:
     if item.problem:
         return Outcome(error=item.problem)
-    stamp = batch.stamp(job.identity, item.version)
+    stamp = page_stamp(batch, job, item)
     for entry in batch.log.pages_of(item.location).values():
         if entry.stamp == stamp and not batch.settings.force:
             return Outcome(entry.pages)
@@ -63,12 +67,13 @@ def _ask_count(batch: Batch, job: PageJob, item: Input) -> Call[int] | Outcome[i
 
 
 def _run_file(batch: Batch, job: PageJob, item: Input, pages: int, stems: dict[int, str]) -> None:
-    stamp = batch.stamp(job.identity, item.version)
+    stamp = page_stamp(batch, job, item)
     earlier = batch.earlier_pages(item, pages)
+    uncounted = [item.size]  # The input's size counts once, when its first page is done.
     for number, stem in stems.items():
         if batch.is_done(earlier.get(number), stem, stamp):
             batch.tally.skipped += 1
-            batch.tally.bytes_out += _bytes_of(batch, earlier[number])
+            _count_bytes(batch, uncounted, earlier[number].files)
             batch.tally.advance()
             continue
         entry = Entry(
@@ -76,21 +81,24 @@ def _run_file(batch: Batch, job: PageJob, item: Input, pages: int, stems: dict[i
         )
         entry = batch.start(entry, earlier.get(number))
         work = partial(_do_page, job.make, item, number, batch.folder / stem)
-        batch.dispatcher.submit(batch.call(work), partial(_finish, batch, item, entry))
+        batch.dispatcher.submit(batch.call(work), partial(_finish, batch, item, entry, uncounted))
 
 
-def _bytes_of(batch: Batch, entry: Entry) -> int:
-    return sum(size for name, size in entry.files.items() if batch.folder.stem_of(name))
+def _count_bytes(batch: Batch, uncounted: list[int], files: dict[str, int]) -> None:
+    batch.tally.bytes_in += uncounted.pop() if uncounted else 0
+    batch.tally.bytes_out += sum(size for name, size in files.items() if batch.folder.stem_of(name))
 
 
-def _finish(batch: Batch, item: Input, entry: Entry, outcome: Outcome[dict[str, int]]) -> None:
+def _finish(
+    batch: Batch, item: Input, entry: Entry, uncounted: list[int], outcome: Outcome[dict[str, int]]
+) -> None:
     if outcome.error:
         batch.fail(item, entry, outcome.error)
     else:
         subfolder = entry.stem[: entry.stem.rfind("/") + 1]
         batch.succeed(entry, {subfolder + name: size for name, size in outcome.result().items()})
         batch.tally.done += 1
-        batch.tally.bytes_out += sum(outcome.result().values())
+        _count_bytes(batch, uncounted, outcome.result())
     batch.tally.advance()
 
 

@@ -29,6 +29,17 @@ if TYPE_CHECKING:
 _STAMP_DIGITS = 20
 
 
+def digest(value: object) -> str:
+    """Return a short name for any JSON value."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:_STAMP_DIGITS]
+
+
+def reason_of(error: PagesieveError) -> str:
+    """Return an error's line without the input's name. An output's name stays."""
+    subject = f"{error.source} " if isinstance(error, OutputError) and error.source else ""
+    return printable(f"{subject}{error.cause}; {error.remedy}")
+
+
 @dataclass(frozen=True)
 class MethodChoice:
     """The values of --method, --model and --option."""
@@ -118,8 +129,7 @@ class Batch:
 
     def stamp(self, *causes: object) -> str:
         """Digest all that decides an output: these causes, the method, the model and our version."""
-        text = json.dumps([self._identity, causes], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:_STAMP_DIGITS]
+        return digest([self._identity, causes])
 
     def call(self, work: Callable[[], Value], pages: int = 1) -> Call[Value]:
         """Make a call that has the method loaded first, and the time for so many pages."""
@@ -134,16 +144,17 @@ class Batch:
 
     def start(self, entry: Entry, earlier: Entry | None) -> Entry:
         """Log that a page's files are about to change, so that no later run trusts them."""
-        if not self._is_warm:
-            self._warm_up()
+        self.warm_up()
         entry = replace(
             entry, status=STARTED, files=earlier.files if earlier and earlier.stem == entry.stem else {}
         )
         self.log.add(entry)
         return entry
 
-    def _warm_up(self) -> None:
+    def warm_up(self) -> None:
         """Start the workers side by side, and learn of a wrong model or option before anything changes."""
+        if self._is_warm:
+            return
         ready: list[Outcome[None]] = []
         for _ in range(max(1, min(self.dispatcher.slots, self.tally.expected - self.tally.skipped))):
             self.dispatcher.submit(self.call(no_work), ready.append)
@@ -163,13 +174,14 @@ class Batch:
         self.log.add(replace(started, status=DONE, note=note, files=dict(sorted({**kept, **files}.items()))))
 
     def earlier_pages(self, item: Input, pages: int) -> dict[int, Entry]:
-        """Return the entries of a file that has opened, forgetting pages that it no longer has."""
+        """Return the entries of a file that has opened. Pages that it has lost go, with their files."""
         entries = self.log.pages_of(item.location)
         for entry in list(entries.values()):
-            if not 1 <= entry.page <= pages or (entry.pages == 1) != (pages == 1):
-                for name in entry.files:
-                    self._discard(name, entry)
-                self.log.add(replace(entries.pop(entry.page), status=DROPPED))
+            if 1 <= entry.page <= pages and (entry.pages == 1) == (pages == 1):
+                continue
+            for name in entry.files:
+                self._discard(name, entry)
+            self.log.add(replace(entries.pop(entry.page), status=DROPPED))
         return entries
 
     def _discard(self, name: str, entry: Entry) -> bool:
@@ -180,12 +192,10 @@ class Batch:
 
     def fail(self, item: Input, entry: Entry, error: PagesieveError) -> None:
         """Log a failure, and note it for the list at the end."""
-        reason = f"{error.cause}; {error.remedy}"
-        if isinstance(error, OutputError) and error.source:
-            reason = f"{error.source} {reason}"
+        reason = reason_of(error)
         if entry.pages > 1 and entry.page and f"page {entry.page} " not in reason:
             reason = f"page {entry.page}: {reason}"
-        self.log.add(replace(entry, status=FAILED, error=printable(reason)))
+        self.log.add(replace(entry, status=FAILED, error=reason))
         self.tally.fail(item.shown, entry.page, reason)
 
     def fail_file(self, item: Input, error: PagesieveError) -> None:

@@ -12,20 +12,7 @@ from .names import Folder
 from .opening import document_of
 from .pages import Files, PageJob, run_pages
 from .run import Settings, Tally, open_batch
-
-# What follows the stem in each format's files. Names are settled before any page is decoded.
-ENDINGS = {
-    "labels": r"\.labels\.png",
-    "json": r"\.json",
-    "overlay": r"\.overlay\.jpg",
-    "page": r"\.page\.xml",
-    "alto": r"\.alto\.xml",
-    "coco": r"\.coco\.json",
-    "masks": r"\.(?:background|text|photo|graphic)-mask\.png",
-    "crops": r"\.(?:photo|graphic)-\d+\.png",
-    "text-only": r"\.text-only\.png",
-    "image": r"\.image\.png",
-}
+from .storage import locate
 
 
 def segment_files(
@@ -33,9 +20,7 @@ def segment_files(
 ) -> None:
     """Segment files, folders and URLs into a folder."""
     formats = sorted(set(formats))
-    for name in formats:
-        find_format(name)
-    folder = Folder(output, "|".join(ENDINGS[name] for name in formats))
+    folder = Folder(locate(output), "|".join(find_format(name).ending for name in formats))
     with open_batch(arguments, folder, folder / SEGMENT_LOG, settings, tally) as batch:
         run_pages(batch, PageJob(partial(_segment_page, settings, formats), formats))
 

@@ -31,6 +31,8 @@ def is_url(location: str) -> bool:
 def locate(given: str) -> str:
     """Return the location of a path or URL: the same from any working folder."""
     given = given.removeprefix("file://")
+    if not given:
+        raise UsageError("a path is empty", "check the command for an unset variable")
     if is_url(given):
         return given.rstrip("/")
     path = Path(given)

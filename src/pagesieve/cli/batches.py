@@ -8,8 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..batch.run import MethodChoice, Tally
-from ..batch.storage import locate
-from ..errors import UsageError
 from ..reading.options import ReadOptions, parse_pages
 from .console import parse_options, parse_pixels, print_error, progress
 
@@ -22,13 +20,6 @@ def method_choice(name: str, model: Path | None, options: list[str] | None) -> M
 def read_options(pages: str | None, password: str | None, dpi: float | None, max_pixels: str) -> ReadOptions:
     """Check --pages, --password, --dpi and --max-pixels."""
     return ReadOptions(parse_pages(pages), password, dpi, parse_pixels(max_pixels))
-
-
-def output_location(output: str) -> str:
-    """Check --output."""
-    if not output:
-        raise UsageError("the output has an empty name", "check the command for an unset variable")
-    return locate(output)
 
 
 @contextmanager

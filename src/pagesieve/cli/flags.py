@@ -1,7 +1,7 @@
 """The arguments and options that several commands take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,6 +14,11 @@ DEFAULT_TIMEOUT = 300.0
 
 def _complete_method(incomplete: str) -> list[tuple[str, str]]:
     return [(name, method.summary) for name, method in METHODS.items() if name.startswith(incomplete)]
+
+
+def choice(names: tuple[str, ...], help: str) -> Any:
+    """Make an option that shows and completes its values. The library checks them."""
+    return typer.Option(metavar="|".join(names), help=help, autocompletion=lambda: list(names))
 
 
 Inputs = Annotated[

@@ -48,12 +48,12 @@ def segment(
     """
     from ..batch.run import Settings
     from ..batch.segmenting import segment_files
-    from .batches import method_choice, output_location, read_options, watched
+    from .batches import method_choice, read_options, watched
 
     names = [name.strip() for name in ",".join(formats or ["labels", "json"]).split(",")]
     reading = read_options(pages, password, dpi, max_pixels)
     settings = Settings(method_choice(method, model, options), reading, jobs, scheduler, timeout, force)
     with watched("Segmenting") as tally:
-        segment_files(inputs, output_location(output), names, settings, tally)
+        segment_files(inputs, output, names, settings, tally)
     if tally.failures:
         raise typer.Exit(FAILED)

@@ -17,6 +17,11 @@ def natural_key(name: str) -> tuple[list[str | int], str]:
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
+def natural_path_key(path: str) -> list[tuple[list[str | int], str]]:
+    """Sort key for paths and URLs that gives the order of `files_in`."""
+    return [natural_key(part) for part in path.replace(os.sep, "/").split("/")]
+
+
 def files_in(folder: Path, skip: Callable[[Path], bool] = lambda path: False) -> Iterator[Path | InputError]:
     """Yield the images and PDFs at any depth in natural order, and an error for a folder that is shut."""
     return _walk(folder, skip, frozenset())

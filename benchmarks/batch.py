@@ -1,0 +1,165 @@
+"""Start-up, speed on two cores and memory of the commands, as Markdown. Linux only; needs the `dev` extra.
+
+python benchmarks/batch.py [SECTION...]
+"""
+
+import io
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import pikepdf
+import psutil
+from PIL import Image
+
+EXAMPLE = Path(__file__).resolve().parent.parent / "examples/page.jpg"
+COMMAND = [sys.executable, "-m", "pagesieve"]
+A4_AT_300_DPI, A4_AT_100_DPI, HUGE, OVER_THE_LIMIT = (2480, 3508), (827, 1169), (7282, 10300), (18000, 18000)
+A4_POINTS = (595.2, 841.92)
+REPEATS = 5
+
+Row = tuple[str, str]
+
+
+def page(size: tuple[int, int]) -> Image.Image:
+    return Image.open(EXAMPLE).convert("RGB").resize(size, Image.Resampling.BILINEAR)
+
+
+def book(path: Path, size: tuple[int, int], pages: int) -> Path:
+    """A scanned PDF in which each page has a JPEG of its own."""
+    page(size).save(one := io.BytesIO(), "PDF", resolution=size[0] * 72 / A4_POINTS[0], quality=85)
+    with pikepdf.new() as pdf:
+        for _ in range(pages):
+            with pikepdf.open(io.BytesIO(one.getvalue())) as source:
+                pdf.pages.append(source.pages[0])
+        pdf.save(path)
+    return path
+
+
+def start(*arguments: object) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
+
+
+def check(process: subprocess.Popen[bytes], status: int) -> None:
+    _, printed = process.communicate()
+    if process.returncode != status:
+        sys.exit(f"{process.args} gave status {process.returncode}: {printed.decode()}")
+
+
+def seconds(*arguments: object, status: int = 0) -> float:
+    began = time.perf_counter()
+    check(start(*arguments), status)
+    return time.perf_counter() - began
+
+
+def megabytes(*arguments: object, status: int = 0) -> float:
+    """The peak resident memory of the command and of each of its workers, added up."""
+    process, peaks = start(*arguments), {}
+    while process.poll() is None:
+        with suppress(psutil.Error, OSError, IndexError):
+            for member in [psutil.Process(process.pid), *psutil.Process(process.pid).children()]:
+                peaks[member.pid] = int(
+                    Path(f"/proc/{member.pid}/status").read_text().split("VmHWM:")[1].split()[0]
+                )
+        time.sleep(0.01)
+    check(process, status)
+    return sum(peaks.values()) * 1024 / 1e6
+
+
+def cpu_seconds() -> float:
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def contents(folder: Path) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def startup(work: Path) -> Iterator[Row]:
+    page(A4_AT_300_DPI).save(work / "page.jpg", quality=85)
+    for name, arguments in {
+        "`--help`": ["--help"],
+        "`segment`, one 300 dpi JPEG": ["segment", work / "page.jpg", "-o", work, "--force"],
+        "`segment`, one 300 dpi PDF page": [
+            "segment",
+            book(work / "one.pdf", A4_AT_300_DPI, 1),
+            "-o",
+            work,
+            "--force",
+        ],
+    }.items():
+        seconds(*arguments)  # Compiles, if that is still to do.
+        median = statistics.median(seconds(*arguments) for _ in range(REPEATS))
+        yield f"{name}, from a cold process", f"{median:.2f} s"
+
+
+def cores(work: Path) -> Iterator[Row]:
+    for command, pages in ("segment", 160), ("compress", 40):
+        source = book(work / "book.pdf", A4_AT_300_DPI, pages)
+        seconds(command, source, "-o", work / "warm", "--pages", 1)
+        before = cpu_seconds()
+        one = seconds(command, source, "-o", work / command / "1", "--jobs", 1)
+        cpu = cpu_seconds() - before
+        two = seconds(command, source, "-o", work / command / "2", "--jobs", 2)
+        files = contents(work / command / "1")
+        same = "identical" if files == contents(work / command / "2") else "DIFFERENT"
+        what = f"`{command}`, a PDF of {pages} A4 colour pages at 300 dpi"
+        yield f"{what}, 1 job and 2", f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times, {same} output"
+        yield (
+            f"{what}, a page",
+            f"{cpu / pages:.3f} s of CPU, {sum(map(len, files.values())) / pages / 1e3:.0f} kB written",
+        )
+
+
+def memory(work: Path) -> Iterator[Row]:
+    peaks = [
+        megabytes(
+            "segment", book(work / f"{pages}.pdf", A4_AT_100_DPI, pages), "-o", work / "out", "--jobs", 2
+        )
+        for pages in (100, 1000)
+    ]
+    yield (
+        "`segment`, 2 jobs, PDFs of 100 and 1,000 pages at 100 dpi",
+        f"{peaks[0]:.0f} MB and {peaks[1]:.0f} MB",
+    )
+
+
+def large(work: Path) -> Iterator[Row]:
+    colour = page(HUGE)
+    for name, image, options in [
+        ("bilevel.tif", colour.convert("1", dither=Image.Dither.NONE), {"compression": "group4"}),
+        ("palette.png", colour.convert("P", dither=Image.Dither.NONE), {"compress_level": 1}),
+        ("rgb.jpg", colour, {}),
+        ("rgb.pdf", colour, {"resolution": 600}),
+    ]:
+        image.save(work / name, **options)
+        yield (
+            f"`segment`, 75 Mpx, {name}",
+            f"{megabytes('segment', work / name, '-o', work / name[-3:]):.0f} MB",
+        )
+    Image.new("1", OVER_THE_LIMIT).save(work / "over.png")
+    arguments = "segment", work / "over.png", "-o", work / "over"
+    yield (
+        "Refusing 324 Mpx",
+        f"{seconds(*arguments, status=1):.2f} s, {megabytes(*arguments, status=1):.0f} MB",
+    )
+
+
+def main() -> None:
+    sections = {section.__name__: section for section in (startup, cores, memory, large)}
+    print("| Run | Result |\n|---|---|")
+    for name in sys.argv[1:] or sections:
+        with tempfile.TemporaryDirectory() as work:
+            for run, result in sections[name](Path(work)):
+                print(f"| {run} | {result} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+from io_commands import run, workspace  # noqa: F401

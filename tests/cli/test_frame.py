@@ -1,0 +1,61 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from io_commands import COMMAND
+
+import pagesieve
+from pagesieve.cli import COMMANDS
+from pagesieve.methods import METHODS
+
+
+def test_version(run):
+    assert run("--version").out == f"pagesieve {pagesieve.__version__}\n"
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help(run, command):
+    result = run(f"{command} --help")
+    assert (result.status, result.out.split()[:3]) == (0, ["Usage:", "pagesieve", command])
+
+
+def test_methods(run):
+    assert [row["name"] for row in json.loads(run("methods --json").out)] == list(METHODS)
+    assert [line.split()[0] for line in run("methods").out.splitlines()] == list(METHODS)
+
+
+def test_help_and_a_batchs_leader_load_no_heavy_library():
+    script = """import sys, pagesieve.cli, pagesieve.batch.segmenting, pagesieve.batch.compressing
+pagesieve.cli.main(["--help"])
+sys.exit(" ".join({"numpy", "PIL", "numba", "rich", "pikepdf", "fsspec"} & set(sys.modules)) or None)"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("seg", "segment"),
+        ("segment --method mul", "multiscale"),
+        ("segment --format json,ov", "json,overlay"),
+    ],
+)
+def test_completion(typed, offered):
+    words = {"COMP_WORDS": f"pagesieve {typed}", "COMP_CWORD": str(len(typed.split()))}
+    environment = {**os.environ, **words, "_PAGESIEVE_COMPLETE": "complete_bash"}
+    assert subprocess.check_output(COMMAND, env=environment, text=True).split() == [offered]
+
+
+def test_a_reader_that_leaves_early_causes_no_traceback():
+    reading, writing = os.pipe()
+    os.close(reading)
+    result = subprocess.run([*COMMAND, "methods"], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert result.stderr == b""
+
+
+@pytest.mark.parametrize("name", pagesieve.__all__)
+def test_public_names(name):
+    assert getattr(pagesieve, name).__name__ == name
