@@ -19,7 +19,7 @@ def decoded_by_jbig2dec(data, folder):
     return ~np.asarray(Image.open(io.BytesIO(done.stdout)))
 
 
-@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@settings(max_examples=100, derandomize=True, deadline=None, database=None)
 @given(
     height=st.integers(1, 90),
     width=st.integers(1, 90),

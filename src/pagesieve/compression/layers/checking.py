@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from ..._jit import kernel
-from .cells import CELL
+from .cells import CELL, touched_cells
 from .resampling import lowest, resize
 from .separation import Separation
 
@@ -17,9 +18,12 @@ _PAPER_LIMIT = 8
 # Wrong ink is still legible, and its repair costs the sharp edge; so it must be more wrong.
 _INK_LIMIT = 24
 _INK_TOLERANCE = 1.5
+_AREA_TOLERANCE = 0.5
 # How much ink the original may hold, as a multiple of the local ink colour, without counting as wrong.
 # At an edge any mixture is right, and the middle of a thin stroke is darker than its mean.
 _SOLID_RANGE, _EDGE_RANGE = (0.8, 1.3), (-0.2, 1.8)
+_NO_INK = 0.25  # Ink on less than this is a faint mark that took the colour of a strong neighbour.
+_CROWD_WINDOW = 5  # Cells.
 _PAPER, _INK, _SQUARED = range(3)
 
 
@@ -33,13 +37,27 @@ class Faults:
 
 
 def find_faults(
-    pixels: np.ndarray, under: np.ndarray, ink: np.ndarray, separation: Separation, tolerance: float
+    pixels: np.ndarray,
+    under: np.ndarray,
+    ink: np.ndarray,
+    separation: Separation,
+    pictures: np.ndarray,
+    tolerance: float,
 ) -> Faults:
-    """Check a page made of `ink`, through the separation's mask, on `under`. Both may be of any size."""
+    """Check a page made of `ink`, through the separation's mask, on `under`. Both may be of any size.
+
+    The cells in `pictures` have no paper to be wrong.
+    """
     under, ink = (resize(layer, pixels.shape) for layer in (under, ink))
     coverage = separation.coverage
     sums = cell_errors(pixels, under, ink, coverage, lowest(coverage, 3), separation.fringe, float(tolerance))
-    return Faults(sums[_PAPER] > _PAPER_LIMIT, sums[_INK] > _INK_LIMIT, sums[_SQUARED] / CELL**2)
+    paper, ink = (sums[_PAPER] > _PAPER_LIMIT) & ~pictures, sums[_INK] > _INK_LIMIT
+    squared_error = sums[_SQUARED] / CELL**2
+    # A cell that is all ink has no edge to excuse its error.
+    ink |= ~touched_cells(~coverage) & (squared_error > (_AREA_TOLERANCE * tolerance) ** 2)
+    # Where most cells fail there is a picture that the labels missed, and a patchwork would show.
+    crowded = cv2.medianBlur((paper | ink).view(np.uint8), _CROWD_WINDOW).view(bool)
+    return Faults(paper, ink | (crowded & ~pictures), squared_error)
 
 
 @kernel
@@ -75,8 +93,10 @@ def cell_errors(
                     inks += (ink[y, x, channel] - paper) ** 2
                 shown = coverage[y, x] / 255
                 squared += own - 2 * shown * shared + shown * shown * inks
-                least, most = _SOLID_RANGE if core[y, x] == 255 else _EDGE_RANGE
-                best = min(max(shared / max(inks, 1), least), most)
+                held = shared / max(inks, 1)
+                is_strict = core[y, x] == 255 or (coverage[y, x] == 255 and held < _NO_INK)
+                least, most = _SOLID_RANGE if is_strict else _EDGE_RANGE
+                best = min(max(held, least), most)
                 ink_excess += max(0.0, (own - 2 * best * shared + best * best * inks) * per_ink_tolerance - 1)
             sums[_PAPER, y // CELL, column] += paper_excess
             sums[_INK, y // CELL, column] += ink_excess

@@ -76,7 +76,7 @@ def ink_mask(inkiness: np.ndarray, factors: tuple[int, int]) -> np.ndarray:
 def threshold_thriftily(inkiness: np.ndarray, bit_worth: float) -> np.ndarray:
     """Threshold, letting a pixel that could go either way do what earlier ones did in the same context.
 
-    Edges come out less ragged, and the mask's coder, which predicts likewise, spends a tenth less.
+    Edges come out less ragged, and the mask's coder, which predicts likewise, spends up to a tenth less.
     """
     height, width = inkiness.shape
     mask = np.zeros((height, width), np.uint8)

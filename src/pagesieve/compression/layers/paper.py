@@ -13,6 +13,7 @@ from .resampling import highest, lowest, reduced_shape, resize
 _SURVEY_SIDE = 900
 _FLAT_RANGE = 6  # Grey levels within 3x3 pixels, beyond the paper's own grain.
 _GRAIN_PERCENTILE = 25
+_ROUGHEST_PAPER = 20  # More is not grain but a page full of detail.
 _PANEL_LENGTH, _PANEL_AREA = 60, 400  # A smaller flat area is the inside of a letter.
 _PANEL_EDGE = 5
 _OTHER_PANEL = 20  # Grey levels.
@@ -24,7 +25,7 @@ class PaperSurvey:
     """The range of colours that count as paper, on a grid `reduction` times coarser than the page.
 
     The range is wide only at the edge of a panel, where both colours are paper. `grain` is the range of
-    grey levels within the flattest areas: 0 on a rendered page, about 10 on rag paper.
+    grey levels within the flattest areas: 0 on a rendered page, about 15 on rag paper.
     """
 
     darkest: np.ndarray
@@ -38,7 +39,7 @@ def survey_paper(pixels: np.ndarray) -> PaperSurvey:
     reduction = max(1, round(max(pixels.shape[:2]) / _SURVEY_SIDE))
     small = _reduce(pixels, reduction)
     ranges = _largest_channel(highest(small, 3) - lowest(small, 3))
-    grain = float(np.percentile(ranges[::3, ::3], _GRAIN_PERCENTILE))
+    grain = min(float(np.percentile(ranges[::3, ::3], _GRAIN_PERCENTILE)), _ROUGHEST_PAPER)
     panels = _large_areas(ranges <= _FLAT_RANGE + 1.5 * grain)
 
     # The median follows uneven light and tells which panel a word lies on, but bold or dense print

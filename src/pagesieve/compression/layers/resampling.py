@@ -40,6 +40,8 @@ def smooth_mean(pixels: np.ndarray, weights: np.ndarray, reduction: float) -> np
     Where nothing has weight the colours around flow in smoothly, which costs a JPEG little.
     """
     rows, columns = reduced_shape(pixels.shape, reduction)
+    if not weights.any():
+        weights = np.ones_like(weights)
     sums = weighted_sums(np.ascontiguousarray(pixels), np.ascontiguousarray(weights), rows, columns)
     means = _flow(sums, _SURROUNDINGS * FULL_WEIGHT * reduction**2)
     return np.ascontiguousarray(cv2.convertScaleAbs(means)[..., :-1])

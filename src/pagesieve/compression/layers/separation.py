@@ -12,8 +12,10 @@ from .ink import INK_FROM, ink_mask
 from .quality import Quality
 from .resampling import FULL_WEIGHT, highest, resize, smooth_mean
 
-# Pixels count towards the ink's colour by a high power of their coverage: edges are partly paper.
-_INK_WEIGHT = np.rint(np.linspace(0, 1, 256) ** 3 * FULL_WEIGHT).astype(np.uint8)
+# The edges of a stroke are partly paper and would wash out the ink's colour, so they count less.
+_WEIGHT_OF_COVERAGE, _WEIGHT_OF_INKINESS = (
+    np.rint(np.linspace(0, 1, 256) ** power * FULL_WEIGHT).astype(np.uint8) for power in (3, 2)
+)
 _FINE_PAGE = 2000  # From this long side on, the blur round a stroke is two pixels wide and not one.
 _TRACE_OF_INK = INK_FROM // 2
 
@@ -51,5 +53,8 @@ def separate(
     clean = cv2.threshold(inkiness, _TRACE_OF_INK, FULL_WEIGHT, cv2.THRESH_BINARY_INV)[1] & ~fringe
     clean[to_pixels(hidden, clean.shape)] = 0
     paper = smooth_mean(pixels, clean, quality.paper_reduction)
-    ink = smooth_mean(pixels, cv2.LUT(coverage, _INK_WEIGHT), quality.ink_reduction)
+    solid = cv2.multiply(
+        cv2.LUT(coverage, _WEIGHT_OF_COVERAGE), cv2.LUT(inkiness, _WEIGHT_OF_INKINESS), scale=1 / FULL_WEIGHT
+    )
+    ink = smooth_mean(pixels, solid, quality.ink_reduction)
     return Separation(mask, coverage, fringe, paper, ink)

@@ -77,7 +77,7 @@ class Splitter:
 
         # A draft shows what ink on paper cannot render; that leaves the mask before it taints the colours.
         parts = separate(pixels, plan.inkiness, plan.pictures, factors, quality)
-        faults = find_faults(pixels, parts.paper, parts.ink, parts, tolerance)
+        faults = find_faults(pixels, parts.paper, parts.ink, parts, plan.pictures, tolerance)
         plan = claim_shaded_graphics(self._labels, plan, faults.squared_error, quality.graphic_psnr)
         repairs = faults.ink & ~plan.pictures
         inkiness = plan.inkiness & ~as_mask(repairs, pixels.shape)
@@ -91,13 +91,15 @@ class Splitter:
             layers.insert(0, paper)
 
         # What a viewer will compose is checked against the original.
-        faults = find_faults(pixels, under, decode_jpeg(colours), parts, tolerance)
+        faults = find_faults(pixels, under, decode_jpeg(colours), parts, plan.pictures, tolerance)
         blurred = faults.squared_error > _PICTURE_LIMIT * quality.picture_step**2
-        repairs |= faults.ink | np.where(plan.pictures, blurred & ~touched_cells(parts.fringe), faults.paper)
+        inked = touched_cells(parts.fringe)
+        wrong_ink = faults.ink & inked
+        repairs |= wrong_ink | np.where(plan.pictures, blurred & ~inked, faults.paper | faults.ink)
         if repairs.any():
-            fringe = parts.fringe & ~as_mask(faults.ink, pixels.shape)
+            fringe = parts.fringe & ~as_mask(wrong_ink, pixels.shape)
             layers.append(repair_layer(pixels, repairs, fringe, quality.repair_step, under))
-        if (mask := (parts.mask > 0) & ~to_pixels(faults.ink, parts.mask.shape, factors)).any():
+        if (mask := (parts.mask > 0) & ~to_pixels(wrong_ink, parts.mask.shape, factors)).any():
             layers.append(Layer("ink", colours, self._box, mask=code_mask(mask, mask_codec)))
         return layers, float(repairs.mean())
 

@@ -6,6 +6,7 @@ import io
 import os
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, BinaryIO
 
-from pikepdf import ObjectStreamMode, PasswordError, Pdf, Stream, StreamDecodeLevel
+from pikepdf import ObjectStreamMode, PageCopyWarning, PasswordError, Pdf, Stream
 
 from ...errors import InputError, OutputError, UsageError
 from ...reading.document import decoding
@@ -164,12 +165,22 @@ class _Document:
     def _write(self, pdf: Pdf, stream: BinaryIO) -> int:
         """Write over the stream, and return the size."""
         if self._original is None or self._is_changed:
-            _rewind(stream)
+            self._write_changed(pdf, stream)
+            if self._original is None or stream.tell() < self._original.seek(0, io.SEEK_END):
+                return stream.tell()
+        _rewind(stream)
+        self._original.seek(0)
+        shutil.copyfileobj(self._original, stream)
+        return stream.tell()
+
+    def _write_changed(self, pdf: Pdf, stream: BinaryIO) -> None:
+        _rewind(stream)
+        # The warning is of widgets outside the form, which came with the input.
+        with warnings.catch_warnings(action="ignore", category=PageCopyWarning):
             pdf.save(
                 stream,
                 min_version=self._version,
                 fix_metadata_version=False,
-                stream_decode_level=StreamDecodeLevel.none,
                 object_stream_mode=ObjectStreamMode.preserve
                 if self._base_path
                 else ObjectStreamMode.generate,
@@ -179,12 +190,6 @@ class _Document:
                 deterministic_id=not pdf.is_encrypted,
                 static_id=pdf.is_encrypted,
             )
-            if self._original is None or stream.tell() < self._original.seek(0, io.SEEK_END):
-                return stream.tell()
-        _rewind(stream)
-        self._original.seek(0)
-        shutil.copyfileobj(self._original, stream)
-        return stream.tell()
 
 
 def _rewind(stream: BinaryIO) -> None:

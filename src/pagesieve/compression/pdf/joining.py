@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import count
 from pathlib import PurePosixPath
 
-from pikepdf import AttachedFileSpec, Pdf
+from pikepdf import Dictionary, NameTree, Object, Pdf
 
 _CLAIMS = ("http://www.aiim.org/pdfa/ns/id/", "http://www.aiim.org/pdfua/ns/id/")
 
@@ -13,12 +13,23 @@ _CLAIMS = ("http://www.aiim.org/pdfa/ns/id/", "http://www.aiim.org/pdfua/ns/id/"
 def append_document(pdf: Pdf, source: Pdf) -> None:
     """Append the pages, with their links, forms, bookmarks and layers, and the attachments."""
     pdf.add_pages_from(source)
+    if not source.attachments:
+        return
+    attached = NameTree(_attachments_root(pdf))
     for name, attachment in source.attachments.items():
-        path = PurePosixPath(name or "attachment")
+        path = PurePosixPath(name)
         names = (name if number == 1 else f"{path.stem} ({number}){path.suffix}" for number in count(1))
-        free = next(name for name in names if name not in pdf.attachments)
-        copy = pdf.copy_foreign(source.make_indirect(attachment.obj))
-        pdf.attachments[free] = AttachedFileSpec(copy)  # type: ignore[arg-type,call-arg]
+        free = next(name for name in names if name not in attached)
+        attached[free] = pdf.copy_foreign(source.make_indirect(attachment.obj))
+
+
+def _attachments_root(pdf: Pdf) -> Object:
+    if "/Names" not in pdf.Root:
+        pdf.Root.Names = Dictionary()
+    pdf.Root.Names.EmbeddedFiles = pdf.make_indirect(
+        pdf.Root.Names.get("/EmbeddedFiles", Dictionary(Names=[]))
+    )
+    return pdf.Root.Names.EmbeddedFiles
 
 
 def drop_conformance_claims(pdf: Pdf) -> None:

@@ -1,0 +1,368 @@
+"""A PDF's scans change, and nothing else in it."""
+
+import io
+import json
+import logging
+import zlib
+
+import numpy as np
+import pikepdf
+import pytest
+from layered_pages import (
+    VIEWERS,
+    add_page,
+    bilevel_scan,
+    check_with_qpdf,
+    image_object,
+    images_in,
+    psnr,
+    render,
+    scan,
+    scanned_pdf,
+    use_known_labels,
+)
+from pikepdf import Array, Dictionary, Name, String
+from PIL import Image, ImageCms, ImageOps
+from support import shared
+
+import pagesieve
+from pagesieve.compression.layers.coding import code_mask
+from pagesieve.errors import InputError, OutputError
+
+LIVE_TEXT = "BT /F 14 Tf 40 30 Td (Live) Tj ET"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Save a PDF and compress it; return both paths."""
+    use_known_labels(monkeypatch)
+
+    def run(pdf, saving=None, **arguments):
+        pdf.save(source := tmp_path / "in.pdf", **(saving or {}))
+        pagesieve.compress(source, target := tmp_path / "out.pdf", **arguments)
+        return source, target
+
+    return run
+
+
+def is_shrunk(source, target):
+    return target.stat().st_size < 0.5 * source.stat().st_size
+
+
+def is_untouched(source, target):
+    return source.read_bytes() == target.read_bytes()
+
+
+def everything_but_scans(item, seen):
+    """Describe an object graph without its object numbers."""
+    if isinstance(item, pikepdf.Object) and item.is_indirect:
+        if item.objgen in seen:
+            return seen[item.objgen]
+        seen[item.objgen] = len(seen)
+    if isinstance(item, Array):
+        return [everything_but_scans(member, seen) for member in item]
+    if isinstance(item, Dictionary | pikepdf.Stream):
+        keys = sorted(item.keys() - {"/Scan", "/Length", "/Filter"})
+        data = item.read_bytes() if isinstance(item, pikepdf.Stream) else None
+        return data, {key: everything_but_scans(item[key], seen) for key in keys}
+    return repr(item)
+
+
+def furnished_pdf():
+    pdf = pikepdf.new()
+    layer = pdf.make_indirect(Dictionary(Type=Name.OCG, Name="Scan"))
+    pdf.Root.OCProperties = Dictionary(OCGs=[layer], D=Dictionary())
+    image = image_object(pdf, scan(), "JPEG", OC=layer, Interpolate=True)
+    first = add_page(pdf, image, after=f"{LIVE_TEXT} 9 9 50 5 re f BT 3 Tr /F 9 Tf (Read by OCR) Tj ET")
+    second = add_page(pdf, image)
+    second.Rotate, second.CropBox, second.TrimBox = 90, [10, 20, 600, 700], [20, 30, 500, 600]
+    field = Dictionary(Subtype=Name.Widget, FT=Name.Tx, T="name", V="value", DA="/F 9 Tf", Rect=[0, 0, 9, 9])
+    link = Dictionary(Subtype=Name.Link, Rect=[0, 0, 9, 9], Dest=[second.obj, Name.Fit])
+    first.Annots = [pdf.make_indirect(field), pdf.make_indirect(link)]
+    pdf.Root.AcroForm = Dictionary(Fields=[first.Annots[0]], DR=Dictionary(Font=first.Resources.Font))
+    with pdf.open_outline() as outline:
+        outline.root.append(pikepdf.OutlineItem("Second", 1))
+    pdf.attachments["notes.txt"] = b"attached"
+    with pdf.open_metadata() as metadata:
+        metadata.update({"dc:title": "Title", "pdfaid:part": "1", "pdfaid:conformance": "B"})
+    return pdf
+
+
+@pytest.mark.parametrize("viewer", VIEWERS)
+def test_a_replaced_scan_looks_as_before(run, viewer):
+    source, target = run(furnished_pdf())
+    assert is_shrunk(source, target)
+    assert psnr(*(render(path, viewer, (1280, 1600)) for path in (source, target))) > 23
+
+
+def test_all_else_stays_and_nothing_is_added_that_pdfa_1_forbids(run):
+    source, target = run(furnished_pdf(), {"min_version": "1.4", "linearize": True})
+    check_with_qpdf(target)
+    with pikepdf.open(source) as before, pikepdf.open(target) as after:
+        for key in ("/Root", "/Info"):
+            assert everything_but_scans(after.trailer[key], {}) == everything_but_scans(
+                before.trailer[key], {}
+            )
+        assert (after.pdf_version, after.is_linearized) == ("1.4", True)
+        assert after.trailer.ID[0] == before.trailer.ID[0]
+        assert after.pages[0].Resources.XObject.Scan.OC.Name == "Scan"
+    for forbidden in (b"/SMask", b"/Interpolate", b"/JPXDecode", b"/ObjStm", b"/Group", b"/DeviceGray"):
+        assert forbidden not in target.read_bytes()
+    pagesieve.compress(source, again := target.with_name("again.pdf"))
+    assert again.read_bytes() == target.read_bytes()
+
+
+def test_layers_are_not_split_again(run):
+    _, target = run(scanned_pdf(), preset="high")
+    pagesieve.compress(target, again := target.with_name("again.pdf"), preset="small")
+    assert is_untouched(target, again)
+
+
+def fax(pdf, black, **parameters):
+    image = image_object(pdf, bilevel_scan())
+    parameters = Dictionary(K=-1, Columns=640, **parameters)
+    image.write(code_mask(black, "g4").data, filter=Name.CCITTFaxDecode, decode_parms=parameters)
+    return image
+
+
+def raw(pdf, data, **entries):
+    image = image_object(pdf, scan(), **entries)
+    image.write(zlib.compress(data, 0), filter=Name.FlateDecode)
+    return image
+
+
+def deflated_jpeg(pdf):
+    image = image_object(pdf, scan(), "JPEG")
+    image.write(zlib.compress(image.read_raw_bytes()), filter=[Name.FlateDecode, Name.DCTDecode])
+    return image
+
+
+def indexed(pdf):
+    image = scan().quantize(200)
+    space = Array([Name.Indexed, Name.DeviceRGB, 199, String(bytes(image.getpalette()[:600]))])
+    return raw(pdf, image.tobytes(), ColorSpace=space)
+
+
+def four_bits(pdf):
+    levels = np.asarray(scan().convert("L")) >> 4
+    return raw(
+        pdf, (levels[:, ::2] << 4 | levels[:, 1::2]).tobytes(), ColorSpace=Name.DeviceGray, BitsPerComponent=4
+    )
+
+
+def profiled(pdf):
+    profile = pdf.make_stream(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes(), N=3)
+    return image_object(pdf, scan(), ColorSpace=Array([Name.ICCBased, profile]))
+
+
+RED_AND_BLUE = Array([Name.Indexed, Name.DeviceRGB, 1, String(b"\xff\0\0\0\0\xff")])
+DEEP_IMAGES = {
+    "jpeg 2000": lambda pdf: image_object(pdf, scan().convert("L"), "JPEG2000"),
+    "deflated jpeg": deflated_jpeg,
+    "inverted": lambda pdf: image_object(pdf, ImageOps.invert(scan().convert("L")), Decode=[1, 0]),
+    "16 bits": lambda pdf: raw(
+        pdf, (np.asarray(scan(), int) * 256 + 7).astype(">u2").tobytes(), BitsPerComponent=16
+    ),
+    "4 bits": four_bits,
+    "indexed": indexed,
+    "profiled": profiled,
+}
+BILEVEL_IMAGES = {
+    "flate": lambda pdf: image_object(pdf, bilevel_scan()),
+    "inverted": lambda pdf: image_object(pdf, bilevel_scan(), Decode=[1, 0]),
+    "stencil": lambda pdf: image_object(pdf, bilevel_scan(), ImageMask=True, ColorSpace=None),
+    "two colours": lambda pdf: image_object(pdf, bilevel_scan(), ColorSpace=RED_AND_BLUE),
+    "as grey": lambda pdf: image_object(pdf, bilevel_scan().convert("L")),
+    "as rgb": lambda pdf: image_object(pdf, bilevel_scan().convert("RGB")),
+    "fax": lambda pdf: fax(pdf, ~np.asarray(bilevel_scan())),
+    "fax, black is 1": lambda pdf: fax(pdf, ~np.asarray(bilevel_scan()), BlackIs1=True),
+}
+
+
+@pytest.mark.parametrize("kind", DEEP_IMAGES)
+def test_each_kind_of_scan_shrinks_and_keeps_its_colours(run, kind):
+    add_page(pdf := pikepdf.new(), DEEP_IMAGES[kind](pdf))
+    source, target = run(pdf)
+    assert is_shrunk(source, target)
+    assert psnr(render(source), render(target)) > 26
+    assert (kind == "profiled") == all("ICCBased" in space for _, _, space in images_in(target) if space)
+
+
+@pytest.mark.parametrize("kind", BILEVEL_IMAGES)
+def test_each_kind_of_bilevel_scan_stays_exact(run, kind):
+    add_page(pdf := pikepdf.new(), BILEVEL_IMAGES[kind](pdf), before="1 0 0 rg")
+    source, target = run(pdf)
+    assert [filters for _, filters, _ in images_in(target)] == ["/JBIG2Decode"]
+    for viewer in ("pdfium", "mupdf"):
+        assert np.array_equal(render(source, viewer), render(target, viewer))
+
+
+def truncated(pdf, image):
+    image.write(
+        image.read_raw_bytes()[:5000],
+        filter=image.Filter,
+        decode_parms=image.get("/DecodeParms"),
+    )
+    return image
+
+
+@pytest.mark.parametrize(
+    ("make", "reason"),
+    [
+        (lambda pdf: image_object(pdf, scan(), SMask=image_object(pdf, scan().convert("L"))), "transparent"),
+        (lambda pdf: image_object(pdf, scan(), Mask=[0, 9] * 3), "transparent"),
+        (lambda pdf: image_object(pdf, scan().convert("CMYK"), ColorSpace=Name.DeviceCMYK), "neither grey"),
+        (lambda pdf: image_object(pdf, scan(), Decode=[0, 0.5] * 3), "remapped"),
+        (lambda pdf: image_object(pdf, scan(), "JPEG", Width=600), "differs from"),
+        (lambda pdf: image_object(pdf, scan(), Height=900), "too little data"),
+        (lambda pdf: image_object(pdf, scan(), Width=10**5, Height=10**5), "pixel limit"),
+        (lambda pdf: image_object(pdf, scan(), Width=None), "damaged"),
+        (lambda pdf: truncated(pdf, image_object(pdf, scan(), "JPEG")), "truncated"),
+        (lambda pdf: image_object(pdf, Image.new("L", (8, 8), 99)), "would not shrink"),
+    ],
+)
+def test_an_unsuitable_scan_is_left_alone_with_a_reason(run, caplog, make, reason):
+    add_page(pdf := pikepdf.new(), make(pdf))
+    with caplog.at_level(logging.INFO, "pagesieve"):
+        assert is_untouched(*run(pdf))
+    assert reason in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("page", "is_scan"),
+    [
+        ({"matrix": "200 0 0 250 50 50"}, True),
+        ({"matrix": "200 0 0 250 50 50", "after": LIVE_TEXT}, False),
+        ({"matrix": "200 0 0 250 50 50", "after": f"3 Tr {LIVE_TEXT}"}, True),
+        ({"matrix": "0 800 -640 0 640 0", "after": LIVE_TEXT}, True),
+        ({"matrix": "640 0 0 800 900 0", "after": LIVE_TEXT}, False),
+        ({"before": "/Faded gs"}, False),
+        ({"before": "q /Faded gs Q"}, True),
+        ({"before": "/Faded gs /Solid gs"}, True),
+        ({"before": "(nonsense) cm"}, False),
+    ],
+)
+def test_only_scans_are_changed(run, page, is_scan):
+    pdf = pikepdf.new()
+    resources = add_page(pdf, image_object(pdf, scan(), "JPEG"), **page).Resources
+    resources.ExtGState = Dictionary(Faded=Dictionary(ca=0.5), Solid=Dictionary(ca=1, BM=Name.Normal))
+    assert (is_shrunk if is_scan else is_untouched)(*run(pdf))
+
+
+def test_a_scan_is_found_in_a_form_with_inherited_resources_and_a_loop_ends(run):
+    pdf = scanned_pdf()
+    page = pdf.pages[0]
+    page.Resources.XObject.Form = form = page.as_form_xobject()
+    form.write(page.Contents.read_bytes())
+    page.Contents, pdf.Root.Pages.Resources = pdf.make_stream(b"/Form Do"), page.Resources
+    del page.Resources, form.Resources
+    assert is_shrunk(*run(pdf))
+    form.write(b"/Form Do /Form Do /Scan Do")
+    assert is_untouched(*run(pdf))
+
+
+def test_the_page_s_calibration_reaches_the_layers(run):
+    pdf = scanned_pdf()
+    pdf.pages[0].Resources.ColorSpace = Dictionary(DefaultRGB=profiled(pdf).ColorSpace)
+    with pikepdf.open(run(pdf)[1]) as after:
+        assert after.pages[0].Resources.XObject.Scan.Resources.ColorSpace.DefaultRGB[0] == Name.ICCBased
+
+
+@pytest.mark.parametrize(("user", "revision"), [("secret", 6), ("secret", 3), ("", 4)])
+def test_encryption_stays(run, user, revision):
+    allowed = pikepdf.Permissions(extract=False)
+    lock = pikepdf.Encryption("owner", user, revision, allowed, aes=revision > 3, metadata=revision > 3)
+    source, target = run(scanned_pdf(), {"encryption": lock}, password="secret")
+    assert is_shrunk(source, target)
+    check_with_qpdf(target, user)
+    assert psnr(scan(), render(target, password=user)) > 26
+    with pikepdf.open(target, password="owner") as after:
+        assert (after.encryption.R, after.allow.extract, after.owner_password_matched) == (
+            revision,
+            False,
+            True,
+        )
+    if user:
+        with pytest.raises(InputError, match="password"):
+            pagesieve.compress(target, source)
+
+
+@pytest.mark.filterwarnings("ignore::pikepdf.PageCopyWarning")
+@pytest.mark.parametrize("place", ["field", "annotation", "rights"])
+def test_a_signed_file_needs_the_flag(run, tmp_path, place):
+    pdf = scanned_pdf()
+    signature = Dictionary(Type=Name.Sig, ByteRange=[0, 1, 2, 3], Contents="00")
+    if place == "field":
+        pdf.Root.AcroForm = Dictionary(Fields=[Dictionary(FT=Name.Sig, Kids=[Dictionary(V=signature)])])
+    elif place == "annotation":
+        pdf.pages[0].Annots = [Dictionary(Subtype=Name.Widget, FT=Name.Sig, V=signature)]
+    else:
+        pdf.Root.Perms = Dictionary(UR3=signature)
+    with pytest.raises(InputError, match=r"signed.*--allow-signed"):
+        run(pdf)
+    assert not (tmp_path / "out.pdf").exists()
+    assert is_shrunk(*run(pdf, allow_signed=True))
+
+
+def test_an_empty_signature_field_is_no_signature(run):
+    pdf = scanned_pdf()
+    pdf.Root.AcroForm = Dictionary(Fields=[Dictionary(FT=Name.Sig, T="sign here")])
+    assert is_shrunk(*run(pdf))
+
+
+def test_a_budget_counts_what_is_not_a_scan_and_may_lower_a_kept_image(run):
+    pdf = pikepdf.new()
+    image = image_object(pdf, scan(), "JPEG")
+    scan().save(file := io.BytesIO(), "JPEG", quality=10, optimize=True)
+    image.write(file.getvalue(), filter=Name.DCTDecode)
+    add_page(pdf, image)
+    pdf.attachments["noise"] = np.random.default_rng(0).bytes(20_000)
+    assert is_untouched(*run(pdf, preset="high"))
+    assert run(pdf, preset="high", max_size=36_000)[1].stat().st_size <= 36_000
+    with pytest.raises(OutputError, match=r"out\.pdf: cannot be made to fit"):
+        run(pdf, max_size=20_000)
+
+
+def test_joining_keeps_each_file_s_furniture_but_no_claim(run, tmp_path):
+    source, target = run(furnished_pdf())
+    alone = target.stat().st_size
+    bilevel_scan().save(tmp_path / "middle.png")
+    size = pagesieve.compress([source, tmp_path / "middle.png", source], target, max_size=2 * alone)
+    assert size <= 2 * alone
+    check_with_qpdf(target)
+    assert psnr(render(source), render(target, page=4)) > 24
+    with pikepdf.open(target) as pdf, pdf.open_outline() as outline:
+        assert [pikepdf.Page(item.destination[0]).index for item in outline.root] == [1, 4]
+        assert pikepdf.Page(pdf.pages[3].Annots[1].Dest[0]).index == 4
+        assert len(pdf.Root.AcroForm.Fields) == 2
+        assert pdf.attachments["notes (2).txt"].get_file().read_bytes() == b"attached"
+        assert (pdf.open_metadata().pdfa_status, pdf.open_metadata()["dc:title"]) == ("", "Title")
+
+
+def test_joining_never_unlocks_a_file(run, tmp_path):
+    locked, target = run(scanned_pdf(), {"encryption": pikepdf.Encryption("o", "u")}, password="u")
+    scanned_pdf().save(restricted := tmp_path / "restricted.pdf", encryption=pikepdf.Encryption("o", ""))
+    scanned_pdf().save(plain := tmp_path / "plain.pdf")
+    for first in (plain, restricted):
+        with pytest.raises(InputError, match="make it the first input"):
+            pagesieve.compress([first, locked], target, password="u")
+    pagesieve.compress([locked, plain, restricted, locked], target, password="u")
+    assert psnr(scan(), render(target, page=4, password="u")) > 26
+    with pytest.raises(pikepdf.PasswordError):
+        pikepdf.open(target)
+
+
+def test_real_files_never_grow_or_change_their_look(tmp_path, monkeypatch):
+    use_known_labels(monkeypatch)
+    rows = map(json.loads, shared("files/files.jsonl").read_text().splitlines())
+    slow = ("ocrmypdf-multipage.pdf", "ocrmypdf-poster.pdf")
+    for row in (row for row in rows if row["file"].endswith(".pdf") and row["file"] not in slow):
+        source, target = shared(f"files/{row['file']}"), tmp_path / row["file"]
+        if "signed" in row["expect"] or "password" in row["expect"]:
+            with pytest.raises(InputError, match=r"signed|password"):
+                pagesieve.compress(source, target)
+        elif pagesieve.compress(source, target) < source.stat().st_size:
+            check_with_qpdf(target)
+            assert psnr(render(source), render(target)) > 24, row["file"]
+        else:
+            assert is_untouched(source, target), row["file"]
