@@ -1,0 +1,189 @@
+import io
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image
+from support import ROOT, library, shared
+
+import pagesieve
+from pagesieve import Label, Page, PagesieveError, Segmentation
+from pagesieve.exports import FORMATS, render
+from pagesieve.exports.colours import COLOURS
+from pagesieve.exports.records import RESULT_FORMAT, RESULT_VERSION, image_name, read_record
+
+AWKWARD_NAME = '<b>x & "y".png'
+
+
+def only(format, page, result):
+    (content,) = render(format, page, result, "cover").values()
+    return content
+
+
+def opened(content):
+    return Image.open(io.BytesIO(content))
+
+
+def validated(content, schema):
+    etree = library("lxml.etree")
+    offline = etree.XMLParser(no_network=True)
+    document = etree.fromstring(content, offline)
+    etree.XMLSchema(etree.parse(str(shared(f"schemas/{schema}")), offline)).assertValid(document)
+    return document
+
+
+@pytest.mark.parametrize("mode", ["1", "L", "RGB"])
+@pytest.mark.parametrize(("shape", "label"), [((1, 1), 0), ((1, 1), 2), ((70_000, 1), 3), ((1, 20_000), 1)])
+def test_every_format_takes_odd_pages_and_names_its_files_as_stated(mode, shape, label):
+    page, result = Page(Image.new(mode, shape[::-1])), Segmentation(np.full(shape, label, np.uint8), "m")
+    for name, format in FORMATS.items():
+        files = render(name, page, result, "a")
+        assert files or (name == "crops" and label < 2)
+        assert all(re.fullmatch("a" + format.ending, file) for file in files)
+
+
+def test_exports_repeat_exactly_and_leave_the_page_alone(page, result):
+    pixels, labels = page.image.tobytes(), result.labels.copy()
+    first, second = ([render(name, page, result, "a") for name in FORMATS] for _ in range(2))
+    assert first == second
+    assert page.image.tobytes() == pixels and np.array_equal(result.labels, labels)
+
+
+def test_the_label_map_is_a_palette_png_of_the_labels(page, result):
+    image = opened(only("labels", page, result))
+    assert image.mode == "P" and np.array_equal(image, result.labels)
+    assert image.info["dpi"] == pytest.approx((300, 150), abs=0.1)
+
+
+def test_the_result_json_is_still_that_of_version_1(page, result):
+    stored = read_record(ROOT / "tests/stored/result-v1.json", RESULT_FORMAT, RESULT_VERSION)
+    assert json.loads(only("json", page, result)) == stored
+    assert stored["regions"][1] == {
+        "label": "photo",
+        "confidence": 0.75,
+        "box": [55, 10, 90, 40],
+        "polygon": [[55, 10], [90, 10], [90, 40], [55, 40]],
+    }
+
+
+def test_a_newer_result_is_refused(tmp_path):
+    (tmp_path / "a.json").write_text(json.dumps({"format": RESULT_FORMAT, "version": RESULT_VERSION + 1}))
+    with pytest.raises(PagesieveError, match="upgrade pagesieve"):
+        read_record(tmp_path / "a.json", RESULT_FORMAT, RESULT_VERSION)
+
+
+def test_the_overlay_tints_regions_and_has_a_legend_below(result):
+    pixels = np.array(opened(only("overlay", Page(Image.new("L", (100, 120), 255)), result)), float)
+    assert pixels[5, 5] == pytest.approx([255] * 3, abs=8)
+    for label, (y, x) in {Label.TEXT: (60, 40), Label.PHOTO: (25, 70), Label.GRAPHIC: (105, 80)}.items():
+        assert pixels[y, x] == pytest.approx(0.65 * 255 + 0.35 * np.array(COLOURS[label]), abs=8)
+        assert np.abs(pixels[120:] - COLOURS[label]).max(axis=2).min() < 20
+
+
+def test_the_colours_differ_even_in_grey():
+    greys = sorted(
+        Image.new("RGB", (1, 1), colour).convert("L").getpixel((0, 0)) for colour in COLOURS.values()
+    )
+    assert min(np.diff(greys)) > 45
+
+
+def test_masks_have_one_bit(page, result):
+    files = render("masks", page, result, "a")
+    for label in (Label.TEXT, Label.PHOTO, Label.GRAPHIC):
+        mask = opened(files[f"a.{label.name.lower()}-mask.png"])
+        assert mask.mode == "1" and np.array_equal(mask, result.mask(label))
+
+
+def test_crops_are_the_pages_own_pixels_even_over_pillows_limit(page, result, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
+        files = render("crops", page, result, "a")
+    assert list(files) == ["a.photo-002.png", "a.graphic-003.png"]
+    assert np.array_equal(opened(files["a.photo-002.png"]), page.pixels[10:40, 55:90])
+
+
+def test_text_only_paints_pictures_in_the_papers_colour_not_the_borders(page, result):
+    pixels, pictures = np.array(opened(only("text-only", page, result))), result.labels >= 2
+    assert (pixels[pictures] == (240, 230, 200)).all()
+    assert np.array_equal(pixels[~pictures], page.pixels[~pictures])
+
+
+def test_text_only_keeps_a_bilevel_page_bilevel(page, result):
+    image = opened(only("text-only", Page(page.image.convert("1", dither=Image.Dither.NONE)), result))
+    assert image.mode == "1" and np.array(image)[result.labels >= 2].all()
+
+
+@pytest.mark.parametrize("blank", [False, True])
+@pytest.mark.parametrize(
+    ("source", "stated"), [(AWKWARD_NAME, AWKWARD_NAME), ("\x07\udcff é.png", "\ufffd\ufffd é.png")]
+)
+def test_page_and_alto_are_valid_whatever_the_name(page, result, blank, source, stated):
+    page, result = replace(page, source=source), replace(result, labels=result.labels * (not blank))
+    assert validated(only("page", page, result), "page-2019-07-15.xsd")[1].get("imageFilename") == stated
+    assert validated(only("alto", page, result), "alto-4-3.xsd").findtext(".//{*}fileName") == stated
+
+
+def test_alto_states_blocks_in_pixels(page, result):
+    blocks = validated(only("alto", page, result), "alto-4-3.xsd").find(".//{*}PrintSpace")
+    assert [block.tag.split("}")[1] for block in blocks] == ["TextBlock", "Illustration", "Illustration"]
+    assert [blocks[1].get(key) for key in ("TYPE", "HPOS", "VPOS", "WIDTH", "HEIGHT")] == [
+        "photo", "55", "10", "35", "30",
+    ]  # fmt: skip
+
+
+def test_ocrd_loads_page_and_finds_its_outlines_sound(page, result):
+    loaded = library("ocrd_models.ocrd_page").parseString(only("page", page, result), silence=True)
+    sheet = loaded.get_Page()
+    assert len(sheet.get_TextRegion()) == len(sheet.get_GraphicRegion()) == 1
+    assert sheet.get_ImageRegion()[0].get_Coords().points == "55,10 90,10 90,40 55,40"
+    report = library("ocrd_validators").PageValidator.validate(ocrd_page=loaded, check_coords=True)
+    assert report.is_valid, report.errors
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:pycocotools")
+def test_pycocotools_gets_the_label_map_back(page, result, tmp_path):
+    (path,) = pagesieve.export(page, result, tmp_path / "cover", formats="coco")
+    coco, labels = library("pycocotools.coco").COCO(path), np.zeros_like(result.labels)
+    for annotation in coco.loadAnns(coco.getAnnIds(imgIds=1)):
+        mask = coco.annToMask(annotation)
+        assert annotation["area"] == mask.sum()
+        labels[mask > 0] = Label[coco.cats[annotation["category_id"]]["name"].upper()]
+    assert np.array_equal(labels, result.labels)
+
+
+@pytest.mark.parametrize(
+    ("source", "number", "stem", "expected"),
+    [
+        ("in/a.TIF", 1, "a", "a.TIF"),
+        ("a-0001.png", 1, "a-0001", "a-0001.png"),
+        ("a.tif", 1, "a-0001", "a-0001.image.png"),
+        ("a.tif", 2, "b", "b.image.png"),
+        ("a.PDF", 1, "a", "a.image.png"),
+        (None, 1, "a", "a.image.png"),
+    ],
+)
+def test_coordinates_refer_to_a_file_that_holds_this_page_alone(page, source, number, stem, expected):
+    assert image_name(replace(page, source=source, number=number), stem) == expected
+
+
+def test_export_writes_from_an_array(page, result, tmp_path):
+    written = pagesieve.export(page.pixels, result, tmp_path / "new/v1.2")
+    assert written == [tmp_path / "new/v1.2.labels.png", tmp_path / "new/v1.2.json"]
+    assert np.array_equal(opened(written[0].read_bytes()), result.labels)
+
+
+def test_export_refuses_before_writing(page, result, tmp_path):
+    source = tmp_path / "a.image.png"
+    page.image.save(source)
+    before = source.read_bytes()
+    for image, stem, formats, message in [
+        (page, tmp_path / "b", ["json", "hocr"], "no format 'hocr'"),
+        (page.image.reduce(2), tmp_path / "b", "json", "page that was segmented"),
+        (page, f"{tmp_path}/", "json", "folder only"),
+        (source, tmp_path / "a", "image", "also an input"),
+    ]:
+        with pytest.raises(PagesieveError, match=message):
+            pagesieve.export(image, result, stem, formats=formats)
+    assert list(tmp_path.iterdir()) == [source] and source.read_bytes() == before
