@@ -187,6 +187,6 @@ def _colour(upper: np.ndarray, lower: np.ndarray, features: np.ndarray, row: int
             c, d = np.int32(lower[left, axis]), np.int32(lower[right, axis])
             mean = NEUTRAL + (a + b + c + d - 4 * NEUTRAL) // 2  # Doubled, as page colours are mostly weak.
             features[_COLOUR + axis, row, column] = min(max(mean, 0), 255)
-            spread += max(max(a, b), max(c, d)) - min(min(a, b), min(c, d))
+            spread += int(max(a, b, c, d) - min(a, b, c, d))
         features[_COLOUR + 2, row, column] = min(3 * spread, 255)
         features[INSIDE, row, column] = 255

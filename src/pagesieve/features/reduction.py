@@ -80,7 +80,7 @@ def _reduce_in_bands(image: Image.Image, across: int, down: int) -> Image.Image:
 
 
 def box_reduce(image: Image.Image, across: int, down: int) -> tuple[np.ndarray, np.ndarray]:
-    """Average boxes of a 1, L or RGB image into luma and chroma. Pixels past the last whole box are left out."""
+    """Average boxes of a 1, L or RGB image into luma and chroma. Partial boxes are left out."""
     width, height = image.width // across, image.height // down
     luma = np.empty((height, width), np.uint8)
     chroma = np.full((-(-height // CHROMA_STEP), -(-width // CHROMA_STEP), 2), NEUTRAL, np.uint8)
@@ -90,7 +90,7 @@ def box_reduce(image: Image.Image, across: int, down: int) -> tuple[np.ndarray, 
     # Pillow has no public way to lend its memory, and np.asarray copies the whole page twice.
     # So each strip is pasted, by the image's core, into a window onto our own buffer.
     mode = "RGBX" if colour else "L"
-    window = Image.frombuffer(mode, (image.width, rows * down), strip, "raw", mode, 0, 1)  # type: ignore[arg-type]
+    window = Image.frombuffer(mode, (image.width, rows * down), strip, "raw", mode, 0, 1)
     image.load()
     for top in range(0, height, rows):
         window.im.paste(image.im, (0, -top * down, image.width, image.height - top * down))

@@ -50,7 +50,9 @@ def write_generated(
         yield write_labelled(folder / f"page-{seed:06d}", *page, exact=scan is False)
 
 
-def write_from_pdfs(folder: Path, pdfs: Sequence[Path], pages: str | None = None) -> Iterator[Path]:
+def write_from_pdfs(
+    folder: Path, pdfs: Sequence[Path], pages: str | None = None, prefix: str = ""
+) -> Iterator[Path]:
     """Write the born-digital pages of PDFs with labels from their own objects, yielding each path."""
     from .pdf_labels import label_pdf
 
@@ -60,4 +62,4 @@ def write_from_pdfs(folder: Path, pdfs: Sequence[Path], pages: str | None = None
             raise UsageError("has the name of another input", "give each its own output folder", pdf)
     for pdf in pdfs:
         for number, image, truth in label_pdf(pdf, pages=pages):
-            yield write_labelled(folder / f"{pdf.stem}-{number:04d}", image, truth)
+            yield write_labelled(folder / f"{prefix}{pdf.stem}-{number:04d}", image, truth)

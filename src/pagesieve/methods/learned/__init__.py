@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import UsageError
 from ...features.block_statistics import block_statistics
 from ...features.reduction import reduce_page
@@ -14,7 +16,7 @@ from ...page import Page
 from ...segmentation import Segmentation
 from .. import Segmenter
 from .boundaries import enlarge, pixel_labels
-from .decisions import settle, softmax
+from .decisions import is_blank, settle, softmax
 from .model import Model
 from .rectangles import square_photographs
 
@@ -28,8 +30,10 @@ def load(name: str, model: Path | None, options: Mapping[str, object]) -> Segmen
 def _segment(name: str, model: Model, page: Page) -> Segmentation:
     working = reduce_page(page.image, page.dpi)
     statistics = block_statistics(working.luma, working.chroma)
+    if is_blank(statistics):
+        return Segmentation(np.zeros(page.shape, np.uint8), name, page.dpi)
     probabilities = softmax(model.logits(statistics))
-    scores, blocks = settle(probabilities, statistics)
+    scores, blocks = settle(probabilities)
     fine = pixel_labels(scores, blocks, statistics, working.luma)
     labels = enlarge(fine, working.step, page.shape)
     square_photographs(labels, fine, blocks, page.image, working.step)

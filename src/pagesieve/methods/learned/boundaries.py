@@ -86,7 +86,7 @@ def _paper_near(blocks: np.ndarray, statistics: np.ndarray, row: int, column: in
         for x in range(max(column - 1, 0), min(column + 3, blocks.shape[1])):
             spread = np.int64(statistics[_LIGHTEST, y, x]) - np.int64(statistics[_DARKEST, y, x])
             if blocks[y, x] == _BACKGROUND and spread < least:
-                tone, least = np.int64(statistics[_MEAN, y, x]), spread
+                tone, least = int(np.int64(statistics[_MEAN, y, x])), int(spread)
     return tone, least + PAPER_MARGIN
 
 

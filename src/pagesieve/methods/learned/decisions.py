@@ -15,16 +15,19 @@ BLANK_RANGE = 3
 _DARKEST, _LIGHTEST = FAMILIES["tone"][2:]
 
 
+def is_blank(statistics: np.ndarray) -> bool:
+    level = statistics[_LIGHTEST].max() - statistics[_DARKEST].min() <= BLANK_RANGE
+    return bool(level and np.ptp(statistics[FAMILIES["colour"]], axis=(1, 2)).max() <= BLANK_RANGE)
+
+
 def softmax(logits: np.ndarray) -> np.ndarray:
     powers = np.exp(logits - logits.max(axis=0))
     return powers / powers.sum(axis=0)
 
 
-def settle(probabilities: np.ndarray, statistics: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def settle(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each label's score in each block, and the label that wins."""
     scores = probabilities.copy()
-    if statistics[_LIGHTEST].max() - statistics[_DARKEST].min() <= BLANK_RANGE:
-        scores[Label.TEXT :] = 0
     scores[Label.TEXT] *= TEXT_FAVOUR
     # Doubt about a picture's kind is no doubt that it is a picture.
     picture = scores[Label.PHOTO] + scores[Label.GRAPHIC]
@@ -36,8 +39,8 @@ def settle(probabilities: np.ndarray, statistics: np.ndarray) -> tuple[np.ndarra
 
 
 def _is_photo(lead: np.ndarray, is_picture: np.ndarray) -> np.ndarray:
-    """A picture votes on its kind as a whole. Blocks sure of the other kind keep it, for pictures do touch."""
-    _, pictures = cv2.connectedComponents(is_picture.view(np.uint8), connectivity=4)
+    """A picture votes on its kind as a whole. Blocks sure of the other kind keep it: pictures do touch."""
+    pictures: np.ndarray = cv2.connectedComponents(is_picture.view(np.uint8), connectivity=4)[1]
     votes = np.bincount(pictures.ravel(), lead.ravel()) / np.maximum(1, np.bincount(pictures.ravel()))
     votes[0] = 0
     return cv2.blur(lead, (5, 5)) + 0.8 * np.sign(votes)[pictures] > 0

@@ -27,7 +27,7 @@ _SEAL_BYTES = len(_SEAL) + 64
 
 
 def sealed(graph: bytes) -> bytes:
-    """Append the graph's checksum as its doc_string. Damaged weights would otherwise load, and label wrongly."""
+    """Append the graph's checksum as its doc_string, for damaged weights would load and label wrongly."""
     return graph + _SEAL + hashlib.sha256(graph).hexdigest().encode()
 
 

@@ -80,7 +80,7 @@ def _straight_edge(image: Image.Image, rough: list[int], side: int, reach: int) 
     if not len(places):
         return border
     # The edge has calm outside it, unlike a line of the picture or of its halftone screen.
-    padded = np.r_[strength, np.zeros(3)]
+    padded = np.r_[strength, [strength[-1]] * 3]
     score = strength - 0.7 * np.maximum(padded[1:-2] * 0.5, (padded[2:-1] + padded[3:]) / 2)
     best = int(np.argmax(score * (1 - 0.5 * np.abs(places - rough[side]) / reach)))
     return int(places[best]) if score[best] >= LEAST_STRAIGHTNESS else border

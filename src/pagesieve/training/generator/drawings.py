@@ -8,7 +8,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from .dice import WHITE, Colour, luma, mix
+from .dice import WHITE, Colour, Dice, luma, mix
 from .materials import load_clip_art
 from .photographs import photo_pixels
 from .plots import plot_pixels
@@ -290,6 +290,45 @@ def logo(sheet: Sheet, style: Style) -> None:
         sheet.ink(side * 1.1, (side - cover.shape[0]) / 2, cover, dice.choice((style.ink, style.accent)))
 
 
+def fleurons(sheet: Sheet, style: Style) -> None:
+    """A row of type flowers, the same from either end."""
+    dice, box = sheet.dice, sheet.box
+    flowers = [resized(_flower(dice), box.height * dice.uniform(0.6, 1.7), box.height) for _ in range(2)]
+    x, spacing = 0.0, box.height * dice.choice((0, 0, 0.1, 0.5))
+    while x + (width := (flower := dice.choice(flowers)).shape[1]) <= box.width / 2 + 1:
+        sheet.paste(x, 0, style.ink, flower)
+        sheet.paste(box.width - x - width, 0, style.ink, flower[:, ::-1])
+        x += width + spacing
+    if box.width - 2 * x > box.height:
+        sheet.word(box.width / 2, box.height / 2, style.body, box.height * 0.6, box.width - 2 * x, style.ink)
+
+
+def _flower(dice: Dice) -> np.ndarray:
+    """Curls from the contours of noise, mirrored, inside an oval."""
+    noise = dice.clouds(64, 64, dice.randint(5, 12))
+    noise = noise + noise[::-1] if dice.chance(0.6) else noise + noise[:, ::-1]
+    rows, columns = np.ogrid[-1:1:64j, -1:1:64j]
+    inked = (np.abs(noise) < dice.uniform(0.5, 1.3)) & (rows**2 + columns**2 < 1 + noise / 3)
+    return inked * np.uint8(255)
+
+
+def stacked_blocks(sheet: Sheet, style: Style) -> None:
+    """Columns of lettered, coloured boxes, as for the layers of a system."""
+    dice, size, colours = sheet.dice, style.size, _palette(sheet, style)
+    count = max(2, min(dice.randint(4, 16), int(sheet.box.height / size / 2.2)))
+    for stack in sheet.box.columns([1] * dice.randint(2, 4), sheet.box.width * dice.uniform(0.04, 0.12)):
+        middle = stack.x + stack.width / 2
+        sheet.stroke([(middle, 0), (middle, stack.bottom)], style.ink, size / 8)
+        for block in stack.rows([1] * count, stack.height / count * 0.3):
+            ground = mix(dice.choice(colours), WHITE, 0.4)
+            block = block.inset(block.width * dice.choice((0, 0, 0.15)), 0)
+            sheet.fill(block, style.ink, size / 3)
+            sheet.fill(block.inset(1), ground, size / 3)
+            sheet.word(
+                middle, block.y + block.height / 2, style.body, size, block.width * 0.7, dice.ink_on(ground)
+            )
+
+
 def bar_code(sheet: Sheet, style: Style) -> None:
     dice, box = sheet.dice, sheet.box
     modules = (25, 25) if box.width < box.height * 1.5 else (1, max(8, min(95, int(box.width / 2))))
@@ -312,7 +351,14 @@ def postmark(sheet: Sheet, style: Style) -> None:
 
 
 CHARTS: dict[Drawing, float] = {plot: 7, line_chart: 2.5, bar_chart: 2, pie_chart: 0.8}
-DIAGRAMS: dict[Drawing, float] = {flow_chart: 3, schematic: 2.5, molecule: 1, land_map: 0.8, clip_art: 1.5}
+DIAGRAMS: dict[Drawing, float] = {
+    flow_chart: 3,
+    stacked_blocks: 0.7,
+    schematic: 2.5,
+    molecule: 1,
+    land_map: 0.8,
+    clip_art: 1.5,
+}
 ILLUSTRATIONS: dict[Drawing, float] = {
     clip_art: 7,
     engraving: 1,

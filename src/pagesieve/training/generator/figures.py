@@ -86,14 +86,15 @@ def illustration(sheet: Sheet, box: Box, style: Style) -> float:
 def panels(sheet: Sheet, box: Box, style: Style) -> float:
     """A scientific figure of several lettered panels, which is one region."""
     dice, size = sheet.dice, style.size
-    if not (room := _room(sheet, box, style)) or room.width < size * 14:
+    if not (room := _room(sheet, box, style, 1.6)) or room.width < size * 14:
         return 0
-    across = dice.randint(2, max(2, min(4, int(room.width / size / 10))))
+    across = dice.randint(1, max(2, min(4, int(room.width / size / 10))))
     down = max(1, round(room.height / (room.width / across) * dice.uniform(0.9, 1.4)))
-    photographic, uniform, framed = dice.chance(0.35), dice.chance(0.6), dice.chance(0.15)
-    gutter, drawing = size * dice.scale(0.2, 1.2) * (1 if photographic else 2), dice.weighted(drawings.CHARTS)
+    photographic, uniform, framed = dice.chance(0.3), dice.chance(0.5), dice.chance(0.18)
+    gutter, drawing = size * dice.scale(0.2, 1.2) * (1 if photographic else 3), dice.weighted(drawings.CHARTS)
+    inside = room.inset(room.width * dice.scale(0.02, 0.16), size) if framed else room
     source, parts = dice.choice((micrograph, micrograph, photo_pixels)), []
-    for row in (room.inset(size) if framed else room).rows([1] * down, gutter):
+    for row in inside.rows([1 if uniform else dice.uniform(1, 2) for _ in range(down)], gutter):
         for cell in row.columns([1] * (across if uniform else dice.randint(1, across)), gutter):
             if min(cell.width, cell.height) < size * 2:
                 continue
@@ -119,6 +120,7 @@ def panels(sheet: Sheet, box: Box, style: Style) -> float:
         sheet.label(whole, Label.PHOTO if photographic else Label.GRAPHIC)
     if framed:
         sheet.frame(room, style.ink)
+        sheet.label(room, Label.PHOTO if photographic else Label.GRAPHIC)
     return _caption(sheet, box, room, style)
 
 
@@ -138,6 +140,16 @@ def wrapped(sheet: Sheet, box: Box, style: Style) -> float:
     words = Box(picture.right + space if first else box.x, box.y, box.width - width - space, height + size)
     used = max(height + size / 2, set_lines(sheet, words, style, 99 if dice.chance(0.7) else 4))
     return used + set_lines(sheet, box.below(used), style, dice.randint(0, 5))
+
+
+def ornament(sheet: Sheet, box: Box, style: Style) -> float:
+    """A printer's headpiece or vignette."""
+    height = style.size * sheet.dice.scale(1.1, 4)
+    width = box.width * sheet.dice.choice((1, sheet.dice.uniform(0.2, 0.7)))
+    if height > box.height or width < 2 * height:
+        return 0
+    place_drawing(sheet, Box(box.x + (box.width - width) / 2, box.y, width, height), style, drawings.fleurons)
+    return height + style.size * sheet.dice.uniform(0.3, 1)
 
 
 def emblem(sheet: Sheet, box: Box, style: Style) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .figures import chart, diagram, emblem, illustration, panels, photo, wrapped
+from .figures import chart, diagram, emblem, illustration, ornament, panels, photo, wrapped
 from .prose import (
     bullets,
     contents,
@@ -17,6 +17,7 @@ from .prose import (
     icon_list,
     listing,
     paragraph,
+    references,
     rule,
     snippet,
     vertical_text,
@@ -47,6 +48,7 @@ class Genre:
     designed: float = 0.0
     ruled: float = 0.0
     scanned: float = 0.3
+    slack: float = 0.12
 
 
 GENRES = {
@@ -55,11 +57,12 @@ GENRES = {
         {
             paragraph: 12,
             heading: 2,
-            formula: 2.5,
+            formula: 3,
+            references: 0.6,
             table: 1.8,
             chart: 1.3,
             diagram: 0.9,
-            panels: 1.6,
+            panels: 2,
             photo: 0.3,
             bullets: 1.2,
             listing: 0.3,
@@ -83,6 +86,7 @@ GENRES = {
             diagram: 0.6,
             photo: 0.8,
             contents: 0.5,
+            references: 0.3,
             listing: 0.3,
             gap: 1,
             emblem: 0.4,
@@ -193,6 +197,8 @@ GENRES = {
             snippet: 2,
             emblem: 0.4,
             table: 0.3,
+            ornament: 0.3,
+            wrapped: 0.4,
             illustration: 0.3,
         },
         {**WORLD, "serif": 10, "blackletter": 5},
@@ -228,6 +234,7 @@ GENRES = {
         designed=0.1,
         ruled=0.15,
         scanned=0.15,
+        slack=0.42,
     ),
     "form": Genre(
         6,
@@ -246,6 +253,7 @@ GENRES = {
         {
             paragraph: 14,
             heading: 1.5,
+            ornament: 1.2,
             illustration: 0.7,
             photo: 0.6,
             diagram: 0.6,
@@ -322,6 +330,17 @@ GENRES = {
         bands=(1,),
         title=0,
         scanned=0.4,
+    ),
+    "ledger": Genre(
+        5,
+        {table: 8, heading: 1.5, snippet: 1, paragraph: 1},
+        WORLD,
+        (7.5, 14),
+        (1,),
+        bands=(1,),
+        justified=0.2,
+        designed=0.15,
+        scanned=0.2,
     ),
     "article": Genre(
         0.5,

@@ -43,6 +43,7 @@ def pick_style(dice: Dice, genre: Genre, unit: float, ground: Colour) -> Style:
         ground=ground,
         ink=ink,
         accent=dice.accent_on(ground) if dice.chance(0.35 + genre.designed) else ink,
+        slack=genre.slack,
     )
 
 
@@ -58,7 +59,7 @@ def lay_out(sheet: Sheet, genre: Genre, style: Style, unit: float) -> None:
     if designed and dice.chance(0.5):
         body = _banner(sheet, style, body)
     else:
-        _running_lines(sheet, style, body)
+        _running_lines(sheet, style, body, ornate=figures.ornament in genre.blocks and dice.chance(0.3))
         if dice.chance(genre.title):
             body = body.below(prose.headline(sheet, body.top(body.height / 3), style) + style.size / 2)
     if dice.chance(0.15):
@@ -128,10 +129,17 @@ def _panel(sheet: Sheet, genre: Genre, style: Style, box: Box) -> None:
     _flow(sheet, genre, style, box.inset(style.size * dice.uniform(0.6, 1.8)))
 
 
-def _running_lines(sheet: Sheet, style: Style, body: Box) -> None:
+def _running_lines(sheet: Sheet, style: Style, body: Box, ornate: bool) -> None:
     """The header and footer in the margins."""
     dice, small = sheet.dice, replace(style, size=style.size * 0.85)
     if body.y < style.size * 3:
+        return
+    if ornate:
+        figures.ornament(
+            sheet,
+            Box(body.x, body.y - style.size * 2.8, body.width, style.size * 2.5).inset(body.width / 5, 0),
+            style,
+        )
         return
     for y in (body.y - style.size * 2.6, body.bottom + style.size * 1.4):
         line = Box(body.x, y, body.width, style.size * 1.3)

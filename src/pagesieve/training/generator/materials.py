@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -88,7 +89,7 @@ def load_photo(path: Path) -> np.ndarray:
 def load_clip_art(path: Path) -> np.ndarray | None:
     """Return RGBA pixels cut to the drawing, or None for a file that is of no use."""
     try:
-        with Image.open(path) as image:
+        with warnings.catch_warnings(action="ignore"), Image.open(path) as image:
             if image.width * image.height > LARGEST_CLIP_ART:
                 return None
             drawing = image.convert("RGBA")

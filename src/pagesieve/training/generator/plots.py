@@ -14,7 +14,7 @@ from matplotlib.mathtext import MathTextParser
 
 from .dice import Dice
 
-PLOT_STOCK = 500
+PLOT_STOCK = 800
 FORMULA_STOCK = 200
 _PLOTS = {
     "lines": 6,
@@ -22,7 +22,7 @@ _PLOTS = {
     "bars": 3,
     "histogram": 1,
     "boxes": 1,
-    "field": 2,
+    "field": 3,
     "contours": 1,
     "surface": 0.5,
     "pie": 1,

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...segmentation import Label
-from .dice import mix
+from .dice import Dice, mix
 from .plots import formula_cover
 from .sheet import Box, Sheet, Style, resized
 from .typefaces import Face, icon
@@ -34,7 +34,11 @@ def set_lines(sheet: Sheet, box: Box, style: Style, count: int, label: int | Non
         left = {"centre": slack // 2, "right": slack}.get(style.align, left)
         target = cover[round(row * pitch) :, left:][: line.shape[0], : line.shape[1]]
         np.maximum(target, line[: target.shape[0], : target.shape[1]], out=target)
-    sheet.ink(box.x, box.y - size * 0.3, cover, style.ink, label)
+    inked = sheet.ink(box.x, box.y - size * 0.3, cover, style.ink, label)
+    if label is not None and inked.width:
+        if count > 1 and width - inked.width < 5 * size:
+            inked = inked._replace(x=box.x, width=width)
+        sheet.claim(inked.inset(-size * style.slack / 2, -size * style.slack), label)
     return pitch * (count - 1) + size * min(style.leading, 1.3)
 
 
@@ -60,7 +64,7 @@ def heading(sheet: Sheet, box: Box, style: Style, growth: tuple[float, float] = 
     align = dice.choice(("left", "left", "centre")) if style.align in ("justify", "verse") else style.align
     ink = style.accent if dice.chance(0.5) else style.ink
     bold = replace(style, body=face, size=size, leading=dice.uniform(1, 1.3), align=align, ink=ink, spacing=1)
-    width = min(box.width, size * dice.uniform(6, 30))
+    width = min(box.width, size * dice.uniform(6, 30) * growth[0])
     left = box.x + (box.width - width) * {"centre": 0.5, "right": 1}.get(align, 0)
     if growth[1] < 2 and dice.chance(0.12):
         bold = bold.on(dice, style.accent)
@@ -151,9 +155,46 @@ def listing(sheet: Sheet, box: Box, style: Style) -> float:
     return height
 
 
+def references(sheet: Sheet, box: Box, style: Style) -> float:
+    """Entries with hanging indents, as in a bibliography or an index. Set close, they are one region."""
+    dice, size = sheet.dice, style.size * 0.9
+    index, spacing = dice.chance(0.3), dice.choice((0, 0, 0.3, 1))
+    entry_style = replace(style, size=size, spacing=1, align="left" if index else style.align)
+    used, hang, pitch = 0.0, size * dice.uniform(1, 2.5), size * style.leading
+    for _ in range(dice.randint(8, 50)):
+        entry = box.below(used)._replace(width=box.width * (dice.uniform(0.35, 1) if index else 1))
+        if not set_lines(sheet, entry, entry_style, 1):
+            break
+        more = set_lines(sheet, entry.below(pitch).beside(hang), entry_style, dice.choice((0, 1, 1, 2)))
+        sheet.claim(entry.top(pitch + more if more else size), Label.TEXT)
+        used += pitch + more + size * spacing
+    if spacing < 1:
+        sheet.claim(box.top(used - size * 0.3), Label.TEXT)
+    return used
+
+
+def _matrix_cover(dice: Dice, face: Face) -> np.ndarray:
+    """A bracketed grid of entries, at the size of `formula_cover`."""
+    rows, columns, pitch = dice.randint(2, 8), dice.randint(1, 7), dice.randint(45, 110)
+    cover = np.zeros((rows * 42 + 8, columns * pitch + 40), np.uint8)
+    for row, column in np.ndindex(rows, columns):
+        entry = face.line(dice, 28, dice.choice((16, 16, pitch - 15)))
+        cover[row * 42 + 4 :, column * pitch + 20 + (pitch - entry.shape[1]) // 2 :][
+            :42, : entry.shape[1]
+        ] = entry
+    cover[:, :2] = cover[:, -2:] = cover[:2, :10] = cover[-2:, :10] = cover[:2, -10:] = cover[-2:, -10:] = 255
+    return cover
+
+
 def formula(sheet: Sheet, box: Box, style: Style) -> float:
     dice = sheet.dice
     rows = [formula_cover(dice) for _ in range(dice.choice((1, 1, 1, 2, 3)))]
+    if dice.chance(0.2):
+        numbers = replace(style.body, content="numbers")
+        parts = [rows[0][:, : dice.randint(60, 200)], *(_matrix_cover(dice, numbers) for _ in rows)]
+        tallest = max(len(part) for part in parts)
+        spare = [divmod(tallest - len(part), 2) for part in parts]
+        rows = [np.hstack([np.pad(p, ((a, a + b), (8, 8))) for p, (a, b) in zip(parts, spare, strict=True)])]
     widest = max(row.shape[1] for row in rows)
     cover = np.vstack([np.pad(row, ((6, 6), (0, widest - row.shape[1]))) for row in rows])
     scale = min(style.size / 28, box.width * 0.85 / widest)
@@ -180,12 +221,13 @@ def formula(sheet: Sheet, box: Box, style: Style) -> float:
 def fields(sheet: Sheet, box: Box, style: Style) -> float:
     """A form's prompts, each with an empty line or box, which are background."""
     dice, size = sheet.dice, style.size
-    pitch, across = size * dice.uniform(2, 4), dice.randint(1, max(1, min(3, int(box.width / size / 16))))
+    pitch, across = size * dice.uniform(2, 5), dice.randint(1, max(1, min(3, int(box.width / size / 16))))
     count, look = (
         min(dice.randint(2, 8), int(box.height / pitch)),
         dice.choice(("line", "line", "frame", "tint")),
     )
     rule, filled = mix(style.ink, style.ground, dice.uniform(0, 0.7)), dice.chance(0.3)
+    stacked = pitch > size * 3.4
     written = replace(
         style, body=Face.pick(dice, dice.choice(("hand", "mono"))), align="left", size=size * 1.1
     )
@@ -195,7 +237,7 @@ def fields(sheet: Sheet, box: Box, style: Style) -> float:
             set_lines(
                 sheet, Box(cell.x, cell.y + size * 0.3, prompt, size * 1.2), replace(style, align="left"), 1
             )
-            blank = cell.beside(prompt + size / 2).top(size * 1.7)
+            blank = (cell.below(size * 1.6) if stacked else cell.beside(prompt + size / 2)).top(size * 1.7)
             if look == "tint":
                 sheet.fill(blank, mix(style.ground, style.accent, 0.12))
             else:

@@ -95,7 +95,7 @@ def _lay_on_glass(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[np
     turn = cv2.getRotationMatrix2D(
         (width / 2, height / 2), angle, dice.uniform(0.82, 0.99) if bordered else 1
     )
-    turn[:, 2] += dice.arrays.uniform(-0.03, 0.03, 2) * (width, height) * bordered
+    turn[:, 2] = turn[:, 2] + dice.arrays.uniform(-0.03, 0.03, 2) * (width, height) * bordered
     tilt = dice.arrays.uniform(-0.08, 0.08, 2) / (width, height) * dice.chance(0.15)
     warp = np.vstack([turn, [*tilt, 1 - tilt @ (width / 2, height / 2)]])
     lid = (

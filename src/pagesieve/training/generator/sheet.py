@@ -57,7 +57,10 @@ class Box(NamedTuple):
 
 @dataclass(frozen=True)
 class Style:
-    """How text is set. `size` is in pixels; `leading` and `spacing` are multiples of it."""
+    """How text is set. `size` is in pixels; `leading`, `spacing` and `slack` are multiples of it.
+
+    `slack` is the blank round the ink that is labelled with it, as people leave when they draw a region.
+    """
 
     body: Face
     heading: Face
@@ -68,6 +71,7 @@ class Style:
     ground: Colour
     ink: Colour
     accent: Colour
+    slack: float
 
     def on(self, dice: Dice, ground: Colour) -> Style:
         return replace(self, ground=ground, ink=dice.ink_on(ground), accent=dice.accent_on(ground))
@@ -89,6 +93,11 @@ class Sheet:
 
     def label(self, box: Box, label: int) -> None:
         self.truth[box.slices] = label
+
+    def claim(self, box: Box, label: int) -> None:
+        """Label only what is still background."""
+        area = self.truth[box.slices]
+        area[area == 0] = label
 
     def fill(self, box: Box, colour: Colour, radius: float = 0) -> None:
         radius = min(radius, box.width / 2, box.height / 2)

@@ -9,7 +9,7 @@ from .dice import Colour, mix
 from .prose import set_lines
 from .sheet import Box, Sheet, Style
 
-LOOKS = {"grid": 5, "book": 3, "rows": 2.5, "zebra": 1.5, "cells": 1.2, "bare": 1.2}
+LOOKS = {"grid": 5, "book": 3, "rows": 2.5, "zebra": 1.5, "cells": 1.2, "columns": 1.2, "bare": 1}
 CONTENTS = {"numbers": 5, "words": 3, "prose": 2.5, "empty": 1.5}
 
 
@@ -25,7 +25,7 @@ def table(sheet: Sheet, box: Box, style: Style) -> float:
         box = box.inset(box.width * dice.uniform(0.05, 0.2), 0)
     most = max(2, min(4 if content == "prose" else 10, int(box.width / size / 5)))
     shares = [dice.scale(0.7, 1.6) for _ in range(dice.randint(2, most))]
-    shares[0] *= dice.scale(1, 5) if content == "numbers" else dice.scale(0.4, 2)
+    shares[0] *= dice.scale(1, 8) if content == "numbers" else dice.scale(0.15, 2)
     heights = _row_heights(sheet, box, size, content)
     if len(heights) < 2:
         return 0
@@ -42,16 +42,20 @@ def table(sheet: Sheet, box: Box, style: Style) -> float:
         dice.choice((1, 1, 0.9, 0.6)),
         dice.chance(0.6),
     )
+    sectioned = dice.chance(0.3)
     for index, row in enumerate(whole.rows(heights)):
         row_style = plain if index else replace(plain, body=dice.choice((style.body, style.heading)))
-        if index == 0 and head:
+        section = index > 0 and sectioned and dice.chance(0.18)
+        if (index == 0 or section) and head:
             sheet.fill(row, head)
             row_style = row_style.on(dice, head)
         elif look == "zebra" and index % 2:
             sheet.fill(row, tint)
-        for column, cell in enumerate(row.columns(shares)):
-            if look == "cells" and index:
+        for column, cell in enumerate([row] if section else row.columns(shares)):
+            if look == "cells" and index and not section:
                 sheet.fill(cell.inset(weight), tint)
+            if look == "columns":
+                sheet.fill(cell._replace(width=weight), rule)
             if look == "grid":
                 sheet.frame(
                     cell._replace(width=cell.width + weight, height=cell.height + weight), rule, weight
@@ -64,6 +68,9 @@ def table(sheet: Sheet, box: Box, style: Style) -> float:
                 )
         if look == "rows" or (look == "book" and (index in (0, len(heights) - 1) or dice.chance(0.06))):
             sheet.fill(Box(row.x, row.bottom - weight, row.width, weight), rule)
+    if look == "columns":
+        sheet.frame(whole, rule, weight)
+        sheet.frame(whole.top(heights[0]), rule, weight)
     if look == "book":
         sheet.fill(whole.top(weight), rule)
     sheet.label(whole.inset(size * 0.3) if look == "bare" else whole, Label.TEXT)
@@ -72,11 +79,12 @@ def table(sheet: Sheet, box: Box, style: Style) -> float:
 
 def _row_heights(sheet: Sheet, box: Box, size: float, content: str) -> list[float]:
     dice = sheet.dice
-    limit = min(box.height - size, size * dice.scale(9, 90))
+    limit = min(box.height - size, size * dice.scale(9, 60) * dice.choice((1, 1, 5)))
     padding = size * dice.scale(0.25, 3 if content == "empty" else 1.6)
     heights = [size * 1.2 * dice.choice((1, 1, 2)) + padding]
+    deepest = {"prose": dice.choice((4, 8, 16)), "empty": dice.choice((1, 1, 1, 20))}.get(content, 1)
     while True:
-        lines = round(dice.scale(1, 8)) if content == "prose" else 1
+        lines = round(dice.scale(1, deepest))
         if sum(heights) + (height := size * 1.2 * lines + padding) > limit:
             return heights
         heights.append(height)
@@ -85,10 +93,18 @@ def _row_heights(sheet: Sheet, box: Box, size: float, content: str) -> list[floa
 def _fill_cell(sheet: Sheet, cell: Box, style: Style, content: str) -> None:
     dice, size = sheet.dice, style.size
     room = max(1, int(cell.height / (size * 1.2) - 0.2))
-    lines = dice.randint(1, room) if content == "prose" else min(room, dice.choice((1, 1, 2)))
+    lines = (
+        dice.choice((room, dice.randint(1, room)))
+        if content == "prose"
+        else min(room, dice.choice((1, 1, 2)))
+    )
     inner = cell.inset(size * 0.4, 0).below(min(size * 0.7, (cell.height - size * (1.2 * lines - 0.2)) / 2))
     if lines == 1:
-        width = min(inner.width, size * 3.6) if content == "numbers" else inner.width * dice.uniform(0.4, 1)
+        width = (
+            min(inner.width, size * 3.6)
+            if content == "numbers"
+            else min(inner.width, size * 26) * dice.uniform(0.3, 1)
+        )
         left = inner.x + (inner.width - width) * {"centre": 0.5, "right": 1}.get(style.align, 0)
         inner = inner._replace(x=left, width=width)
     if content == "numbers":

@@ -86,7 +86,7 @@ def relight(dice: Dice, example: Example) -> Example:
         chroma = np.full_like(chroma, NEUTRAL)
     elif dice.chance(0.4):
         hue = cv2.getRotationMatrix2D((NEUTRAL, NEUTRAL), dice.gauss(0, 35), dice.uniform(0.5, 1.3))
-        hue[:, 2] += dice.arrays.normal(0, 3, 2)
+        hue[:, 2] = hue[:, 2] + dice.arrays.normal(0, 3, 2)
         chroma = cv2.transform(chroma, hue)
     return Example(luma, chroma, truth)
 

@@ -34,6 +34,7 @@ def batches(
     chances: np.ndarray,
     seed: int,
     describe: Callable[[np.ndarray, np.ndarray], np.ndarray] = block_statistics,
+    channels: int = CHANNELS,
 ) -> Iterator[Batch]:
     dice, bounds = Dice(seed), np.cumsum(chances)
 
@@ -42,7 +43,7 @@ def batches(
 
     while True:
         rows, columns = dice.choice(CROPS)
-        statistics = np.zeros((BATCH, CHANNELS, rows, columns), np.uint8)
+        statistics = np.zeros((BATCH, channels, rows, columns), np.uint8)
         shares = np.zeros((BATCH, UNKNOWN_PICTURE + 1, rows, columns), np.float32)
         for index in range(BATCH):
             example = crop(dice, pick(), rows, columns)

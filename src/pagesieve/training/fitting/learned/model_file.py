@@ -17,7 +17,7 @@ from ....errors import ModelError
 from ....features.block_statistics import CHANNELS
 from ....methods.learned import model
 from ....segmentation import Label
-from .network import HEAD, INPUT_SCALE, Layer, Network, wire
+from .network import HEAD, INPUT_SCALE, WIDTHS, Layer, Network, wire
 
 # Without VNNI, x86 adds two products in 16 bits. Seven-bit weights cannot overflow that.
 WEIGHT_LIMIT = 63
@@ -72,7 +72,7 @@ class _Graph:
             *result.quantised[1:],
             self.constant(f"{name}.bias", np.round(bias / steps / source.scale), np.int32),
         ]
-        self.node("QLinearConv", inputs, name, pads=[layer.kernel // 2] * 4, strides=[layer.stride] * 2)
+        self.node("QLinearConv", inputs, name, pads=layer.padding * 2, strides=[layer.stride] * 2)
         return result
 
     def merge(self, name: str, first: _Tensor, second: _Tensor) -> _Tensor:
@@ -139,8 +139,9 @@ def read_network(path: Path) -> Network:
     input_scales = {
         node.name: constants[node.input[1]] for node in graph.node if node.op_type == "QLinearConv"
     }
-    network = Network(normalised=False)
     try:
+        levels = ["stem", *(f"down{level}" for level in range(1, len(WIDTHS)))]
+        network = Network(tuple(len(constants[f"{name}.bias"]) for name in levels), normalised=False)
         for name, convolution in network.convolutions.items():
             steps = constants[f"{name}.weight.scale"]
             matrix = (

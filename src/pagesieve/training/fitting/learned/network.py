@@ -15,7 +15,9 @@ from ....segmentation import Label
 Value = TypeVar("Value")
 # Channels at each level, from the grid of blocks to a sixteenth of it.
 WIDTHS = (32, 48, 64, 96, 128)
-DEPTHS = (0, 1, 2, 2, 2)
+SQUARE, POINT = (3, 3), (1, 1)
+# Long, thin kernels carry evidence along rows and columns, which is how a table or a figure gets its box.
+CONTEXTS = ((), (SQUARE,), ((1, 9), (9, 1), SQUARE), ((1, 9), (9, 1)), (SQUARE, SQUARE))
 INPUT_SCALE = 1 / 128
 HEAD = "head"
 
@@ -24,8 +26,12 @@ class Layer(NamedTuple):
     name: str
     inputs: int
     outputs: int
-    kernel: int = 3
+    kernel: tuple[int, int] = SQUARE
     stride: int = 1
+
+    @property
+    def padding(self) -> tuple[int, int]:
+        return self.kernel[0] // 2, self.kernel[1] // 2
 
 
 def wire(
@@ -33,28 +39,29 @@ def wire(
     convolve: Callable[[Layer, Value], Value],
     merge: Callable[[str, Value, Value], Value],
     widths: tuple[int, ...] = WIDTHS,
+    channels: int = CHANNELS,
 ) -> Value:
     """State the architecture once, for PyTorch and for ONNX.
 
-    `convolve` includes a ReLU, except in the head. `merge` adds two maps, enlarging the first if it is smaller.
+    `convolve` includes a ReLU, except in the head. `merge` adds two maps, enlarging the first to fit.
     """
-    value = convolve(Layer("mix", CHANNELS, widths[0], 1), features)
-    value = convolve(Layer("stem", widths[0], widths[0], 1), value)
+    value = convolve(Layer("mix", channels, widths[0], POINT), features)
+    value = convolve(Layer("stem", widths[0], widths[0], POINT), value)
     skips = []
     for level in range(1, len(widths)):
         skips.append(value)
         width = widths[level]
-        value = start = convolve(Layer(f"down{level}", widths[level - 1], width, 3, 2), value)
-        for index in range(DEPTHS[level]):
-            value = convolve(Layer(f"context{level}_{index}", width, width), value)
+        value = start = convolve(Layer(f"down{level}", widths[level - 1], width, SQUARE, 2), value)
+        for index, kernel in enumerate(CONTEXTS[level]):
+            value = convolve(Layer(f"context{level}_{index}", width, width, kernel), value)
         value = merge(f"residual{level}", value, start)
     for level in reversed(range(len(skips))):
-        value = convolve(Layer(f"narrow{level}", widths[level + 1], widths[level], 1), value)
+        value = convolve(Layer(f"narrow{level}", widths[level + 1], widths[level], POINT), value)
         value = merge(f"skip{level}", value, skips[level])
         value = convolve(
             Layer(f"up{level}", widths[level], widths[level] if level else widths[0] // 2), value
         )
-    return convolve(Layer(HEAD, widths[0] // 2, len(Label), 1), value)
+    return convolve(Layer(HEAD, widths[0] // 2, len(Label), POINT), value)
 
 
 class Convolution(nn.Module):
@@ -63,7 +70,7 @@ class Convolution(nn.Module):
     def __init__(self, layer: Layer, normalised: bool) -> None:
         super().__init__()
         self.layer = layer
-        fan_in = layer.inputs * layer.kernel**2
+        fan_in = layer.inputs * layer.kernel[0] * layer.kernel[1]
         self.weight = nn.Parameter(torch.randn(layer.outputs, fan_in) / fan_in**0.5)
         self.norm = (
             nn.BatchNorm2d(layer.outputs, momentum=0.03) if normalised and layer.name != HEAD else None
@@ -71,11 +78,11 @@ class Convolution(nn.Module):
         self.bias = None if self.norm else nn.Parameter(torch.zeros(layer.outputs))
 
     def as_kernel(self, matrix: torch.Tensor) -> torch.Tensor:
-        return matrix.view(self.layer.outputs, self.layer.kernel, self.layer.kernel, -1).permute(0, 3, 1, 2)
+        return matrix.view(self.layer.outputs, *self.layer.kernel, -1).permute(0, 3, 1, 2)
 
     def forward(self, value: torch.Tensor) -> torch.Tensor:
         value = functional.conv2d(
-            value, self.as_kernel(self.weight), self.bias, self.layer.stride, self.layer.kernel // 2
+            value, self.as_kernel(self.weight), self.bias, self.layer.stride, self.layer.padding
         )
         value = self.norm(value) if self.norm else value
         return value if self.layer.name == HEAD else functional.relu(value, inplace=True)
@@ -93,7 +100,9 @@ class Convolution(nn.Module):
 class Network(nn.Module):
     """Maps uint8 statistics (batch, CHANNELS, rows, columns) to a logit for each label and block."""
 
-    def __init__(self, widths: tuple[int, ...] = WIDTHS, normalised: bool = True) -> None:
+    def __init__(
+        self, widths: tuple[int, ...] = WIDTHS, channels: int = CHANNELS, normalised: bool = True
+    ) -> None:
         super().__init__()
         self.widths = widths
         self.convolutions: dict[str, Convolution] = {}
@@ -102,7 +111,7 @@ class Network(nn.Module):
             self.convolutions[layer.name] = Convolution(layer, normalised)
             self.add_module(layer.name, self.convolutions[layer.name])
 
-        wire(None, register, lambda *_: None, widths)
+        wire(None, register, lambda *_: None, widths, channels)
 
     def forward(
         self,

@@ -1,0 +1,55 @@
+import cv2
+import numpy as np
+import pytest
+from PIL import Image
+
+from pagesieve import Label
+from pagesieve.features.block_statistics import block_statistics
+from pagesieve.methods.learned.boundaries import enlarge, pixel_labels
+from pagesieve.methods.learned.rectangles import square_photographs
+
+
+def labelled(scores, luma):
+    statistics = block_statistics(luma, np.full((len(luma), luma.shape[1], 2), 128, np.uint8))
+    return pixel_labels(scores, scores.argmax(axis=0).astype(np.uint8), statistics, luma)
+
+
+def test_interpolation_matches_a_plain_resize():
+    text = np.random.default_rng(0).random((6, 9), np.float32)
+    scores = np.stack([1 - text, text, 0 * text, 0 * text])
+    smooth = cv2.resize(text, (72, 48))[:45, :67]
+    found = labelled(scores, np.zeros((45, 67), np.uint8))
+    assert np.array_equal(found[abs(smooth - 0.5) > 1e-4], (smooth > 0.5)[abs(smooth - 0.5) > 1e-4])
+
+
+def test_a_round_photograph_gets_its_own_edge():
+    disc = cv2.circle(np.zeros((160, 160), np.uint8), (80, 80), 50, 1, cv2.FILLED)
+    rough = cv2.resize(np.roll(disc, 2, axis=1).astype(np.float32), (20, 20), interpolation=cv2.INTER_AREA)
+    rough = 0.15 + 0.7 * rough
+    found = labelled(np.stack([1 - rough, 0 * rough, rough, 0 * rough]), 250 - 150 * disc)
+    assert (
+        np.count_nonzero((found == Label.PHOTO) != disc) < 30 < np.count_nonzero(np.roll(disc, 2, 1) != disc)
+    )
+
+
+@pytest.mark.parametrize("step", [(1, 1), (3, 3), (2, 1), (0.5, 0.5), (10, 10)])
+def test_enlarging_matches_plain_indexing(step):
+    fine = np.random.default_rng(0).integers(0, 4, (10, 8), np.uint8).repeat(4, 0).repeat(40, 1)
+    fine[5, 300] ^= 1
+    shape = int(40 * step[1]) + 1, int(320 * step[0]) + 1
+    rows, columns = ((np.arange(shape[axis]) + 0.5) // step[1 - axis] for axis in (0, 1))
+    assert np.array_equal(
+        enlarge(fine, step, shape), fine[rows.clip(0, 39).astype(int)][:, columns.clip(0, 319).astype(int)]
+    )
+
+
+@pytest.mark.parametrize("box", [(101, 131, 397, 353), (0, 0, 397, 353), (101, 131, 600, 480)])
+def test_a_rectangle_is_found_to_the_pixel(box):
+    truth = np.zeros((480, 600), bool)
+    truth[box[1] : box[3], box[0] : box[2]] = True
+    pixels = np.where(truth, np.random.default_rng(0).integers(0, 200, truth.shape), 250).astype(np.uint8)
+    blocks = np.uint8(truth[12::24, 12::24] * Label.PHOTO)
+    fine = blocks.repeat(8, 0).repeat(8, 1)
+    labels = enlarge(fine, (3, 3), truth.shape)
+    square_photographs(labels, fine, blocks, Image.fromarray(pixels), (3, 3))
+    assert np.array_equal(labels == Label.PHOTO, truth)

@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from PIL import Image
+from support import library
+
+from pagesieve import Label
+from pagesieve.cli import main
+from pagesieve.evaluation.truth import labelled_pages
+
+
+@pytest.fixture
+def generator():
+    library("matplotlib")
+    return library("pagesieve.training.generator")
+
+
+def test_a_seed_gives_one_page(generator):
+    first, other, again = (generator.generate_page(seed, size=(400, 500)) for seed in (3, 4, 3))
+    assert first[0].tobytes() == again[0].tobytes() != other[0].tobytes()
+    assert np.array_equal(first[1], again[1])
+
+
+@pytest.mark.parametrize("size", [(200, 200), (300, 1600)])
+def test_every_kind_is_drawn(generator, size):
+    seen = set()
+    for seed, kind in enumerate(generator.KINDS):
+        image, truth = generator.generate_page(seed, kind=kind, size=size, scan=seed % 2 == 0)
+        assert (image.mode, image.size, truth.shape) == ("RGB", size, size[::-1])
+        seen |= set(np.unique(truth))
+    assert seen == set(Label)
+
+
+def test_the_truth_covers_the_ink(generator):
+    image, truth = generator.generate_page(1, kind="article", scan=False, size=(850, 1100))
+    ink = np.asarray(image.convert("L")) < 128
+    assert (truth[ink] != Label.BACKGROUND).mean() > 0.97
+    assert 0.05 < ink[truth == Label.TEXT].mean() < 0.3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_scanning_moves_the_truth_with_the_page(generator, seed):
+    pixels, truth = np.full((400, 300, 3), 255, np.uint8), np.zeros((400, 300), np.uint8)
+    pixels[100:200, 80:220], truth[60:240, 40:260], truth[100:200, 80:220] = 0, Label.TEXT, Label.GRAPHIC
+    scanned, moved = generator.print_and_scan(generator.Dice(seed), pixels, truth)
+    black, white = (scanned[moved == label].mean(axis=1) for label in (Label.GRAPHIC, Label.TEXT))
+    assert np.quantile(black, 0.96) < np.quantile(white, 0.04)
+
+
+def test_the_command_places_the_given_photographs(generator, tmp_path):
+    (photos := tmp_path / "photos").mkdir()
+    Image.new("RGB", (64, 64), (128, 128, 128)).save(photos / "grey.PNG")
+    options = [
+        "--count",
+        "3",
+        "--kind",
+        "article",
+        "--scan",
+        "never",
+        "--size",
+        "600x800",
+        "--photos",
+        str(photos),
+    ]
+    assert main(["generate", "-o", str(tmp_path / "out"), *options]) == 0
+    pages = [page.load() for page in labelled_pages(tmp_path / "out")]
+    assert len(pages) == 3
+    shown = np.concatenate([np.asarray(page.image.convert("RGB"))[truth == Label.PHOTO] for page, truth in pages])
+    assert len(shown) and np.median(np.ptp(shown, axis=1)) == 0
+
+
+def test_the_command_labels_a_pdf(tmp_path):
+    pikepdf = library("pikepdf")
+    pdf = pikepdf.new()
+    page = pdf.add_blank_page()
+    page.Resources.Font = {
+        "/F": {
+            "/Type": pikepdf.Name.Font,
+            "/Subtype": pikepdf.Name.Type1,
+            "/BaseFont": pikepdf.Name.Helvetica,
+        }
+    }
+    page.Contents = pdf.make_stream(
+        b"BT /F 12 Tf 14 TL 72 700 Td" + b" (Some words of running text in a line) '" * 9 + b" ET"
+    )
+    pdf.save(tmp_path / "a.pdf")
+    assert main(["generate", "-o", str(tmp_path / "out"), "--pdf", str(tmp_path / "a.pdf")]) == 0
+    page, truth = labelled_pages(tmp_path / "out")[0].load()
+    assert (truth[page.grey < 128] == Label.TEXT).mean() > 0.99
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--kind", "scroll"], "envelope"),
+        (["--size", "big"], "1275x1650"),
+        (["--size", "9x9"], "200"),
+        (["--pages", "1"], "--pdf"),
+    ],
+)
+def test_wrong_usage_names_the_remedy(generator, tmp_path, capsys, options, message):
+    assert main(["generate", "-o", str(tmp_path), *options]) == 2
+    assert message in capsys.readouterr().err
