@@ -4,6 +4,7 @@ python benchmarks/batch.py [SECTION...]
 """
 
 import io
+import os
 import resource
 import statistics
 import subprocess
@@ -16,6 +17,7 @@ from pathlib import Path
 
 import pikepdf
 import psutil
+from distributed import LocalCluster
 from PIL import Image
 
 EXAMPLE = Path(__file__).resolve().parent.parent / "examples/page.jpg"
@@ -23,6 +25,8 @@ COMMAND = [sys.executable, "-m", "pagesieve"]
 A4_AT_300_DPI, A4_AT_100_DPI, HUGE, OVER_THE_LIMIT = (2480, 3508), (827, 1169), (7282, 10300), (18000, 18000)
 A4_POINTS = (595.2, 841.92)
 REPEATS = 5
+TINY_PAGES = 2000
+ARCHIVE = 10_000_000  # pages
 
 Row = tuple[str, str]
 
@@ -116,6 +120,47 @@ def cores(work: Path) -> Iterator[Row]:
             f"{what}, a page",
             f"{cpu / pages:.3f} s of CPU, {sum(map(len, files.values())) / pages / 1e3:.0f} kB written",
         )
+        core_hours, terabytes = (
+            cpu / pages * ARCHIVE / 3600,
+            sum(map(len, files.values())) / pages * ARCHIVE / 1e12,
+        )
+        yield f"{what}, scaled to ten million", f"{core_hours:,.0f} core-hours, {terabytes:.2f} TB written"
+
+
+def cluster(work: Path) -> Iterator[Row]:
+    """What the leader and the scheduler spend on a page caps the size of a cluster. Loopback only."""
+    (work / "in").mkdir()
+    for number in range(TINY_PAGES):
+        Image.new("L", (16, 16), "white").save(work / f"in/{number}.png")
+    private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(
+        host="127.0.0.1",
+        n_workers=1,
+        threads_per_worker=1,
+        scheduler_kwargs=private,
+    ) as dask:
+        before = time.process_time()
+        process = start("segment", work / "in", "-o", work / "out", "--scheduler", dask.scheduler_address)
+        os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
+        leader, scheduler = sum(psutil.Process(process.pid).cpu_times()[:2]), time.process_time() - before
+        check(process, 0)
+    leader, scheduler = (spent / TINY_PAGES * 1e3 for spent in (leader, scheduler))
+    yield "On Dask, CPU for each file", f"{leader:.1f} ms in the command, {scheduler:.1f} ms in the scheduler"
+
+
+def draft(work: Path) -> Iterator[Row]:
+    """What decoding a JPEG at half its size would save."""
+    page(A4_AT_300_DPI).save(work / "page.jpg", quality=85)
+
+    def decode(scale: int) -> float:
+        began = time.process_time()
+        with Image.open(work / "page.jpg") as image:
+            image.draft(None, (image.width // scale, image.height // scale))
+            image.load()
+        return (time.process_time() - began) * 1e3
+
+    full, half = (statistics.median(decode(scale) for _ in range(REPEATS)) for scale in (1, 2))
+    yield "Decoding a 300 dpi JPEG at full size and at half", f"{full:.0f} ms and {half:.0f} ms"
 
 
 def memory(work: Path) -> Iterator[Row]:
@@ -153,7 +198,7 @@ def large(work: Path) -> Iterator[Row]:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (startup, cores, memory, large)}
+    sections = {section.__name__: section for section in (startup, cores, cluster, draft, memory, large)}
     print("| Run | Result |\n|---|---|")
     for name in sys.argv[1:] or sections:
         with tempfile.TemporaryDirectory() as work:

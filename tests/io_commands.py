@@ -1,5 +1,6 @@
 """Running the command: in this process for speed, or as users do."""
 
+import re
 import subprocess
 import sys
 import time
@@ -8,6 +9,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 
 import pytest
+from support import ROOT
 
 from pagesieve._files import whole_file
 from pagesieve.batch.isolation import Outcome
@@ -21,6 +23,8 @@ QUICK = ["--method", "blocks:range"]  # The cheapest method to load, for tests t
 class Inline:
     """An executor without processes, which cost a second each to start."""
 
+    calls_per_slot = 4
+
     def submit(self, call):
         future, has_started = Future(), False
         try:
@@ -31,8 +35,8 @@ class Inline:
             future.set_result(Outcome(error=error, is_fatal=not has_started))
         return future
 
-    def outcome(self, future):
-        return future.result()
+    def flush(self):
+        pass
 
     def slots(self):
         return 1
@@ -106,3 +110,10 @@ def stamps(folder):
 
 def rewritten(folder, before):
     return sorted(name for name, stamp in stamps(folder).items() if before.get(name) != stamp)
+
+
+def recipe(title):
+    """The commands under one heading of the cookbook, without their comments."""
+    section = (ROOT / "docs/cookbook.md").read_text().split(f"\n## {title}\n")[1].split("\n## ")[0]
+    blocks = re.findall(r"```sh\n(.*?)```", section, re.DOTALL)
+    return [line.partition("  #")[0].strip() for block in blocks for line in block.splitlines()]

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
-from io_commands import finish, held_up, start, wait_for
+from io_commands import finish, held_up, recipe, start, wait_for
 from io_samples import records, save_book, tree
 from support import library
 
@@ -23,38 +23,40 @@ def cluster(tmp_path):
     library("distributed")
     with ExitStack() as stack:
 
-        def dask(*arguments):
-            command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        def dask(line, *more):
+            command = [sys.executable, "-m", *line.split(), *more, *LOOPBACK]
             process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
             stack.callback(process.kill)
             return process
 
+        start_scheduler, start_worker, _ = recipe("Run a cluster")
         file = tmp_path / "scheduler.json"
-        scheduler = dask("scheduler", "--port", "0", "--scheduler-file", file)
+        scheduler = dask(start_scheduler, "--port", "0", "--scheduler-file", file)
         address = json.loads(wait_for(lambda: file.exists() and file.read_text()))["address"]
+        start_worker = start_worker.replace("tcp://HOST:8786", address)
         options = ["--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
-        workers = [dask("worker", address, *options, "--name", name) for name in "01"]
-        client = stack.enter_context(library("distributed").Client(address, set_as_default=False))
-        client.wait_for_workers(2, timeout=120)
-        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers, client=client)
+        workers = [dask(start_worker, *options) for _ in range(2)]
+        with library("distributed").Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
+
+
+def open_files(processes):
+    return [file.path for process in processes for file in process.open_files()]
 
 
 def test_losing_a_worker_loses_no_page_and_losing_the_scheduler_ends_the_run(run, workspace, cluster):
+    psutil = library("psutil")
     save_book(workspace / "book.tif", 40)
     (workspace / "empty.png").touch()
     local = run("segment book.tif empty.png -o local")
 
-    with held_up(workspace / "out/book-0010.json"):
+    with held_up(workspace / "out/book-0010.labels.png"):
         process = start("segment book.tif empty.png -o out --scheduler", cluster.address)
-        wait_for((workspace / "out/book-0025.json").exists)
-        # The worker that has been at one call the longest is the one that is held up.
-        began = cluster.client.run(
-            lambda dask_worker: min(
-                (task.start_time or 9e99 for task in dask_worker.state.executing), default=9e99
-            )
-        )
-        name = cluster.client.run(lambda dask_worker: dask_worker.name)[min(began, key=began.get)]
-        cluster.workers[int(name)].kill()
+        wait_for((workspace / "out/book-0010.json").exists)
+        partial = next(path for path in open_files([psutil.Process()]) if path.endswith(".partial"))
+        workers = [psutil.Process(worker.pid) for worker in cluster.workers]
+        wait_for(lambda: [worker for worker in workers if partial in open_files(worker.children())])[0].kill()
     result = finish(process)
     assert (result.status, result.err) == (1, local.err)
     assert tree(workspace / "out") == tree(workspace / "local")
@@ -67,9 +69,9 @@ def test_losing_a_worker_loses_no_page_and_losing_the_scheduler_ends_the_run(run
         (workspace / "local.pdf").read_bytes()
     ]
 
-    with held_up(workspace / "again/book-0010.json"):
+    with held_up(workspace / "again/book-0010.labels.png"):
         process = start("segment book.tif -o again --scheduler", cluster.address)
-        wait_for((workspace / "again/book-0002.json").exists)
+        wait_for((workspace / "again/book-0010.json").exists)
         cluster.scheduler.kill()
         result = finish(process)
     assert result.status == 1
@@ -78,7 +80,7 @@ def test_losing_a_worker_loses_no_page_and_losing_the_scheduler_ends_the_run(run
 
 
 def test_a_worker_of_another_version_is_refused():
-    outcome = cluster_module._pagesieve_page(Call(int), "0.0.0")
+    (outcome,) = cluster_module.Bundle([Call(int)], "0.0.0")()
     assert outcome.is_fatal
     assert "same version" in str(outcome.error)
 

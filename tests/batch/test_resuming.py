@@ -134,6 +134,12 @@ def test_a_newer_log_is_refused_and_left_alone(run, workspace, done):
     assert (workspace / "out/pagesieve.jsonl").read_text() == newer
 
 
+def test_another_programs_file_is_not_taken_for_the_log(run, workspace, done):
+    (workspace / "out/pagesieve.jsonl").write_text('{"mine": 1}')
+    assert "not of a pagesieve log" in run(SEGMENT).err
+    assert (workspace / "out/pagesieve.jsonl").read_text() == '{"mine": 1}'
+
+
 @pytest.fixture
 def unbroken(run, workspace):
     save_book(workspace / "book.tif", 50)

@@ -14,7 +14,6 @@ from typing import Any, Protocol, TypeVar
 
 from .isolation import Call, Outcome, Pool, Value
 
-_CALLS_PER_SLOT = 4  # Enough that no worker waits for the leader.
 _CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 Item = TypeVar("Item")
@@ -23,11 +22,16 @@ Item = TypeVar("Item")
 class Executor(Protocol):
     """Threads, here or elsewhere, each of which hands its call to a `Pool`."""
 
-    def submit(self, call: Call[Value]) -> Future[Outcome[Value]]: ...
+    calls_per_slot: int  # In flight: enough that no worker waits for the leader.
 
-    def outcome(self, future: Future[Outcome[Value]]) -> Outcome[Value]: ...
+    def submit(self, call: Call[Value]) -> Future[Outcome[Value]]:
+        """Start a call, or hold it back to send with others."""
 
-    def slots(self) -> int: ...
+    def flush(self) -> None:
+        """Start the calls that were held back."""
+
+    def slots(self) -> int:
+        """Count the calls that can run at once."""
 
 
 def usable_cores() -> int:
@@ -49,14 +53,16 @@ def open_executor(jobs: int | None, scheduler: str | None) -> AbstractContextMan
 
 
 class _Local:
+    calls_per_slot = 4
+
     def __init__(self, threads: ThreadPoolExecutor, pool: Pool, jobs: int) -> None:
         self._threads, self._pool, self._jobs = threads, pool, jobs
 
     def submit(self, call: Call[Value]) -> Future[Outcome[Value]]:
         return self._threads.submit(self._pool.run, call)
 
-    def outcome(self, future: Future[Outcome[Value]]) -> Outcome[Value]:
-        return future.result()
+    def flush(self) -> None:
+        pass
 
     def slots(self) -> int:
         return self._jobs
@@ -81,9 +87,13 @@ class Dispatcher:
         """The number of calls that can run at once."""
         return self._executor.slots()
 
+    @property
+    def _room(self) -> int:
+        return self._executor.calls_per_slot * self.slots
+
     def submit(self, call: Call[Value], handle: Callable[[Outcome[Value]], None]) -> None:
         """Start a call, first waiting for room. A handler may submit one call in place of its own."""
-        self.wait_until(lambda: len(self._handlers) < _CALLS_PER_SLOT * self.slots)
+        self.wait_until(lambda: len(self._handlers) < self._room)
         future = self._executor.submit(call)
         self._handlers[future] = handle
         future.add_done_callback(self._finished.put)
@@ -91,8 +101,10 @@ class Dispatcher:
     def wait_until(self, condition: Callable[[], object]) -> None:
         """Handle outcomes until the condition holds."""
         while not condition():
+            if self._finished.empty():
+                self._executor.flush()
             future = self._finished.get()
-            handle, outcome = self._handlers.pop(future), self._executor.outcome(future)
+            handle, outcome = self._handlers.pop(future), future.result()
             if outcome.error and outcome.is_fatal:
                 raise outcome.error
             handle(outcome)
@@ -118,7 +130,7 @@ class Dispatcher:
             if isinstance(question, Call):
                 self.submit(question, answer.append)
             waiting.append((item, answer))
-            while waiting and (waiting[0][1] or len(waiting) > _CALLS_PER_SLOT * self.slots):
+            while waiting and (waiting[0][1] or len(waiting) > self._room):
                 yield first()
         while waiting:
             yield first()

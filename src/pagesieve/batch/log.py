@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import json
 import os
 import sqlite3
@@ -9,7 +10,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import BinaryIO
 
@@ -44,6 +45,7 @@ class Entry:
     stamp: str = ""
 
 
+_LINE_START = b'{"format_version":'
 _FIELDS = frozenset(item.name for item in fields(Entry))
 _REQUIRED = {"source": str, "page": int, "pages": int, "stem": str, "status": str, "files": dict}
 
@@ -145,13 +147,20 @@ class _Index:
         previous = ("", -1)
         try:
             with storage.local_copy(self._location) as path, path.open("rb") as stream:
-                for line in stream:
+                for raw in stream:
+                    line = raw.removeprefix(codecs.BOM_UTF8).strip(b"\0 \r\n")
                     entry = self._parse(line)
+                    if not entry and not _LINE_START.startswith(line[: len(_LINE_START)]):
+                        raise InputError(
+                            "holds lines that are not of a pagesieve log",
+                            "move it away, or write somewhere else",
+                            self._location,
+                        )
                     key = (json.dumps(entry.source), entry.page) if entry else previous
                     self.was_tidy &= key > previous
                     previous = key
                     if entry:
-                        self.put(entry, line.strip() + b"\n")
+                        self.put(entry, line + b"\n")
         except OSError as error:
             raise unreadable(self._location, error) from error
 
@@ -197,4 +206,4 @@ class _Index:
 
 
 def _line(entry: Entry) -> bytes:
-    return json.dumps({"format_version": FORMAT_VERSION, **asdict(entry)}).encode() + b"\n"
+    return json.dumps({"format_version": FORMAT_VERSION, **vars(entry)}).encode() + b"\n"

@@ -1,0 +1,110 @@
+"""The documentation's commands work, and its references are complete. The cluster is in tests/batch."""
+
+import inspect
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pikepdf
+import pypdfium2
+import pytest
+import typer
+from io_commands import recipe
+from PIL import Image, ImageDraw, ImageFont
+from support import ROOT, library, program
+
+import pagesieve
+from pagesieve.cli import app, main
+
+
+@pytest.fixture
+def cook(run, workspace):
+    """Run a recipe in a folder with page.jpg, scan.pdf and scans/."""
+    page = Image.open(ROOT / "examples/page.jpg")
+    page.thumbnail((800, 800))
+    (workspace / "scans").mkdir()
+    for name in "page.jpg", "scan.pdf", "scans/page1.png":
+        page.save(name, resolution=72, quality=95)
+
+    def cook(title, **changes):
+        for line in recipe(title):
+            for old, new in changes.items():
+                line = re.sub(f"{old}=\\S+", f"{old}={new}", line)
+            if line.startswith("pagesieve "):
+                assert main(line.split()[1:]) == 0
+            else:
+                path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+                subprocess.run(
+                    ["sh", "-ec", line], env={**os.environ, "PATH": path, "OMP_THREAD_LIMIT": "1"}, check=True
+                )
+
+    return cook
+
+
+@pytest.fixture
+def letter(cook):
+    """A page of large print, which OCR reads quickly."""
+    program("tesseract")
+    page = Image.new("RGB", (900, 400), "ivory")
+    lines = "\n".join(["The quick brown fox jumps over the lazy dog"] * 4)
+    ImageDraw.Draw(page).text((60, 90), lines, "black", ImageFont.load_default(34), spacing=16)
+    for name in "scan.pdf", "scans/page1.png":
+        page.save(name, resolution=200, quality=95)
+
+
+def test_shrink(cook, workspace):
+    cook("Shrink a scanned PDF")
+    for name in "small.pdf", "mail.pdf", "book.pdf":
+        assert (workspace / name).stat().st_size < (workspace / "scan.pdf").stat().st_size / 2
+        assert len(pikepdf.open(name).pages) == 1
+
+
+def test_figures(cook, workspace):
+    cook("Pull the figures out of a book")
+    assert list(workspace.glob("figures/scan.photo-*.png"))
+    assert (workspace / "figures/review/index.html").exists()
+
+
+def test_tesseract(cook, letter, workspace):
+    cook("Feed Tesseract")
+    assert "quick brown fox" in (workspace / "clean/page1.txt").read_text()
+
+
+def test_ocrmypdf(cook, letter):
+    library("ocrmypdf")
+    cook("Feed OCRmyPDF")
+    assert "quick" in pypdfium2.PdfDocument("small.pdf")[0].get_textpage().get_text_range()
+
+
+def test_fine_tuning(cook, workspace):
+    library("torch")
+    for folder in "labelled", "held-out":
+        (workspace / folder).mkdir()
+        Image.open("page.jpg").save(f"{folder}/a.png")
+        Image.fromarray(pagesieve.segment("page.jpg").labels).save(f"{folder}/a.truth.png")
+    cook("Fine-tune on your own pages", steps=1)
+    assert (workspace / "out/page1.labels.png").exists()
+
+
+def test_the_python_example(cook, workspace):
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)[1], {})
+    assert (workspace / "out/page-1.alto.xml").exists()
+    assert (workspace / "small.pdf").exists()
+
+
+@pytest.mark.parametrize("name", pagesieve.__all__)
+def test_every_public_name_is_in_the_reference(name):
+    value = getattr(pagesieve, name)
+    if inspect.isfunction(value):
+        bare = [inspect.Parameter(p.name, p.kind) for p in inspect.signature(value).parameters.values()]
+        name += str(inspect.Signature(bare))
+    assert f"`{name}`" in (ROOT / "docs/api.md").read_text()
+
+
+@pytest.mark.parametrize("command", ["segment", "compress", "methods"])
+def test_every_option_is_in_the_reference(command):
+    flags = {flag for item in typer.main.get_command(app).commands[command].params for flag in item.opts}
+    documented = set(re.findall(r"`(-[-\w]+)", (ROOT / "docs/cli.md").read_text()))
+    assert {flag for flag in flags if flag.startswith("-")} <= documented
