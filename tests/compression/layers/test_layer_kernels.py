@@ -43,7 +43,7 @@ def test_thrift_moves_only_undecided_pixels_and_saves_bytes():
     plain = inkiness > ink.INK_FROM
     assert np.array_equal(ink.threshold_thriftily(inkiness, 0.0) > 0, plain)
     thrifty = ink.threshold_thriftily(inkiness, 5.0) > 0
-    assert abs(inkiness[thrifty != plain].astype(int) - ink.INK_FROM).max() < 20
+    assert abs(inkiness[thrifty != plain].astype(int) - ink.INK_FROM).max() < 24
     assert len(encode_jbig2(thrifty)) < 0.99 * len(encode_jbig2(plain))
 
 

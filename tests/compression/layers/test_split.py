@@ -60,7 +60,7 @@ def test_a_photograph_stays_whole_although_its_labels_have_holes():
 def test_a_soft_photograph_gets_fewer_pixels_than_a_sharp_one():
     sharp = scan()
     sharp.paste(scan().crop((30, 30, 310, 270)), (320, 400))
-    widths = [layer(split(image, preset="balanced"), "picture").image.width for image in (scan(), sharp)]
+    widths = [layer(split(image), "picture").image.width for image in (scan(), sharp)]
     assert widths[0] < widths[1] == 288
 
 
@@ -125,6 +125,17 @@ def test_repairs_leave_no_seams_when_enlarged():
     for corner in (100, 400):
         enlarged[3 * corner : 3 * (corner + 144), 3 * corner : 3 * (corner + 144)] = 255
     assert enlarged.min() > 225
+
+
+def test_strokes_that_cross_into_a_repair_stay_whole():
+    image = Image.new("RGB", SIZE, "white")
+    draw = ImageDraw.Draw(image)
+    for x in range(193, 208, 2):  # Colours that change too fast for the ink's layer.
+        draw.line([(x, 192), (x, 207)], (255, 0, 0) if x % 4 == 1 else (0, 160, 0))
+    draw.rectangle((100, 199, 300, 201), "black")
+    page = split(image, np.zeros(SIZE[::-1], np.uint8), "balanced")
+    assert layer(page, "repair").windows
+    assert shown(page)[200, 101:300].mean(axis=1).max() < 100
 
 
 def page_of_text(size):

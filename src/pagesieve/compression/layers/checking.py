@@ -23,7 +23,7 @@ _AREA_TOLERANCE = 0.5
 # At an edge any mixture is right, and the middle of a thin stroke is darker than its mean.
 _SOLID_RANGE, _EDGE_RANGE = (0.8, 1.3), (-0.2, 1.8)
 _NO_INK = 0.25  # Ink on less than this is a faint mark that took the colour of a strong neighbour.
-_CROWD_WINDOW = 5  # Cells.
+_CROWD_WINDOW, _CROWD_SHARE = 5, 0.45  # In cells, and of the cells in that square.
 _PAPER, _INK, _SQUARED = range(3)
 
 
@@ -55,8 +55,8 @@ def find_faults(
     squared_error = sums[_SQUARED] / CELL**2
     # A cell that is all ink has no edge to excuse its error.
     ink |= ~touched_cells(~coverage) & (squared_error > (_AREA_TOLERANCE * tolerance) ** 2)
-    # Where most cells fail there is a picture that the labels missed, and a patchwork would show.
-    crowded = cv2.medianBlur((paper | ink).view(np.uint8), _CROWD_WINDOW).view(bool)
+    # Where many cells fail there is a picture that the labels missed, and a patchwork would show.
+    crowded = cv2.blur((paper | ink).astype(np.float32), (_CROWD_WINDOW,) * 2) > _CROWD_SHARE
     return Faults(paper, ink | (crowded & ~pictures), squared_error)
 
 

@@ -18,6 +18,7 @@ LONGEST_JPEG_SIDE = 65_500  # libjpeg's limit.
 # ask for. The lowest frequencies are finer, because errors there show as blocks.
 _FREQUENCY = np.add.outer(np.arange(8), np.arange(8)).ravel()
 _STEP_SHAPE = np.interp(_FREQUENCY, (0, 1, 3, 14), (0.45, 0.75, 1.0, 1.6))
+_FULL_CHROMA_STEP = 1.2
 _SUBSAMPLED_CHROMA_STEP = 0.6  # One chroma sample stands for four pixels.
 # Steps for a block's mean, in eighths of a grey level. With these white stays white, and tints do not band.
 _MEAN_STEPS = (1, 2, 4, 8, 16)
@@ -45,7 +46,7 @@ def code_jpeg(pixels: np.ndarray, step: float, *, subsample: bool = True) -> Cod
     A flat area is one short code over and over, which Deflate removes; PDF allows the two filters in a row.
     """
     height, width, channels = pixels.shape
-    chroma_step = step * _SUBSAMPLED_CHROMA_STEP if subsample else step
+    chroma_step = step * _SUBSAMPLED_CHROMA_STEP if subsample else step * _FULL_CHROMA_STEP
     tables = [_table(step)] if channels == 1 else [_table(step), _table(chroma_step)]
     stream = io.BytesIO()
     subsampling = "4:2:0" if subsample and channels > 1 else "4:4:4"

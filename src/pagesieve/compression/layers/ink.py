@@ -27,8 +27,8 @@ _TALLEST_LETTER = 100
 _OVERSAMPLINGS = ((1, 1), (1, 2), (2, 2), (3, 3))
 _LONGEST_OVERSAMPLED_SIDE = 6000
 
-_BIT_WORTH = 5  # Inkiness that one bit of the coded mask outweighs, at the page's own resolution.
-_UNDECIDED = 20  # A pixel further than this from the threshold keeps its side at any cost.
+_BIT_WORTH = 7  # Inkiness that one bit of the coded mask outweighs, at the page's own resolution.
+_UNDECIDED = 24  # A pixel further than this from the threshold keeps its side at any cost.
 _CLEAR_PAPER = 28
 
 

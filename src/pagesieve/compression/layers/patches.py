@@ -12,7 +12,7 @@ from .coding import code_jpeg, decode_jpeg
 from .model import Coded, Layer
 from .resampling import highest, reduced_shape, resize, smooth_mean
 
-_REDUCTIONS = (1.5, 2, 3)
+_REDUCTIONS = (1.5, 2, 2.7)  # From 2.83 on, PDFium enlarges without interpolating.
 # The squared error that one bit is worth, over the squared step. A uniform quantiser's slope is 0.12;
 # less favours resolution, since the eye minds blur more than squared error does.
 _BIT_WORTH = 0.08

@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+# The fewer pixels a page has, the larger each is seen, and the finer its pictures must be coded.
+_LONG_SIDES, _COARSENESS = (1000, 1400, 2200, 3200), (0.5, 1, 1, 1.4)
+
 
 @dataclass(frozen=True)
 class Quality:
@@ -35,30 +40,37 @@ class Quality:
     graphic_psnr: float
     letter_height: float
 
-    def finer(self, share: float) -> Quality:
-        """Return the quality for a page that has only this share of the usual contrast."""
+    @property
+    def graphic_error(self) -> float:
+        """The mean squared error at `graphic_psnr`."""
+        return 255**2 / 10 ** (self.graphic_psnr / 10)
+
+    def adapted(self, contrast: float, long_side: int) -> Quality:
+        """Return the quality for a page of this size that has this share of the usual contrast."""
+        coarseness = float(np.interp(long_side, _LONG_SIDES, _COARSENESS))
         return replace(
             self,
-            repair_step=self.repair_step * share,
-            ink_step=self.ink_step * share,
-            tolerance=self.tolerance * share,
+            picture_step=self.picture_step * coarseness,
+            repair_step=self.repair_step * contrast * max(coarseness, 1),
+            ink_step=self.ink_step * contrast,
+            tolerance=self.tolerance * contrast,
         )
 
 
 PRESETS = {
-    "high": Quality(12, 12, 2, 8, 4, 16, 10, 32, 28),
-    "balanced": Quality(34, 28, 4, 14, 8, 28, 16, 26, 17),
-    "small": Quality(100, 48, 6, 20, 10, 40, 24, 20, 10),
+    "high": Quality(12, 12, 2, 8, 4, 16, 10, 36, 28),
+    "balanced": Quality(27, 24, 4, 16, 8, 28, 16, 30, 17),
+    "small": Quality(108, 52, 6, 24, 10, 40, 24, 20, 10),
 }
 _LADDER = (
     PRESETS["high"],
-    Quality(16, 15, 2.5, 10, 5, 20, 12, 30, 22),
-    Quality(22, 20, 3, 12, 6, 24, 14, 28, 19),
+    Quality(16, 15, 2.5, 10, 5, 20, 12, 34, 22),
+    Quality(21, 19, 3, 12, 6, 24, 14, 32, 19),
     PRESETS["balanced"],
-    Quality(48, 34, 4.5, 16, 8, 32, 18, 24, 14),
-    Quality(70, 40, 5, 18, 10, 36, 21, 22, 12),
+    Quality(42, 32, 4.5, 17, 8, 32, 18, 26, 14),
+    Quality(68, 42, 5, 20, 10, 36, 21, 23, 12),
     PRESETS["small"],
-    Quality(150, 64, 10, 28, 14, 60, 32, 18, 8),
+    Quality(150, 64, 10, 32, 14, 60, 32, 18, 8),
     Quality(250, 96, 16, 40, 20, 80, 48, 16, 8),
 )
 

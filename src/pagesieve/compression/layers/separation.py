@@ -10,6 +10,7 @@ import numpy as np
 from .cells import to_pixels
 from .ink import INK_FROM, ink_mask
 from .quality import Quality
+from .regions import Plan
 from .resampling import FULL_WEIGHT, highest, resize, smooth_mean
 
 # The edges of a stroke are partly paper and would wash out the ink's colour, so they count less.
@@ -42,16 +43,17 @@ class Separation:
 
 
 def separate(
-    pixels: np.ndarray, inkiness: np.ndarray, hidden: np.ndarray, factors: tuple[int, int], quality: Quality
+    pixels: np.ndarray, inkiness: np.ndarray, plan: Plan, factors: tuple[int, int], quality: Quality
 ) -> Separation:
-    """Separate ink from paper. The paper ignores the `hidden` cells, which another layer will cover."""
+    """Separate ink from paper. The paper ignores the cells that another layer will cover."""
+    inkiness = inkiness & plan.inkable
     mask = ink_mask(inkiness, factors)
     coverage = resize(mask, inkiness.shape, cv2.INTER_AREA)
     inked = cv2.threshold(coverage, 0, FULL_WEIGHT, cv2.THRESH_BINARY)[1]
-    fringe = highest(inked, 3 if max(inkiness.shape) < _FINE_PAGE else 5)
+    fringe = highest(inked, 3 if max(inkiness.shape) < _FINE_PAGE else 5) & plan.inkable
     # Any pixel with a trace of ink would leave a ghost of the text in the paper.
     clean = cv2.threshold(inkiness, _TRACE_OF_INK, FULL_WEIGHT, cv2.THRESH_BINARY_INV)[1] & ~fringe
-    clean[to_pixels(hidden, clean.shape)] = 0
+    clean[to_pixels(plan.pictures, clean.shape)] = 0
     paper = smooth_mean(pixels, clean, quality.paper_reduction)
     solid = cv2.multiply(
         cv2.LUT(coverage, _WEIGHT_OF_COVERAGE), cv2.LUT(inkiness, _WEIGHT_OF_INKINESS), scale=1 / FULL_WEIGHT

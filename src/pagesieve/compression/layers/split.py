@@ -13,8 +13,8 @@ from .model import Layer, LayeredPage
 from .paper import survey_paper
 from .patches import code_picture, picture_layers, repair_layer
 from .quality import Quality
-from .regions import claim_photos, claim_shaded_graphics
-from .resampling import resize
+from .regions import Plan, claim_photos, claim_shaded_graphics
+from .resampling import lowest, resize
 from .separation import separate
 
 _GRAIN_TOLERANCE = 2  # Grey levels of further tolerance for each level of the paper's grain.
@@ -49,10 +49,10 @@ class Splitter:
         self._labels = labels
         self._box = (0, 0, pixels.shape[1], pixels.shape[0])
         paper = survey_paper(self._pixels)
-        inkiness, contrast = measure_inkiness(self._pixels, paper)
+        self._inkiness, contrast = measure_inkiness(self._pixels, paper)
         self._grain = paper.grain
-        self._plan = claim_photos(labels, inkiness)
-        ink = self._plan.inkiness > INK_FROM
+        self._plan = claim_photos(labels)
+        ink = (self._inkiness & self._plan.inkable) > INK_FROM
         if not (letters := ink & (labels == int(Label.TEXT))).any():
             letters = ink
         self._letter_height = letter_height(letters)
@@ -60,7 +60,7 @@ class Splitter:
 
     def split(self, quality: Quality, mask_codec: str) -> LayeredPage:
         """Return the page as layers, or as one JPEG where that serves it better."""
-        quality = quality.finer(max(self._strength, _FAINT))
+        quality = quality.adapted(max(self._strength, _FAINT), max(self._box))
         layers, repaired_share = self._layers(quality, mask_codec)
         page = self._page(layers)
         is_delicate = self._letter_height < _TINY_LETTERS or self._strength < _FAINT
@@ -76,12 +76,12 @@ class Splitter:
         tolerance = quality.tolerance + _GRAIN_TOLERANCE * self._grain
 
         # A draft shows what ink on paper cannot render; that leaves the mask before it taints the colours.
-        parts = separate(pixels, plan.inkiness, plan.pictures, factors, quality)
+        parts = separate(pixels, self._inkiness, plan, factors, quality)
         faults = find_faults(pixels, parts.paper, parts.ink, parts, plan.pictures, tolerance)
-        plan = claim_shaded_graphics(self._labels, plan, faults.squared_error, quality.graphic_psnr)
+        plan = claim_shaded_graphics(self._labels, plan, faults.squared_error, quality.graphic_error)
         repairs = faults.ink & ~plan.pictures
-        inkiness = plan.inkiness & ~as_mask(repairs, pixels.shape)
-        parts = separate(pixels, inkiness, plan.pictures | repairs, factors, quality)
+        covered = Plan(plan.pictures | repairs, plan.inkable & ~as_mask(repairs, pixels.shape))
+        parts = separate(pixels, self._inkiness, covered, factors, quality)
 
         paper = Layer("paper", code_jpeg(parts.paper, quality.paper_step), self._box)
         colours = code_jpeg(parts.ink, quality.ink_step, subsample=False)
@@ -94,7 +94,10 @@ class Splitter:
         faults = find_faults(pixels, under, decode_jpeg(colours), parts, plan.pictures, tolerance)
         blurred = faults.squared_error > _PICTURE_LIMIT * quality.picture_step**2
         inked = touched_cells(parts.fringe)
-        wrong_ink = faults.ink & inked
+        posterised = lowest(plan.pictures.view(np.uint8), 3).view(bool) & (
+            faults.squared_error > quality.graphic_error
+        )
+        wrong_ink = (faults.ink | posterised) & inked
         repairs |= wrong_ink | np.where(plan.pictures, blurred & ~inked, faults.paper | faults.ink)
         if repairs.any():
             fringe = parts.fringe & ~as_mask(wrong_ink, pixels.shape)
