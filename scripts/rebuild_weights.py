@@ -20,7 +20,7 @@ DEBIAN_SHARE = Path("/usr/share")
 GENERATED = {"fit": (0, 14_000), "validation": (800_000, 300)}
 STEPS = 36_000
 # Sources with exact or rare labels count for more, and those with coarse labels for less.
-EMPHASIS = "old-newspapers:2.5,arxiv:1.5,old-books:1.3,french-prints:0.6"
+EMPHASIS = "old-newspapers:2.5,arxiv:2.5,old-books:1.5,french-prints:0.6"
 
 
 def split_of(index: int, period: int) -> str:

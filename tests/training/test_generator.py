@@ -64,7 +64,9 @@ def test_the_command_places_the_given_photographs(generator, tmp_path):
     assert main(["generate", "-o", str(tmp_path / "out"), *options]) == 0
     pages = [page.load() for page in labelled_pages(tmp_path / "out")]
     assert len(pages) == 3
-    shown = np.concatenate([np.asarray(page.image.convert("RGB"))[truth == Label.PHOTO] for page, truth in pages])
+    shown = np.concatenate(
+        [np.asarray(page.image.convert("RGB"))[truth == Label.PHOTO] for page, truth in pages]
+    )
     assert len(shown) and np.median(np.ptp(shown, axis=1)) == 0
 
 

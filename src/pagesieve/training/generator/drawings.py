@@ -8,7 +8,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from .dice import WHITE, Colour, Dice, luma, mix
+from .dice import WHITE, Colour, luma, mix
 from .materials import load_clip_art
 from .photographs import photo_pixels
 from .plots import plot_pixels
@@ -288,28 +288,6 @@ def logo(sheet: Sheet, style: Style) -> None:
     if box.width > side * 1.8 and side < style.size * 9:
         cover = style.heading.line(dice, side * dice.uniform(0.3, 0.6), box.width - side * 1.1)
         sheet.ink(side * 1.1, (side - cover.shape[0]) / 2, cover, dice.choice((style.ink, style.accent)))
-
-
-def fleurons(sheet: Sheet, style: Style) -> None:
-    """A row of type flowers, the same from either end."""
-    dice, box = sheet.dice, sheet.box
-    flowers = [resized(_flower(dice), box.height * dice.uniform(0.6, 1.7), box.height) for _ in range(2)]
-    x, spacing = 0.0, box.height * dice.choice((0, 0, 0.1, 0.5))
-    while x + (width := (flower := dice.choice(flowers)).shape[1]) <= box.width / 2 + 1:
-        sheet.paste(x, 0, style.ink, flower)
-        sheet.paste(box.width - x - width, 0, style.ink, flower[:, ::-1])
-        x += width + spacing
-    if box.width - 2 * x > box.height:
-        sheet.word(box.width / 2, box.height / 2, style.body, box.height * 0.6, box.width - 2 * x, style.ink)
-
-
-def _flower(dice: Dice) -> np.ndarray:
-    """Curls from the contours of noise, mirrored, inside an oval."""
-    noise = dice.clouds(64, 64, dice.randint(5, 12))
-    noise = noise + noise[::-1] if dice.chance(0.6) else noise + noise[:, ::-1]
-    rows, columns = np.ogrid[-1:1:64j, -1:1:64j]
-    inked = (np.abs(noise) < dice.uniform(0.5, 1.3)) & (rows**2 + columns**2 < 1 + noise / 3)
-    return inked * np.uint8(255)
 
 
 def stacked_blocks(sheet: Sheet, style: Style) -> None:

@@ -142,16 +142,6 @@ def wrapped(sheet: Sheet, box: Box, style: Style) -> float:
     return used + set_lines(sheet, box.below(used), style, dice.randint(0, 5))
 
 
-def ornament(sheet: Sheet, box: Box, style: Style) -> float:
-    """A printer's headpiece or vignette."""
-    height = style.size * sheet.dice.scale(1.1, 4)
-    width = box.width * sheet.dice.choice((1, sheet.dice.uniform(0.2, 0.7)))
-    if height > box.height or width < 2 * height:
-        return 0
-    place_drawing(sheet, Box(box.x + (box.width - width) / 2, box.y, width, height), style, drawings.fleurons)
-    return height + style.size * sheet.dice.uniform(0.3, 1)
-
-
 def emblem(sheet: Sheet, box: Box, style: Style) -> float:
     """A logo, a stamp, a code or a small drawing on a line of its own."""
     dice = sheet.dice

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .figures import chart, diagram, emblem, illustration, ornament, panels, photo, wrapped
+from .figures import chart, diagram, emblem, illustration, panels, photo, wrapped
+from .ornaments import ornament
 from .prose import (
     bullets,
     contents,
@@ -18,6 +19,7 @@ from .prose import (
     listing,
     paragraph,
     references,
+    remark,
     rule,
     snippet,
     vertical_text,
@@ -249,7 +251,7 @@ GENRES = {
         scanned=0.4,
     ),
     "book": Genre(
-        4,
+        6,
         {
             paragraph: 14,
             heading: 1.5,
@@ -261,15 +263,16 @@ GENRES = {
             gap: 0.6,
             wrapped: 0.4,
         },
-        {**WORLD, "sans": 0.5, "blackletter": 3, "mono": 1},
-        (13, 28),
+        {**WORLD, "sans": 0.5, "blackletter": 7, "mono": 1},
+        (13, 32),
         (1, 1, 1, 2),
+        margin=(70, 140),
         aspect=(0.58, 0.75),
         justified=0.85,
         scanned=0.85,
     ),
     "vertical": Genre(
-        1, {vertical_text: 6, photo: 1, illustration: 1}, {"cjk": 1}, (11, 22), (1,), scanned=0.6
+        1.5, {vertical_text: 6, photo: 1, illustration: 1}, {"cjk": 1}, (11, 22), (1,), scanned=0.6
     ),
     "letter": Genre(
         1.5,
@@ -320,7 +323,7 @@ GENRES = {
         scanned=0,
     ),
     "plate": Genre(
-        2.5,
+        4.5,
         {photo: 5, illustration: 1, chart: 1, diagram: 1.5, panels: 1},
         WORLD,
         (10, 18),
@@ -329,7 +332,21 @@ GENRES = {
         margin=(1, 130),
         bands=(1,),
         title=0,
-        scanned=0.4,
+        designed=0.3,
+        scanned=0.5,
+    ),
+    "mathematics": Genre(
+        6,
+        {remark: 7, paragraph: 3, formula: 9, heading: 0.7, references: 0.5, panels: 0.5},
+        {"serif": 1},
+        (11, 16),
+        (1, 1, 1, 2),
+        margin=(80, 150),
+        bands=(1,),
+        justified=1,
+        title=0,
+        scanned=0.12,
+        slack=0.3,
     ),
     "ledger": Genre(
         5,

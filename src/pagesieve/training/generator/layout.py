@@ -11,6 +11,7 @@ from ...segmentation import Label
 from . import drawings, figures, prose
 from .dice import WHITE, Colour, Dice, mix
 from .genres import Genre
+from .ornaments import ornament
 from .photographs import place_photo
 from .sheet import Box, Sheet, Style
 from .tables import table
@@ -59,7 +60,7 @@ def lay_out(sheet: Sheet, genre: Genre, style: Style, unit: float) -> None:
     if designed and dice.chance(0.5):
         body = _banner(sheet, style, body)
     else:
-        _running_lines(sheet, style, body, ornate=figures.ornament in genre.blocks and dice.chance(0.3))
+        _running_lines(sheet, style, body, ornate=ornament in genre.blocks and dice.chance(0.45))
         if dice.chance(genre.title):
             body = body.below(prose.headline(sheet, body.top(body.height / 3), style) + style.size / 2)
     if dice.chance(0.15):
@@ -135,9 +136,12 @@ def _running_lines(sheet: Sheet, style: Style, body: Box, ornate: bool) -> None:
     if body.y < style.size * 3:
         return
     if ornate:
-        figures.ornament(
+        folio = replace(small, body=replace(style.body, content="numbers"))
+        corner = Box(dice.choice((body.x, body.right - style.size * 2)), body.y - style.size * 2.6, 0, 0)
+        prose.set_lines(sheet, corner._replace(width=style.size * 2, height=style.size * 1.3), folio, 1)
+        ornament(
             sheet,
-            Box(body.x, body.y - style.size * 2.8, body.width, style.size * 2.5).inset(body.width / 5, 0),
+            Box(body.x, body.y - style.size * 2.8, body.width, style.size * 2).inset(body.width / 5, 0),
             style,
         )
         return

@@ -11,6 +11,7 @@ from .materials import load_photo
 from .sheet import Box, Sheet, Style, resized
 
 SHAPES = {"rectangle": 16, "rounded": 1, "oval": 1.2, "cut-out": 2}
+SEPIA = (1.0, 0.9, 0.72)
 FLAT_DEVIATION = 18  # A flatter crop could as well be a tinted panel.
 
 
@@ -23,9 +24,13 @@ def photo_pixels(sheet: Sheet, width: int, height: int) -> np.ndarray:
     pixels = resized(crop, width, height)
     if dice.chance(0.5):
         pixels = cv2.flip(pixels, 1)
-    saturation = dice.choice((0, 0.5, 1, 1, 1, 1, 1.3))
+    if dice.chance(0.25):
+        pixels = cv2.addWeighted(pixels, 2, cv2.blur(pixels, (5, 5)), -1, 0)
+    saturation = dice.choice((0, 0, 0.5, 1, 1, 1, 1, 1.3))
     colours = np.eye(3) * saturation + (1 - saturation) / 3
-    if dice.chance(0.15):
+    if saturation == 0 and dice.chance(0.5):
+        colours = colours * np.array(SEPIA)[:, None]
+    elif dice.chance(0.15):
         colours = colours[dice.sample(range(3), 3)]
     gain, lift = dice.weighted(
         {(1.0, 0.0): 8, (0.55, 110.0): 1, (1.5, -30.0): 1, (0.6, 0.0): 0.7, (1.2, 40.0): 1}
@@ -34,6 +39,13 @@ def photo_pixels(sheet: Sheet, width: int, height: int) -> np.ndarray:
 
 
 def _crop(dice: Dice, photo: np.ndarray, width: int, height: int) -> np.ndarray:
+    if dice.chance(0.6):
+        # Mirror it out. Were every large photograph soft, a sharp one would pass for an engraving.
+        more = [
+            max(0, round(wanted * 1.2) - side) // 2
+            for wanted, side in zip((height, width), photo.shape, strict=False)
+        ]
+        photo = cv2.copyMakeBorder(photo, more[0], more[0], more[1], more[1], cv2.BORDER_REFLECT)
     scale = min(photo.shape[1] / width, photo.shape[0] / height) * dice.uniform(0.6, 1)
     across, down = max(1, int(width * scale)), max(1, int(height * scale))
     left, top = dice.randint(0, photo.shape[1] - across), dice.randint(0, photo.shape[0] - down)

@@ -15,7 +15,7 @@ from matplotlib.mathtext import MathTextParser
 from .dice import Dice
 
 PLOT_STOCK = 800
-FORMULA_STOCK = 200
+FORMULA_STOCK = 500
 _PLOTS = {
     "lines": 6,
     "scatter": 3,
@@ -77,6 +77,9 @@ def _draw(axes: Any, kind: str, dice: Dice) -> None:
     palette = dice.choice(("viridis", "jet", "coolwarm", "Greys", "hot", "Blues"))
     field = dice.clouds(40, 40, dice.choice((2, 4, 8, 30)))
     if kind == "field":
+        if dice.chance(0.6):  # As rich in detail as a photograph, like a simulation or a spectrogram.
+            field = sum(dice.clouds(200, 200, cells) / cells**0.45 for cells in (3, 9, 27, 81))  # type: ignore[assignment]
+            field = np.abs(field) ** 0.5 if dice.chance(0.4) else field
         axes.figure.colorbar(axes.imshow(field[:: dice.choice((1, 1, 4))], cmap=palette, aspect="auto"))
     elif kind == "contours":
         dice.choice((axes.contour, axes.contourf))(field, cmap=palette)
@@ -139,6 +142,6 @@ def _term(dice: Dice, depth: int) -> str:
 @cache
 def _formula(number: int) -> np.ndarray:
     dice = Dice(f"formula {number}")
-    text = _term(dice, 1) + "=" + "+".join(_term(dice, 2) for _ in range(dice.randint(1, 3)))
+    text = _term(dice, 1) + "=" + "+".join(_term(dice, 2) for _ in range(dice.choice((1, 1, 2, 2, 3, 4))))
     font = FontProperties(size=28, math_fontfamily=dice.choice(("cm", "cm", "stix")))
     return np.array(MathTextParser("agg").parse(f"${text}$", 72, font).image)

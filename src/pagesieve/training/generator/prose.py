@@ -47,6 +47,13 @@ def paragraph(sheet: Sheet, box: Box, style: Style) -> float:
     return set_lines(sheet, box, style, max(1, min(22, round(ems * style.size / box.width))))
 
 
+def remark(sheet: Sheet, box: Box, style: Style) -> float:
+    """A line or two that lead from one formula to the next."""
+    count = sheet.dice.choice((1, 1, 2, 2, 3))
+    width = box.width * (sheet.dice.uniform(0.1, 1) if count == 1 else 1)
+    return set_lines(sheet, box._replace(width=width), style, count)
+
+
 def snippet(sheet: Sheet, box: Box, style: Style) -> float:
     narrow = box._replace(width=box.width * sheet.dice.uniform(0.4, 1))
     align = "left" if style.align == "justify" else style.align
@@ -175,14 +182,23 @@ def references(sheet: Sheet, box: Box, style: Style) -> float:
 
 def _matrix_cover(dice: Dice, face: Face) -> np.ndarray:
     """A bracketed grid of entries, at the size of `formula_cover`."""
-    rows, columns, pitch = dice.randint(2, 8), dice.randint(1, 7), dice.randint(45, 110)
+    rows, columns, pitch = dice.randint(2, 8), dice.randint(1, 9), dice.randint(45, 130)
     cover = np.zeros((rows * 42 + 8, columns * pitch + 40), np.uint8)
     for row, column in np.ndindex(rows, columns):
         entry = face.line(dice, 28, dice.choice((16, 16, pitch - 15)))
+        if dice.chance(0.25):
+            entry = resized(formula_cover(dice)[:, :70], min(40, pitch - 15), 42)
         cover[row * 42 + 4 :, column * pitch + 20 + (pitch - entry.shape[1]) // 2 :][
             :42, : entry.shape[1]
         ] = entry
     cover[:, :2] = cover[:, -2:] = cover[:2, :10] = cover[-2:, :10] = cover[:2, -10:] = cover[-2:, -10:] = 255
+    if dice.chance(0.6):  # Round brackets, which are straight but for their ends.
+        cover[:2] = cover[-2:] = 0
+        for y in range(24):
+            for end in (y, -1 - y):
+                cover[end, :12] = cover[end, -12:] = 0
+                bend = round((24 - y) ** 2 / 60)
+                cover[end, bend : bend + 2] = cover[end, ::-1][bend : bend + 2] = 255
     return cover
 
 
@@ -197,18 +213,19 @@ def formula(sheet: Sheet, box: Box, style: Style) -> float:
         rows = [np.hstack([np.pad(p, ((a, a + b), (8, 8))) for p, (a, b) in zip(parts, spare, strict=True)])]
     widest = max(row.shape[1] for row in rows)
     cover = np.vstack([np.pad(row, ((6, 6), (0, widest - row.shape[1]))) for row in rows])
-    scale = min(style.size / 28, box.width * 0.85 / widest)
+    scale = min(style.size * dice.uniform(0.95, 1.25) / 28, box.width * 0.85 / widest)
     height = cover.shape[0] * scale
     if height + style.size > box.height:
         return 0
     top = box.y + style.size * 0.4
-    sheet.ink(
+    inked = sheet.ink(
         box.x + (box.width - widest * scale) / 2,
         top,
         resized(cover, widest * scale, height),
         style.ink,
         Label.TEXT,
     )
+    sheet.claim(inked.inset(-style.size * style.slack, -style.size * style.slack * 1.7), Label.TEXT)
     if dice.chance(0.6):
         numbers = replace(style.body, content="numbers")
         tag = sheet.word(

@@ -21,6 +21,8 @@ def print_and_scan(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[n
     if fine and dice.chance(0.6):
         pixels = _halftone(dice, pixels, truth, bilevel)
     pixels = _age(dice, pixels, lightly=bilevel)
+    if dice.chance(0.12):
+        pixels = _stain(dice, pixels)
     pixels, truth = _lay_on_glass(dice, pixels, truth)
     pixels = cv2.GaussianBlur(pixels, (0, 0), dice.uniform(0.3, 0.9))
     pixels = _add_noise(dice, pixels)
@@ -85,6 +87,28 @@ def _age(dice: Dice, pixels: np.ndarray, lightly: bool) -> np.ndarray:
         ]
     tint = np.clip(light[..., None] * np.array((250,) * 3 if lightly else paper), 0, 255).astype(np.uint8)
     return cv2.multiply(aged, cv2.resize(tint, (width, height)), scale=1 / 255)
+
+
+def _stain(dice: Dice, pixels: np.ndarray) -> np.ndarray:
+    """Add blots, tape marks or punched holes, none of which is a picture."""
+    height, width = pixels.shape[:2]
+    for _ in range(dice.randint(1, 4)):
+        down, across = (max(4, round(min(height, width) * dice.scale(0.03, 0.2))) for _ in range(2))
+        top, left = (
+            dice.randint(0, height - down),
+            dice.choice((0, width - across, dice.randint(0, width - across))),
+        )
+        rows, columns = np.ogrid[-1 : 1 : down * 1j, -1 : 1 : across * 1j]  # type: ignore[misc]
+        blot = (
+            0.45
+            - rows**2
+            - columns**2
+            + (dice.clouds(down, across, 5) + dice.clouds(down, across, 40) / 2) / 5
+        )
+        depth = np.clip(blot * dice.scale(1, 20), 0, dice.choice((0.25, 0.5, 0.95)))
+        area = pixels[top : top + down, left : left + across]
+        area[:] = area * (1 - depth[..., None] * (0.9, 0.95, 1))
+    return pixels
 
 
 def _lay_on_glass(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -142,5 +142,10 @@ def icon(dice: Dice) -> np.ndarray:
     """Return the coverage of a pictogram."""
     if fonts("icons"):
         return _icon(fonts("icons")[0], dice.randint(0xF000, 0xF1FF))
+    return dingbat(dice)
+
+
+def dingbat(dice: Dice) -> np.ndarray:
+    """Return the coverage of a star, flower, leaf or pointing hand."""
     dejavu = next(path for path in fonts("sans") if path.name == "DejaVuSans.ttf")
-    return _icon(dejavu, dice.randint(0x2600, 0x2667))
+    return _icon(dejavu, dice.choice((*range(0x2729, 0x274C), 0x2766, 0x2767, 0x2619, 0x261B, 0x269C, 0xA7)))
