@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._jit import kernel
+from .._jit import inlined, kernel
 from .reduction import NEUTRAL
 
 BLOCK = 8
@@ -67,7 +67,7 @@ def _describe_page(luma: np.ndarray, chroma: np.ndarray, features: np.ndarray) -
         _colour(chroma[2 * row], chroma[min(2 * row + 1, len(chroma) - 1)], features, row)
 
 
-@kernel
+@inlined
 def _spread_row(pixels: np.ndarray, tile: np.ndarray) -> None:
     words = pixels.view(np.uint64)  # One block's row of eight pixels, the first in the low byte.
     for x in range(BLOCK):
@@ -76,7 +76,7 @@ def _spread_row(pixels: np.ndarray, tile: np.ndarray) -> None:
             tile[x, lane] = np.int32((words[lane] >> shift) & np.uint64(255))
 
 
-@kernel
+@inlined
 def _tone(tile: np.ndarray, found: np.ndarray) -> None:
     mean, deviation, low, high = found[_TONE], found[_TONE + 1], found[_TONE + 2], found[_TONE + 3]
     extreme, active = found[_LEVELS], found[_LEVELS + 1]
@@ -98,7 +98,7 @@ def _tone(tile: np.ndarray, found: np.ndarray) -> None:
             active[lane] += F(8) if value + F(1) < mean[lane] - deviation[lane] else F(0)
 
 
-@kernel
+@inlined
 def _rules(tile: np.ndarray, scratch: np.ndarray, found: np.ndarray) -> None:
     weakest = scratch[0]
     for direction in range(2):
@@ -114,7 +114,7 @@ def _rules(tile: np.ndarray, scratch: np.ndarray, found: np.ndarray) -> None:
                 strongest[lane] = max(strongest[lane], weakest[lane])
 
 
-@kernel
+@inlined
 def _details(tile: np.ndarray, sums: np.ndarray, found: np.ndarray) -> None:
     """Three Haar levels. Each leaves its sums in the first rows of `tile`, for the next."""
     for level in range(3):
@@ -133,13 +133,13 @@ def _details(tile: np.ndarray, sums: np.ndarray, found: np.ndarray) -> None:
                 tile[cell, lane] = sums[0, lane]
 
 
-@kernel
+@inlined
 def _add(total: np.ndarray, values: np.ndarray) -> None:
     for lane in range(_LANES):
         total[lane] += values[lane]
 
 
-@kernel
+@inlined
 def _haar_cell(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, sums: np.ndarray) -> None:
     total, across, down, diagonal = sums[0], sums[1], sums[2], sums[3]
     for lane in range(_LANES):
@@ -150,7 +150,7 @@ def _haar_cell(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, sums:
         diagonal[lane] = abs(a[lane] - b[lane] - c[lane] + d[lane])
 
 
-@kernel
+@inlined
 def _gradient_cell(across: np.ndarray, down: np.ndarray, found: np.ndarray) -> None:
     flat, sharp, cardinal = found[_GRADIENTS], found[_GRADIENTS + 1], found[_GRADIENTS + 2]
     for lane in range(_LANES):
@@ -160,7 +160,7 @@ def _gradient_cell(across: np.ndarray, down: np.ndarray, found: np.ndarray) -> N
         cardinal[lane] += abs(across[lane] - down[lane])
 
 
-@kernel
+@inlined
 def _compand(found: np.ndarray) -> None:
     """Scale to bytes. Square roots give faint print as many steps as black print."""
     for lane in range(_LANES):

@@ -98,7 +98,7 @@ def _stain(dice: Dice, pixels: np.ndarray) -> np.ndarray:
             dice.randint(0, height - down),
             dice.choice((0, width - across, dice.randint(0, width - across))),
         )
-        rows, columns = np.ogrid[-1 : 1 : down * 1j, -1 : 1 : across * 1j]  # type: ignore[misc]
+        rows, columns = np.ogrid[-1 : 1 : down * 1j, -1 : 1 : across * 1j]
         blot = (
             0.45
             - rows**2
