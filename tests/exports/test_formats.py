@@ -3,6 +3,7 @@ import json
 import re
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -96,10 +97,20 @@ def test_masks_have_one_bit(page, result):
         assert mask.mode == "1" and np.array_equal(mask, result.mask(label))
 
 
-def test_crops_are_the_pages_own_pixels_even_over_pillows_limit(page, result, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
-        files = render("crops", page, result, "a")
+@pytest.mark.parametrize("mode", ["1", "L", "RGB"])
+def test_a_page_coded_in_strips_keeps_pixels_and_dpi(page, result, mode, monkeypatch):
+    monkeypatch.setattr("pagesieve.exports.png._PIXELS_PER_STRIP", 700)
+    page = replace(page, image=page.image.convert(mode))
+    content = only("image", page, result)
+    image = opened(content)
+    assert image.mode == mode and np.array_equal(image, page.image)
+    assert image.info["dpi"] == pytest.approx(page.dpi, abs=0.1)
+    by_libpng = cv2.imdecode(np.frombuffer(content, np.uint8), cv2.IMREAD_COLOR_RGB)
+    assert np.array_equal(by_libpng, page.image.convert("RGB"))
+
+
+def test_crops_are_the_pages_own_pixels(page, result):
+    files = render("crops", page, result, "a")
     assert list(files) == ["a.photo-002.png", "a.graphic-003.png"]
     assert np.array_equal(opened(files["a.photo-002.png"]), page.pixels[10:40, 55:90])
 

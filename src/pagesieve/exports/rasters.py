@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import io
 import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import cv2
 import numpy as np
@@ -12,11 +15,10 @@ from PIL import Image
 from ..page import Page
 from ..segmentation import Label, Segmentation
 from .colours import FOREGROUND, palette
+from .png import Box, png_from_strips
 
-# Higher levels take much longer on a scan and gain little.
-_PNG_EFFORT = 3
+_LABEL_EFFORT = 3
 _JPEG_QUALITY = 82
-_PIXELS_PER_STRIP = 1 << 21
 _PAPER_SAMPLES = 100_000
 # Grey levels counted as one shade when looking for the paper's.
 _SHADE_WIDTH = 16
@@ -31,14 +33,17 @@ def label_png(labels: np.ndarray, dpi: tuple[float, float] | None = None) -> byt
     """Encode labels or truth. A palette of four packs four pixels into a byte, which also codes faster."""
     image = Image.fromarray(labels)
     image.putpalette(palette(max(len(Label), int(labels.max()) + 1)))
-    return png(image, dpi)
+    return encoded(image, "PNG", compress_level=_LABEL_EFFORT, dpi=dpi)
 
 
 def masks(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """One 1-bit PNG for each class, white where the page has it."""
+
+    def strip(label: Label, box: Box) -> Image.Image:
+        return Image.fromarray(_part(segmentation.labels, box) == label.value)
+
     return {
-        f"{stem}.{label.name.lower()}-mask.png": png(Image.fromarray(segmentation.mask(label)), page.dpi)
-        for label in FOREGROUND
+        f"{stem}.{label.name.lower()}-mask.png": _whole(page, partial(strip, label)) for label in FOREGROUND
     }
 
 
@@ -48,48 +53,46 @@ def crops(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]
     for number, region in enumerate(segmentation.regions, 1):
         if region.label != Label.TEXT:
             name = f"{stem}.{region.label.name.lower()}-{number:03}.png"
-            files[name] = png(_cut(page.image, region.box), page.dpi)
+            files[name] = png_from_strips(page.image.crop, region.box, page.dpi)
     return files
 
 
 def text_only(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """The page with every photo and graphic pixel in the paper's colour."""
-    labels = segmentation.labels
-    image, paper = page.image.copy(), _paper_colour(page.image, labels)
-    rows = max(1, _PIXELS_PER_STRIP // image.width)
-    for top in range(0, image.height, rows):
-        image.paste(paper, (0, top), Image.fromarray(labels[top : top + rows] >= Label.PHOTO.value))
-    return {f"{stem}.text-only.png": png(image, page.dpi)}
+    paper = _paper_colour(page.image, segmentation.labels)
+
+    def strip(box: Box) -> Image.Image:
+        image = page.image.crop(box)
+        image.paste(paper, mask=Image.fromarray(_part(segmentation.labels, box) >= Label.PHOTO.value))
+        return image
+
+    return {f"{stem}.text-only.png": _whole(page, strip)}
 
 
 def page_image(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """The page as it was segmented."""
-    return {f"{stem}.image.png": png(page.image, page.dpi)}
+    return {f"{stem}.image.png": _whole(page, page.image.crop)}
+
+
+def encoded(image: Image.Image, format: str, **options: Any) -> bytes:
+    """Return the bytes that `Image.save` would write."""
+    stream = io.BytesIO()
+    image.save(stream, format, **options)
+    return stream.getvalue()
 
 
 def jpeg(image: Image.Image) -> bytes:
     """Encode a picture that is only for looking at."""
-    stream = io.BytesIO()
-    image.save(stream, "JPEG", quality=_JPEG_QUALITY, subsampling=0)
-    return stream.getvalue()
+    return encoded(image, "JPEG", quality=_JPEG_QUALITY, subsampling=0)
 
 
-def png(image: Image.Image, dpi: tuple[float, float] | None = None) -> bytes:
-    """Encode an image as PNG."""
-    stream = io.BytesIO()
-    # The file's own profile and transparency describe its pixels before they were converted.
-    image.save(stream, "PNG", compress_level=_PNG_EFFORT, dpi=dpi, icc_profile=None, transparency=None)
-    return stream.getvalue()
+def _whole(page: Page, strip: Callable[[Box], Image.Image]) -> bytes:
+    return png_from_strips(strip, (0, 0, *page.image.size), page.dpi)
 
 
-def _cut(image: Image.Image, box: tuple[int, int, int, int]) -> Image.Image:
-    """Crop without Pillow's own pixel limit, which is lower than the one that the page has passed."""
+def _part(labels: np.ndarray, box: Box) -> np.ndarray:
     left, top, right, bottom = box
-    if (right - left, bottom - top) == image.size:
-        return image
-    piece = Image.new(image.mode, (right - left, bottom - top))
-    piece.paste(image, (-left, -top))
-    return piece
+    return labels[top:bottom, left:right]
 
 
 def _paper_colour(image: Image.Image, labels: np.ndarray) -> int | tuple[int, ...]:

@@ -51,7 +51,7 @@ function card(page) {
     page.key
       ? element("img", { src: picture(page, "thumb.jpg"), alt: "" })
       : element("span", { className: "reason" }, page.failures.join(" ")),
-    element("span", { className: "name" }, page.name),
+    element("span", { className: "name" }, element("bdi", { dir: "ltr" }, page.name)),
     element("span", { className: "figures" }, page.failed ? "failed" : figuresOf(page) || page.views[0].classes.join(", ") || "no regions"),
   );
 }

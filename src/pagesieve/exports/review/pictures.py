@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import io
 import json
 import math
 import re
@@ -24,7 +23,7 @@ from ...reading.document import Document
 from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label
 from ..colours import FOREGROUND, TRUTH_COLOURS
 from ..overlay import reduced, reduction, tinted
-from ..rasters import jpeg
+from ..rasters import encoded, jpeg
 from ..records import RESULT_FORMAT, RESULT_VERSION, read_record
 from .items import Item, View
 
@@ -170,7 +169,6 @@ def _painted(record: dict[str, Any]) -> np.ndarray:
 
 def _layer(mask: np.ndarray, colour: tuple[int, int, int]) -> bytes:
     """One class in its colour. A page opened from disk may not read pixels, so it cannot split a map."""
-    image, stream = Image.fromarray(mask.view(np.uint8)), io.BytesIO()
+    image = Image.fromarray(mask.view(np.uint8))
     image.putpalette(colour * 2)
-    image.save(stream, "PNG", transparency=0)
-    return stream.getvalue()
+    return encoded(image, "PNG", transparency=0)
