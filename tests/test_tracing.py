@@ -49,7 +49,7 @@ def test_regions_are_the_filled_components_that_opencv_finds(seed):
             cv2.floodFill(outside, None, (0, 0), 2, flags=4)
             expected.append((np.argmax(components == index), label, outside[1:-1, 1:-1] != 2))
     y, x = np.indices(labels.shape) + 0.5
-    for region, (_, label, filled) in zip(trace_regions(labels), sorted(expected), strict=True):
+    for region, (_, label, filled) in zip(trace_regions(labels, tolerance=0), sorted(expected), strict=True):
         polygon = shapely.Polygon(region.polygon)
         assert (region.label, region.box, polygon.is_valid) == (label, polygon.bounds, True)
         assert np.array_equal(shapely.contains_xy(polygon, x, y), filled)
@@ -63,11 +63,11 @@ def test_a_slanted_edge_is_no_staircase():
     assert cv2.contourArea(np.array(region.polygon)) == pytest.approx(np.count_nonzero(labels), rel=0.005)
 
 
-def test_simplified_outlines_stay_simple():
+@pytest.mark.parametrize("tolerance", [1, 3, 10])
+def test_simplified_outlines_stay_simple(tolerance):
     shapely = library("shapely")
-    labels = np.zeros((3000, 3000), np.uint8)
-    labels[:200, :200] = np.random.default_rng(0).random((200, 200)) < 0.55
-    assert all(shapely.Polygon(region.polygon).is_valid for region in trace_regions(labels))
+    labels = (np.random.default_rng(0).random((150, 150)) < 0.55).astype(np.uint8)
+    assert all(shapely.Polygon(region.polygon).is_valid for region in trace_regions(labels, None, tolerance))
 
 
 def test_the_check_for_simple_polygons_agrees_with_shapely():

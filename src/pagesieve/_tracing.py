@@ -13,14 +13,17 @@ from .segmentation import Label, Region
 _PIXELS_PER_STRIP = 1 << 19
 # An outline with more corners than this is a staircase along a slanted or curved edge.
 _MOST_EXACT_CORNERS = 16
-# How far a simplified outline may stray, as a share of the page's mean side: 3 pixels on A4 at 300 dpi.
-_OUTLINE_TOLERANCE = 0.001
+_LEAST_TOLERANCE = 0.75  # Any less would keep every step of a staircase.
+_TOLERANCE_PER_SIDE = 0.001  # 3 pixels on A4 at 300 dpi.
 
 
-def trace_regions(labels: np.ndarray, certainty: np.ndarray | None = None) -> tuple[Region, ...]:
+def trace_regions(
+    labels: np.ndarray, certainty: np.ndarray | None = None, tolerance: float | None = None
+) -> tuple[Region, ...]:
     """Return every 4-connected area of one label but background, ordered by its first pixel.
 
-    A polygon is the outer outline, so it covers its region's holes.
+    A polygon is the outer outline, so it covers its region's holes. It may stray by `tolerance` pixels,
+    by default a thousandth of the page's mean side and at least 1; 0 gives the exact outline.
     """
     labels = np.ascontiguousarray(labels, np.uint8).view()
     labels.flags.writeable = False  # Numba would compile again for each kind of array.
@@ -34,7 +37,8 @@ def trace_regions(labels: np.ndarray, certainty: np.ndarray | None = None) -> tu
         sums = _certainty_sums(starts, stops, labels.shape, certainty)
         confidences = np.clip(np.bincount(members, sums) / np.bincount(members, stops - starts), 0, 1)
 
-    tolerance = _OUTLINE_TOLERANCE * math.sqrt(labels.size)
+    if tolerance is None:
+        tolerance = max(1, _TOLERANCE_PER_SIDE * math.sqrt(labels.size))
     corners = np.empty((4 * len(starts), 2), np.int32)
     regions = []
     for start, value, confidence in zip(starts[firsts].tolist(), values[firsts], confidences, strict=True):
@@ -140,7 +144,7 @@ def _without_loops(outline: np.ndarray) -> tuple[tuple[int, int], ...]:
 def _simplified(polygon: tuple[tuple[int, int], ...], tolerance: float) -> tuple[tuple[int, int], ...]:
     """Drop corners by Douglas-Peucker, more cautiously wherever the result would cross itself."""
     exact = np.array(polygon, np.int32)
-    while tolerance >= 1:
+    while tolerance >= _LEAST_TOLERANCE:
         fewer = cv2.approxPolyDP(exact, tolerance, closed=True).reshape(-1, 2)
         if len(fewer) == len(exact):
             break
