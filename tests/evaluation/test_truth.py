@@ -182,3 +182,9 @@ def test_two_truths_of_one_kind_are_not_chosen_between(tmp_path):
     (tmp_path / "s.xml").write_text(page_xml(""))
     with pytest.raises(PagesieveError, match=r"as does .*s\.xml"):
         truth_from(tmp_path, "t.xml", page_xml(""))
+
+
+def test_an_accent_stored_apart_from_its_letter_is_the_same_name(tmp_path):
+    image = save(tmp_path / "e\u0301.png")
+    (tmp_path / "t.xml").write_text(page_xml("", image="\xe9.png"), "utf-8")
+    assert labelled_pages(tmp_path)[0].image_path.samefile(image)

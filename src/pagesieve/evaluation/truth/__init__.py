@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -72,7 +73,7 @@ def find_labelled_pages(
     images = defaultdict(list)
     for path in files:
         if path.suffix.lower() in SUFFIXES:
-            images[path.stem].append(path)
+            images[_composed(path.stem)].append(path)
 
     pages: dict[Path, LabelledPage] = {}
     for ending, read in _READERS.items():
@@ -120,9 +121,13 @@ def _image_of(annotation: Annotation, images: Mapping[str, list[Path]]) -> Path:
     """Find the image by its name: data sets state paths relative to all sorts of places."""
     stated = PurePosixPath(annotation.image.replace("\\", "/"))
     if annotation.path.name.lower().endswith(TRUTH_ENDING):
-        found = [path for path in images.get(annotation.image, []) if path.parent == annotation.path.parent]
+        found = [
+            path
+            for path in images.get(_composed(annotation.image), [])
+            if path.parent == annotation.path.parent
+        ]
     else:
-        found = images.get(stated.stem) or images.get(annotation.path.stem, [])
+        found = images.get(_composed(stated.stem)) or images.get(_composed(annotation.path.stem), [])
 
     def fit(path: Path) -> tuple[int, ...]:
         tail = _shared_start(path.parts[::-1], stated.parts[::-1])
@@ -137,6 +142,11 @@ def _image_of(annotation: Annotation, images: Mapping[str, list[Path]]) -> Path:
     if len(ranked) > 1 and fit(ranked[0]) == fit(ranked[1]):
         raise InputError(f"fits both {ranked[0]} and {ranked[1]}", "keep one of them", annotation.path)
     return ranked[0]
+
+
+def _composed(name: str) -> str:
+    """macOS may store an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name)
 
 
 def _shared_start(first: tuple[str, ...], second: tuple[str, ...]) -> int:
