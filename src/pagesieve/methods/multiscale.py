@@ -25,11 +25,11 @@ class MultiscaleParameters(ContextParameters):
     """The thresholds of the first pass. The paper gives no values; these are where fitting starts."""
 
     # C_chi, for 64 pixel blocks. Chi-square depends on the sample size, so each halving multiplies it.
-    photo_chi_square: NonNegative = 2.0
+    photo_chi_square: NonNegative = 3.0
     chi_square_growth: NonNegative = 1.0
     # What counts as "L = 1", and C_l.
-    text_discreteness: Share = 0.7
-    graph_discreteness: Share = 0.7
+    text_discreteness: Share = 0.55
+    graph_discreteness: Share = 0.5
     # Ours: a block that stays undetermined is text from this L up, else photograph.
     last_discreteness: Share = 0.6
 

@@ -37,15 +37,15 @@ class WaveletParameters(SharedParameters):
 
     # The thetas, for each size of sample, as both features depend on it.
     block_chi_square_low: NonNegative = 2.0
-    block_chi_square_high: NonNegative = 16.0
+    block_chi_square_high: NonNegative = 8.0
     block_discreteness_low: Share = 0.4
     block_discreteness_high: Share = 0.7
     sub_block_chi_square_low: NonNegative = 2.0
-    sub_block_chi_square_high: NonNegative = 16.0
+    sub_block_chi_square_high: NonNegative = 8.0
     sub_block_discreteness_low: Share = 0.6
     sub_block_discreteness_high: Share = 0.9
     merged_chi_square_low: NonNegative = 2.0
-    merged_chi_square_high: NonNegative = 16.0
+    merged_chi_square_high: NonNegative = 8.0
     merged_discreteness_low: Share = 0.2
     merged_discreteness_high: Share = 0.6
 

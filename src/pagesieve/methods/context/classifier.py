@@ -75,10 +75,15 @@ class ContextClassifier(Generic[Parameters]):
         statistics = block_statistics(sheet, size, parameters)
         sure = self.judge(sheet, size, statistics, parameters).sure
         grey, flat = sheet.moments(smallest)[0], sheet.flat(smallest, parameters)
-        levels = page_levels(grey[flat], statistics[(sure == TEXT) & ~sheet.flat(size, parameters)])
+        parts, text = size // smallest, (sure == TEXT) & ~sheet.flat(size, parameters)
+        among_text = flat & subdivide(text, parts)
+        levels = page_levels(grey[among_text if among_text.any() else flat], statistics[text])
         classes = decide_globally(sure, sheet, size, statistics, levels, parameters)
         # Background needs no context, so it is found first and at the finest resolution.
         blank = flat & (np.abs(grey - levels.paper) <= parameters.paper_tolerance)
+        if parameters.flat_border:
+            blank |= _reaching_the_edge(flat)
+        classes[blank.reshape(len(classes), parts, -1, parts).all(axis=(1, 3))] = BACKGROUND
         cells = subdivide(np.where(blank, BACKGROUND, UNDETERMINED).astype(np.uint8), smallest // CELL)
         _paint(cells, classes)
         return cells, classes, levels
@@ -92,7 +97,7 @@ def block_statistics(sheet: Sheet, size: int, parameters: ContextParameters) -> 
 
 
 def page_levels(flat_greys: np.ndarray, text_statistics: np.ndarray) -> PageLevels:
-    """Take paper from the text's ground if flat blocks confirm it, else from the flat blocks alone."""
+    """Take paper as the median of the flat greys, and ink as that of the text's level further from it."""
     dark, light = text_statistics[:, DARK], text_statistics[:, LIGHT]
     paper = float(np.median(flat_greys if flat_greys.size else light if light.size else _WHITE))
     if not light.size:
@@ -139,6 +144,11 @@ def inherit_context(
     inherited = np.where(shares[0] > 0, np.uint8(UNDETERMINED), labels[shares.argmax(axis=0)])
     copied = (inherited == subdivide(classes)) & (shares.max(axis=0) == 255) & (inherited != UNDETERMINED)
     return inherited, np.where(copied[..., None], subdivide(context), statistics)
+
+
+def _reaching_the_edge(mask: np.ndarray) -> np.ndarray:
+    regions = cv2.connectedComponents(np.pad(mask, 1, constant_values=True).view(np.uint8), connectivity=4)[1]
+    return regions[1:-1, 1:-1] == regions[0, 0]
 
 
 def _paint(cells: np.ndarray, classes: np.ndarray) -> None:

@@ -48,11 +48,11 @@ def _unchanging(sheet: Sheet, parameters: SharedParameters) -> np.ndarray:
     """Find the cells in a long run of one grey, across or down: gutters, rules and the edges of panels."""
     grey = sheet.moments(CELL)[0].astype(np.uint8)
     run = np.ones((1, parameters.rule_length // CELL | 1), np.uint8)
-    found = np.zeros(grey.shape, np.uint8)
+    found = np.zeros(grey.shape, bool)
     for window in (run, run.T):
         middles = cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, window) <= 2 * sheet.flat_limit(parameters)
-        found |= cv2.dilate(middles.view(np.uint8), window)
-    return found.view(bool)
+        found |= cv2.dilate(middles.view(np.uint8), window) > 0
+    return found
 
 
 def _bridge(cells: np.ndarray, label: int, across: int, down: int) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -58,21 +59,15 @@ def spread_context(
 ) -> None:
     """Classify undetermined blocks, updating `classes` and `context`, until no more can be decided.
 
-    As in the paper, a block on the list is tried again only once it has a newly classified
-    neighbour. The list is a queue rather than scanned, so no block is tried more than five times.
+    The paper scans its list again and again, and tries the blocks that have a newly classified
+    neighbour. A heap of (scan, block) gives the same order, and tries no block more than five times.
     """
     rows, columns = classes.shape
-    queue = np.empty((len(_ADJACENT) + 1) * classes.size, np.int64)
-    waiting = np.zeros(classes.shape, np.bool_)
-    head = tail = 0
-    for row in range(rows):
-        for column in range(columns):
-            if classes[row, column] == UNDETERMINED:
-                queue[tail], waiting[row, column] = row * columns + column, True
-                tail += 1
-    while head < tail:
-        row, column = divmod(queue[head], columns)
-        head += 1
+    waiting = classes == UNDETERMINED
+    work = [(0, block) for block in range(classes.size) if waiting[block // columns, block % columns]]
+    while work:
+        scan, block = heapq.heappop(work)
+        row, column = block // columns, block % columns
         waiting[row, column] = False
         classes[row, column] = micro_classify(row, column, classes, statistics, context, close)
         if classes[row, column] == UNDETERMINED:
@@ -82,5 +77,5 @@ def spread_context(
         for down, right in _ADJACENT:
             y, x = row + down, column + right
             if 0 <= y < rows and 0 <= x < columns and classes[y, x] == UNDETERMINED and not waiting[y, x]:
-                queue[tail], waiting[y, x] = y * columns + x, True
-                tail += 1
+                waiting[y, x] = True
+                heapq.heappush(work, (scan + 1 if down + right < 0 else scan, y * columns + x))

@@ -26,7 +26,7 @@ class SharedParameters:
     # Fixed: the papers' pages. A page is reduced by the whole factor that comes nearest; 0 for never.
     page_width: Annotated[int, Between(0)] = 1275
     # A block is flat up to a deviation of flat_deviation + flat_noise * the page's noise. Papers: 0.
-    flat_deviation: Grey = 1.0
+    flat_deviation: Grey = 0.5
     flat_noise: NoiseMultiple = 2.0
     # The histograms' bin_radius, over the page's noise.
     bin_noise: NoiseMultiple = 2.0
@@ -36,14 +36,14 @@ class SharedParameters:
 
     refine: bool = True
     clean: bool = True
-    spike_size: Length = 32
+    spike_size: Length = 48
     region_size: Length = 128
     speck_size: Length = 12
-    background_weight: Share = 0.3
+    background_weight: Share = 1.0
     word_gap: Length = 16
     line_gap: Length = 24
     picture_gap: Length = 16
-    rule_length: Length = 96
+    rule_length: Length = 192
     text_box_share: Share = 0.7
     picture_box_share: Share = 0.7
 
@@ -63,6 +63,8 @@ class ContextParameters(SharedParameters):
     paper_tolerance: Grey = 48.0
     ink_tolerance: Grey = 128.0
     level_tolerance: Grey = 24.0
+    # Ours: a flat area that reaches the page's edge is background whatever its grey, as a scanner's lid is.
+    flat_border: bool = True
     # "Close", in the micro classifier.
     graph_mean_tolerance: Grey = 16.0
     graph_discreteness_tolerance: Share = 0.05

@@ -20,10 +20,15 @@ from .parameters import CELL, SharedParameters
 BACKGROUND, TEXT, PHOTO, GRAPHIC = (int(label) for label in Label)
 UNDETERMINED = 255
 
-# Noise is the deviation of the calmest blocks. More than the limit is content: the page has no paper.
+# Noise is the median deviation of bare paper: calm blocks, of one grey with those around them
+# and nearly as light as the page gets. A page with too few is a photograph, whose grain is content.
 _NOISE_BLOCK = 16
-_NOISE_QUANTILE = 0.15
-_NOISE_LIMIT = 6.0
+_NOISE_LIMIT = 10.0
+_LIGHT_QUANTILE = 0.9
+_PAPER_SHADES = 24
+_PAPER_UNEVENNESS = 8
+_MIN_PAPER_SHARE = 0.05
+_AROUND = np.ones((3, 3), np.uint8)
 
 Result = TypeVar("Result")
 Parameters = TypeVar("Parameters", bound=SharedParameters)
@@ -87,7 +92,11 @@ class Sheet:
 
     @cached_property
     def _noise(self) -> float:
-        return min(float(np.quantile(self.moments(_NOISE_BLOCK)[1], _NOISE_QUANTILE)), _NOISE_LIMIT)
+        mean, deviation = self.moments(_NOISE_BLOCK)
+        even = cv2.morphologyEx(mean, cv2.MORPH_GRADIENT, _AROUND) <= _PAPER_UNEVENNESS
+        light = mean >= np.quantile(mean, _LIGHT_QUANTILE) - _PAPER_SHADES
+        paper = (deviation <= _NOISE_LIMIT) & even & light
+        return float(np.median(deviation[paper])) if paper.mean() >= _MIN_PAPER_SHARE else 0.0
 
 
 @dataclass(frozen=True)
@@ -119,4 +128,4 @@ def subdivide(blocks: np.ndarray, times: int = 2) -> np.ndarray:
 
 def beside(mask: np.ndarray) -> np.ndarray:
     """Return where a mask is true for the block itself or one of the eight around it."""
-    return cv2.dilate(mask.view(np.uint8), np.ones((3, 3), np.uint8)).view(bool)
+    return cv2.dilate(mask.view(np.uint8), _AROUND).view(bool)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ...evaluation.truth import LabelledPage
 
 # Few enough to read, and rounded to stay readable.
-_MAX_LEAVES = 20
+_MAX_LEAVES = 24
 _MIN_LEAF_SHARE = 0.005
 _DIGITS = 3
 _LADDERS = {"min_purity": SHARES, **CONTEXT_LADDERS}
@@ -41,7 +41,7 @@ def fit(name: str, pages: Sequence[LabelledPage], output: Path, settings: FitSet
 
 
 def _grow_tree(examples: Sequence[Example], parameters: PostalParameters, seed: int) -> Split | Leaf:
-    """Learn the class at the middle of blocks that are not flat, of every size, each weighing its area."""
+    """Learn the class at the middle of blocks that are not flat. Each page and size weighs the same."""
     features, classes, weights = [], [], []
     for example in examples:
         for size in parameters.block_sizes:
@@ -50,7 +50,7 @@ def _grow_tree(examples: Sequence[Example], parameters: PostalParameters, seed: 
             used = (middles != NOT_SCORED) & ~example.sheet.flat(size, parameters)
             features.append(np.dstack(list(block_features(example.sheet, size, parameters).values()))[used])
             classes.append(np.where(middles == UNKNOWN_PICTURE, Label.PHOTO, middles)[used])
-            weights.append(np.full(used.sum(), size**2))
+            weights.append(np.ones(used.sum()) / max(used.sum(), 1))
     if not sum(map(len, classes)):
         raise InputError("the labelled areas of the pages are blank", "give pages with text and pictures")
     learner = DecisionTreeClassifier(

@@ -35,26 +35,27 @@ _PATIENCE = 2
 SHARES = tuple(twentieth / 20 for twentieth in range(21))
 GREYS = (0.0, 4.0, 8.0, 16.0, 24.0, 32.0, 48.0, 64.0, 96.0, 128.0, 192.0, 255.0)
 CHI_SQUARES = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0, 48.0, 64.0)
+_BOX_SHARES = tuple(share for share in SHARES if share >= 0.5)
 _LENGTHS = (0, 4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
-_NOISE_MULTIPLES = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0)
 
 SHARED_LADDERS: dict[str, Ladder] = {
     "flat_deviation": (0.0, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0),
-    "flat_noise": _NOISE_MULTIPLES,
-    "bin_noise": _NOISE_MULTIPLES,
+    "flat_noise": (1.0, 1.5, 2.0, 3.0),
+    "bin_noise": (0.0, 1.0, 2.0, 3.0, 4.0, 6.0),
     "valley": (0.02, 0.05, 0.1, 0.2),
     "peak_radius": (0, 1, 2, 4),
     "min_concentration": (0.0, 0.3, 0.5, 0.7),
     "spike_size": _LENGTHS,
     "region_size": _LENGTHS,
-    "speck_size": _LENGTHS,
+    # Larger specks would lower the error a little, and lose page numbers.
+    "speck_size": (0, 8, 12),
     "background_weight": (0.0, 0.1, 0.2, 0.3, 0.5, 1.0),
     "word_gap": _LENGTHS,
     "line_gap": _LENGTHS,
     "picture_gap": _LENGTHS,
     "rule_length": _LENGTHS,
-    "text_box_share": SHARES,
-    "picture_box_share": SHARES,
+    "text_box_share": _BOX_SHARES,
+    "picture_box_share": _BOX_SHARES,
 }
 CONTEXT_LADDERS: dict[str, Ladder] = {
     **SHARED_LADDERS,
