@@ -63,12 +63,13 @@ def read_model(kind: type[Parameters], method: str, path: Path) -> Parameters:
     except OSError as error:
         raise ModelError(f"cannot be read ({error.strerror})", "check the model's path", path) from error
     except (ValueError, RecursionError) as error:
-        raise ModelError("is damaged, or is not a JSON model file", remedy, path) from error
+        where = f" (line {error.lineno}: {error.msg})" if isinstance(error, json.JSONDecodeError) else ""
+        raise ModelError(f"is damaged, or is not a JSON model file{where}", remedy, path) from error
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ModelError("is not a pagesieve model", remedy, path)
     version = document.get("version")
     if type(version) is not int or version < 1:
-        raise ModelError("is damaged: it states no format version", remedy, path)
+        raise ModelError(f"is damaged: {_shown(version)} is no format version", remedy, path)
     if version > VERSION:
         raise ModelError(
             f"has format version {version}, and this release reads up to {VERSION}", "upgrade pagesieve", path
