@@ -4,6 +4,7 @@ The public interface is the names in ``__all__`` here and in :mod:`pagesieve.fea
 Every other module is private and may change.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +30,9 @@ __all__ = [
     "read_pages",
     "segment",
 ]
+
+# Unless this is set before it loads, ONNX Runtime sends usage reports to Microsoft.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 # Imported on first use, so that `pagesieve --help` loads no array library.
 _HOMES = {

@@ -56,6 +56,12 @@ def test_a_reader_that_leaves_early_causes_no_traceback():
     assert result.stderr == b""
 
 
+def test_importing_turns_off_onnx_runtimes_telemetry(monkeypatch):
+    monkeypatch.delenv("ORT_DISABLE_TELEMETRY")
+    script = "import os, pagesieve; print(os.environ['ORT_DISABLE_TELEMETRY'])"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "1\n"
+
+
 @pytest.mark.parametrize("name", pagesieve.__all__)
 def test_public_names(name):
     assert getattr(pagesieve, name).__name__ == name

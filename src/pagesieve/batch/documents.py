@@ -115,6 +115,7 @@ class Documents:
     def _ask(self, item: Input) -> Call[Survey] | Outcome[Survey]:
         if item.problem:
             return Outcome(error=item.problem)
+        self._batch.head_start(item)
         return self._batch.call(partial(survey, item, self._options))
 
     def _add(self, target: _Target, item: Input, surveyed: Outcome[Survey], layer_base: str) -> None:

@@ -63,6 +63,7 @@ def _ask_count(batch: Batch, job: PageJob, item: Input) -> Call[int] | Outcome[i
     for entry in batch.log.pages_of(item.location).values():
         if entry.stamp == stamp and not batch.settings.force:
             return Outcome(entry.pages)
+    batch.head_start(item)
     return Call(partial(count_pages, item, batch.settings.reading), batch.settings.timeout)
 
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from ..methods import Segmenter
 
 _STAMP_DIGITS = 20
+_BYTES_WORTH_A_WORKER = 2_000_000
 
 
 def digest(value: object) -> str:
@@ -124,7 +125,7 @@ class Batch:
         self.names = Names(folder, inputs, log)
         self._identity = [pagesieve.__version__, settings.method.identity(), settings.reading.dpi]
         self._sizes = storage.Sizes()
-        self._is_warm = False
+        self._is_warm = self._has_head_start = False
         tally.expected = len(inputs)
 
     def stamp(self, *causes: object) -> str:
@@ -150,6 +151,13 @@ class Batch:
         )
         self.log.add(entry)
         return entry
+
+    def head_start(self, item: Input) -> None:
+        """While one worker opens what looks like a long PDF, start others."""
+        if not self._has_head_start and item.location.lower().endswith(".pdf"):
+            self._has_head_start = True
+            for _ in range(min(self.dispatcher.slots - 1, item.size // _BYTES_WORTH_A_WORKER)):
+                self.dispatcher.submit(self.call(no_work), lambda outcome: None)
 
     def warm_up(self) -> None:
         """Start the workers side by side, and learn of a wrong model or option before anything changes."""

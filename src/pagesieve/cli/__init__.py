@@ -3,6 +3,8 @@
 Each command is a function in the module of its name, and imports heavy libraries only when it runs.
 """
 
+import io
+import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -44,6 +46,8 @@ def _pagesieve(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # File names need not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with notices():
             app(arguments, prog_name="pagesieve")
