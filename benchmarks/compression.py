@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 
 if hasattr(os, "sched_setaffinity"):  # Before the libraries count the cores.
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 import pikepdf
 from PIL import Image

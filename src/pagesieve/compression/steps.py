@@ -125,11 +125,11 @@ def _compress_scan(
     """Compress a PDF's image. One that cannot be read costs nothing but its own saving."""
     with open_pdf(path, options.password) as pdf:
         image, what = pdf.get_object(number), f"an image on page {unit.page}"
+        if isinstance(width := image.get("/Width"), int) and isinstance(height := image.get("/Height"), int):
+            options.reading.check_size((width, height), os.fspath(path), what)
         try:
             with decoding(None, "its data"):
-                size = int(image.Length)
-                options.reading.check_size((int(image.Width), int(image.Height)), "", "it")
-                pixels = read_samples(image)
+                size, pixels = int(image.Length), read_samples(image)
         except InputError as error:
             return Record(unit, note=f"{what} is left alone: {error.cause}")
     if pixels.dtype == bool:

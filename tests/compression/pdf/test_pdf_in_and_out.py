@@ -197,6 +197,13 @@ def test_each_kind_of_bilevel_scan_stays_exact(run, kind):
         assert np.array_equal(render(source, viewer), render(target, viewer))
 
 
+def damaged_fax(pdf):
+    image = fax(pdf, ~np.asarray(bilevel_scan()))
+    data = image.read_raw_bytes()
+    image.write(data[:900] + bytes(40) + data[940:], filter=image.Filter, decode_parms=image.DecodeParms)
+    return image
+
+
 def truncated(pdf, image):
     image.write(
         image.read_raw_bytes()[:5000],
@@ -215,9 +222,9 @@ def truncated(pdf, image):
         (lambda pdf: image_object(pdf, scan(), Decode=[0, 0.5] * 3), "remapped"),
         (lambda pdf: image_object(pdf, scan(), "JPEG", Width=600), "differs from"),
         (lambda pdf: image_object(pdf, scan(), Height=900), "too little data"),
-        (lambda pdf: image_object(pdf, scan(), Width=10**5, Height=10**5), "pixel limit"),
         (lambda pdf: image_object(pdf, scan(), Width=None), "damaged"),
         (lambda pdf: truncated(pdf, image_object(pdf, scan(), "JPEG")), "truncated"),
+        (damaged_fax, "damaged"),
         (lambda pdf: image_object(pdf, Image.new("L", (8, 8), 99)), "would not shrink"),
     ],
 )
@@ -259,6 +266,19 @@ def test_a_scan_is_found_in_a_form_with_inherited_resources_and_a_loop_ends(run)
     assert is_shrunk(*run(pdf))
     form.write(b"/Form Do /Form Do /Scan Do")
     assert is_untouched(*run(pdf))
+
+
+def test_a_page_of_strips_has_no_seams(run):
+    pdf = pikepdf.new()
+    strips = [image_object(pdf, scan().crop((0, top, 640, top + 200)), "JPEG") for top in range(0, 800, 200)]
+    rest = " ".join(f"q 640 0 0 200 0 {600 - 200 * n} cm /S{n} Do Q" for n in (1, 2, 3))
+    page = add_page(pdf, strips[0], matrix="640 0 0 200 0 600", after=f"{rest} {LIVE_TEXT}")
+    for n in (1, 2, 3):
+        page.Resources.XObject[f"/S{n}"] = strips[n]
+    source, target = run(pdf)
+    assert is_shrunk(source, target)
+    for viewer in VIEWERS:
+        assert render(target, viewer, (1111, 1389))[:, 2:20, 2].max() < 232
 
 
 def test_the_page_s_calibration_reaches_the_layers(run):
@@ -358,8 +378,8 @@ def test_real_files_never_grow_or_change_their_look(tmp_path, monkeypatch):
     slow = ("ocrmypdf-multipage.pdf", "ocrmypdf-poster.pdf")
     for row in (row for row in rows if row["file"].endswith(".pdf") and row["file"] not in slow):
         source, target = shared(f"files/{row['file']}"), tmp_path / row["file"]
-        if "signed" in row["expect"] or "password" in row["expect"]:
-            with pytest.raises(InputError, match=r"signed|password"):
+        if row["expect"].startswith("refuse"):
+            with pytest.raises(InputError, match=r"signed|password|pixel limit"):
                 pagesieve.compress(source, target)
         elif pagesieve.compress(source, target) < source.stat().st_size:
             check_with_qpdf(target)

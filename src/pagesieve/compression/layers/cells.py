@@ -36,7 +36,7 @@ def as_mask(cells: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 def groups(cells: np.ndarray) -> Iterator[tuple[Window, np.ndarray]]:
     """Yield the bounds of each connected group of true cells, largest first, and its cells within them."""
     _, numbers, stats, _ = cv2.connectedComponentsWithStats(cells.view(np.uint8))
-    boxes = sorted(enumerate(stats.tolist()[1:], 1), key=lambda item: -item[1][2] * item[1][3])
+    boxes = sorted(enumerate(stats.tolist()[1:], 1), key=lambda item: (-item[1][2] * item[1][3], item[1]))
     for number, (left, top, width, height, _) in boxes:
         window = np.s_[top : top + height, left : left + width]
         yield window, numbers[window] == number

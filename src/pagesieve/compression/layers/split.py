@@ -26,7 +26,7 @@ _FAINT = 0.4
 # Tiny or faint letters are told apart by their shades, which a mask drops. Such a page becomes one JPEG,
 # even at some multiple of the size. A page that is much repaired does so if that is no larger.
 _TINY_LETTERS = 8
-_DELICATE_ALLOWANCE = 3
+_DELICATE_ALLOWANCE = 5
 _MANY_REPAIRS = 0.15
 
 

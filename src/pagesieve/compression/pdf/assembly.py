@@ -7,14 +7,14 @@ import os
 import shutil
 import tempfile
 import warnings
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import IO, BinaryIO
 
-from pikepdf import ObjectStreamMode, PageCopyWarning, PasswordError, Pdf, Stream
+from pikepdf import ObjectStreamMode, PageCopyWarning, PasswordError, Pdf, PdfError, QpdfRuntimeError, Stream
 
 from ...errors import InputError, OutputError, UsageError
 from ...reading.document import decoding
@@ -31,7 +31,7 @@ _VERSION_WITH_USER_UNIT = "1.6"
 
 def write_pdf(stream: BinaryIO, parts: Iterable[Part], options: CompressOptions) -> None:
     """Write all parts as one document."""
-    with ExitStack() as stack:
+    with _reporting_damage(), ExitStack() as stack:
         document = _Document(stack, options)
         for path, records in parts:
             records = iter(records)
@@ -44,9 +44,25 @@ def write_pdf(stream: BinaryIO, parts: Iterable[Part], options: CompressOptions)
         document.save(stream)
 
 
+@contextmanager
+def _reporting_damage() -> Iterator[None]:
+    """qpdf reads lazily, so damage in an input may surface at any later step."""
+    try:
+        yield
+    except (PdfError, QpdfRuntimeError) as error:
+        raise OutputError(
+            f"cannot be made, because an input PDF is damaged ({error})",
+            "repair that, for instance with qpdf",
+        ) from error
+
+
 @dataclass
 class _Slot:
-    """A place with smaller versions in reserve. They wait on disk, at `offset` in the spool."""
+    """A place, and the sizes of what it may show, best first.
+
+    The versions wait on disk, at `offset` in the spool. Kept in memory while later pages are worked on,
+    they would scatter through the heap and pin several times their size.
+    """
 
     place: NewPage | ReplacedImage
     sizes: list[int]
@@ -61,12 +77,13 @@ class _Document:
         self._stack, self._options = stack, options
         self._pdf: Pdf | None = None
         self._original: IO[bytes] | None = None  # The input, for as long as it is the only one.
-        self._base_path: str | None = None
+        self._object_streams = ObjectStreamMode.generate
         self._is_changed = False
         self._version = PDF_VERSION
         self._profiles: dict[bytes, Stream] = {}
         self._slots: list[_Slot] = []
-        self._spool = stack.enter_context(tempfile.SpooledTemporaryFile(max_size=1))  # noqa: SIM115
+        self._pending: dict[int, _Slot] = {}  # By offset: those that do not show their level yet.
+        self._spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
 
     def add_pages(self, records: Iterable[Record]) -> None:
         """Append the pages of an image file."""
@@ -82,12 +99,12 @@ class _Document:
 
     def add_pdf(self, path: str | os.PathLike[str], records: Iterable[Record]) -> None:
         """Append a PDF, with its scans replaced."""
-        source, first_page = open_pdf(path, self._options.password), 0
+        source = open_pdf(path, self._options.password)
         if self._pdf is None:
             pdf = self._pdf = self._stack.enter_context(source)
             self._original = self._stack.enter_context(Path(path).open("rb"))  # noqa: SIM115
-            self._base_path = os.fspath(path)
-            self._replace_scans(pdf, source, first_page, records)
+            self._object_streams = ObjectStreamMode.preserve  # PDF/A-1 forbids them.
+            self._replace_scans(pdf, source, 0, records)
             return
         with source:
             pdf = self._extended()
@@ -102,6 +119,7 @@ class _Document:
                 append_document(pdf, source)
             self._version = max(self._version, source.pdf_version)
             self._replace_scans(pdf, source, first_page, records)
+            self._show_pending()  # This frees the copies of the original scans.
 
     def save(self, stream: BinaryIO) -> None:
         """Write the best document that fits the budget, and never one larger than a lone input PDF."""
@@ -136,34 +154,36 @@ class _Document:
                 self._fill(place, record, int(image.Length) if record.note else None)
 
     def _fill(self, place: NewPage | ReplacedImage, record: Record, kept_size: int | None = None) -> None:
-        """Show the best version, unless an original of `kept_size` is better; keep the rest in reserve."""
+        """Plan to show the best version, unless an original of `kept_size` is better."""
         sizes = [size_in_file(version) for version in record.versions]
+        slot = _Slot(
+            place, sizes if kept_size is None else [kept_size, *sizes], self._spool.seek(0, io.SEEK_END)
+        )
+        self._spool.write(record.to_bytes() + b"\n")
+        self._slots.append(slot)
         if kept_size is None:
-            place.show(record.versions[0])
-            self._is_changed = True
-        else:
-            sizes.insert(0, kept_size)
-        if len(sizes) > 1:
-            self._slots.append(_Slot(place, sizes, self._spool.seek(0, io.SEEK_END)))
-            self._spool.write(record.to_bytes() + b"\n")
+            self._pending[slot.offset] = slot
 
     def _step_down(self, excess: int) -> bool:
-        """Save about `excess` bytes, lowering all pages by one step before any by two."""
-        lowered: dict[int, _Slot] = {}
+        """Plan to save about `excess` bytes, lowering all pages by one step before any by two."""
         for steps_left in range(max((len(slot.sizes) for slot in self._slots), default=0) - 1, 0, -1):
             for slot in self._slots:
                 if excess > 0 and len(slot.sizes) - 1 - slot.level == steps_left:
                     excess -= slot.sizes[slot.level] - slot.sizes[slot.level + 1]
                     slot.level += 1
-                    lowered[slot.offset] = slot
-        for slot in lowered.values():
+                    self._pending[slot.offset] = slot
+        return bool(self._pending)
+
+    def _show_pending(self) -> None:
+        for slot in self._pending.values():
             self._spool.seek(slot.offset)
             slot.place.show(Record.from_bytes(self._spool.readline()).versions[slot.level - len(slot.sizes)])
             self._is_changed = True
-        return bool(lowered)
+        self._pending.clear()
 
     def _write(self, pdf: Pdf, stream: BinaryIO) -> int:
         """Write over the stream, and return the size."""
+        self._show_pending()
         if self._original is None or self._is_changed:
             self._write_changed(pdf, stream)
             if self._original is None or stream.tell() < self._original.seek(0, io.SEEK_END):
@@ -181,9 +201,7 @@ class _Document:
                 stream,
                 min_version=self._version,
                 fix_metadata_version=False,
-                object_stream_mode=ObjectStreamMode.preserve
-                if self._base_path
-                else ObjectStreamMode.generate,
+                object_stream_mode=self._object_streams,
                 linearize=self._original is not None and pdf.is_linearized,
                 encryption=pdf.is_encrypted,
                 # The identifier is a hash of the content, which qpdf cannot make while it encrypts.

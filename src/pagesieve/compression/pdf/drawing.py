@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream
 
-from ..layers.model import BILEVEL_CODECS, Coded, LayeredPage
+from ..layers.model import BILEVEL_CODECS, Coded, Layer, LayeredPage
 
 PDF_VERSION = "1.4"  # The first with JBIG2.
 _FILTERS = {
@@ -18,7 +18,7 @@ _FILTERS = {
 }
 # Viewers round an image's edges outwards to whole pixels. An edge that falls exactly on a pixel's border
 # may gain a row by rounding error, and the resampling blurs the page; so edges move in by this much.
-_INSET = 0.01
+INSET = 0.01  # Pixels.
 _BYTES_AN_IMAGE = 200  # Its dictionary, its entry in the cross-reference table and its operators.
 _BYTES_A_WINDOW = 6
 
@@ -47,20 +47,29 @@ def write_image(stream: Object, coded: Coded) -> None:
 
 def draw_layers(pdf: Pdf, page: LayeredPage, colour_space: Object) -> tuple[bytes, Dictionary]:
     """Return the operators that paint the layers on the unit square, and the resources that they name."""
-    images = Dictionary()
-    lines = [f"{1 / page.width:.12f} 0 0 {1 / page.height:.12f} 0 0 cm"]
+    images, lines = Dictionary(), []
     for index, layer in enumerate(page.layers):
         images[f"/L{index}"] = image = Stream(pdf, b"", Type=Name.XObject, ColorSpace=colour_space)
         write_image(image, layer.image)
         if layer.mask:
             image.Mask = Stream(pdf, b"", Type=Name.XObject, ImageMask=True)
             write_image(image.Mask, layer.mask)
-        lines.append("q")
-        if layer.windows:
-            lines += [f"{x0} {page.height - y1} {x1 - x0} {y1 - y0} re" for x0, y0, x1, y1 in layer.windows]
-            lines.append("W n")
-        left, top, right, bottom = layer.box
-        width, height = right - left - 2 * _INSET, bottom - top - 2 * _INSET
-        x, y = left + _INSET, page.height - bottom + _INSET
-        lines.append(f"{width:.2f} 0 0 {height:.2f} {x:.2f} {y:.2f} cm /L{index} Do Q")
+        lines += ["q", *_placement(layer, page.width, page.height), f"/L{index} Do Q"]
     return "\n".join(lines).encode(), Dictionary(XObject=images)
+
+
+def _placement(layer: Layer, width: int, height: int) -> list[str]:
+    """Return the operators that clip a layer to its windows and fit it to its box."""
+    if layer.box == (0, 0, width, height) and not layer.windows:
+        return []
+    clip = [f"{x0} {height - y1} {x1 - x0} {y1 - y0} re" for x0, y0, x1, y1 in layer.windows]
+    # An edge on the border stays there, or a seam would open between the strips of a page.
+    left, top = (edge + INSET * (edge > 0) for edge in layer.box[:2])
+    right, bottom = (
+        edge - INSET * (edge < end) for edge, end in zip(layer.box[2:], (width, height), strict=True)
+    )
+    return [
+        f"{1 / width:.12f} 0 0 {1 / height:.12f} 0 0 cm",
+        *(clip and [*clip, "W n"]),
+        f"{right - left:.2f} 0 0 {bottom - top:.2f} {left:.2f} {height - bottom:.2f} cm",
+    ]

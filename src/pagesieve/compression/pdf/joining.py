@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import count
 from pathlib import PurePosixPath
 
-from pikepdf import Dictionary, NameTree, Object, Pdf
+from pikepdf import Dictionary, NameTree, Object, Pdf, PdfError
 
 _CLAIMS = ("http://www.aiim.org/pdfa/ns/id/", "http://www.aiim.org/pdfua/ns/id/")
 
@@ -34,7 +34,10 @@ def _attachments_root(pdf: Pdf) -> Object:
 
 def drop_conformance_claims(pdf: Pdf) -> None:
     """Stop claiming PDF/A or PDF/UA, for which pages from elsewhere cannot vouch."""
-    metadata = pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False)
+    try:
+        metadata = pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False, strict=True)
+    except (PdfError, SyntaxError, ValueError):  # Metadata that cannot be read claims nothing.
+        return
     if claims := [key for key in metadata if key.lstrip("{").startswith(_CLAIMS)]:
         with metadata:
             for key in claims:

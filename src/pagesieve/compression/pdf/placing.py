@@ -7,7 +7,7 @@ import math
 from pikepdf import Array, Dictionary, Name, Object, Page, Pdf, Stream, String
 
 from ..layers.model import BILEVEL_CODECS, LayeredPage
-from .drawing import draw_layers, write_image
+from .drawing import INSET, draw_layers, write_image
 from .opening import entry, inherited
 from .samples import channels_of, is_bilevel, layer_space
 
@@ -56,7 +56,8 @@ class NewPage:
         if self._profile is not None:
             space = Array([Name.ICCBased, self._profile])
         operators, self._page.Resources = draw_layers(self._pdf, version, space)
-        placement = f"{self._width:.4f} 0 0 {self._height:.4f} 0 0 cm\n".encode()
+        x, y = self._width * INSET / version.width, self._height * INSET / version.height
+        placement = f"{self._width - 2 * x:.5f} 0 0 {self._height - 2 * y:.5f} {x:.5f} {y:.5f} cm\n".encode()
         self._page.Contents = Stream(self._pdf, b"q " + placement + operators + b" Q")
 
 

@@ -30,6 +30,8 @@ def read_samples(image: Object) -> np.ndarray:
 
     An image that must stay as it is raises `InputError`.
     """
+    if not all(isinstance(side := image.get(key), int) and side > 0 for key in ("/Width", "/Height")):
+        raise _unsuitable("has a damaged size")
     if is_bilevel(image):
         return _read_bits(image)
     pixels = _read_colours(image)
@@ -86,7 +88,7 @@ def _read_colours(image: Object) -> np.ndarray:
         raise _unsuitable("is neither grey nor RGB")
     is_indexed = _family(image.ColorSpace) == "/Indexed"
     depth = int(image.get("/BitsPerComponent", 8))
-    decode = [float(value) for value in image.get("/Decode", Array()).as_list()]
+    decode = [float(value) for value in _listed(image.get("/Decode"))]
     is_inverted = not is_indexed and decode == [1, 0] * channels
     if decode and not is_inverted and decode != ([0, 2**depth - 1] if is_indexed else [0, 1] * channels):
         raise _unsuitable("has its values remapped")
@@ -129,29 +131,29 @@ def _bilevel_image(
 
 
 def _family(space: Object | None) -> str:
-    return str(
-        space[0] if isinstance(space, Array) and len(space) else space if isinstance(space, Name) else ""
-    )
+    return str(next(iter(_listed(space)), ""))
+
+
+def _listed(value: Object | None) -> list[Object]:
+    """Read an entry that holds nothing, one item or an array of them."""
+    if value is None:
+        return []
+    return list(value.as_list()) if isinstance(value, Array) else [value]
 
 
 def _last_filter(image: Object) -> tuple[str, bytes, Object | None]:
     """Return the last filter's name, its input and its parameters."""
-    filters, parameters = (
-        list(value.as_list()) if isinstance(value, Array) else [] if value is None else [value]
-        for value in (image.get("/Filter"), image.get("/DecodeParms"))
-    )
+    filters, parameters = _listed(image.get("/Filter")), _listed(image.get("/DecodeParms"))
     data = image.read_raw_bytes()
+    if not filters:
+        return "", data, None
     if len(filters) > 1:
         with Pdf.new() as scratch:
             wrapped = Stream(scratch, data, Filter=Array([Name(str(name)) for name in filters[:-1]]))
             if outer := parameters[: len(filters) - 1]:
                 wrapped.DecodeParms = Object.parse(Array(outer).unparse(resolved=True))
             data = wrapped.read_bytes(StreamDecodeLevel.specialized)
-    return (
-        str(filters[-1]) if filters else "",
-        data,
-        parameters[-1] if filters and len(parameters) == len(filters) else None,
-    )
+    return str(filters[-1]), data, parameters[-1] if len(parameters) == len(filters) else None
 
 
 def _picture(image: Object, codec: str, data: bytes, channels: int) -> np.ndarray:
