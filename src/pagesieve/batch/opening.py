@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import ExitStack, closing
+from importlib import import_module
 from pathlib import Path
 
 from ..reading.document import Document, open_document
@@ -35,6 +36,11 @@ class _Latest:
 
 _LATEST = _Latest()
 local_path, document_of = _LATEST.path, _LATEST.document
+
+
+def load_decoders() -> None:
+    """Import the array and image libraries, which is no part of any file's time."""
+    import_module("..reading.rasters", __package__)
 
 
 def count_pages(item: Input, options: ReadOptions) -> int:

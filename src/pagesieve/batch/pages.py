@@ -12,7 +12,7 @@ from .inputs import Input
 from .isolation import Call, Outcome
 from .log import STARTED, Entry
 from .names import page_stem
-from .opening import count_pages
+from .opening import count_pages, load_decoders
 from .run import Batch
 
 Files = dict[str, bytes]
@@ -64,7 +64,7 @@ def _ask_count(batch: Batch, job: PageJob, item: Input) -> Call[int] | Outcome[i
         if entry.stamp == stamp and not batch.settings.force:
             return Outcome(entry.pages)
     batch.head_start(item)
-    return Call(partial(count_pages, item, batch.settings.reading), batch.settings.timeout)
+    return Call(partial(count_pages, item, batch.settings.reading), batch.settings.timeout, load_decoders)
 
 
 def _run_file(batch: Batch, job: PageJob, item: Input, pages: int, stems: dict[int, str]) -> None:

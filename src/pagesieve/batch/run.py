@@ -7,6 +7,7 @@ import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -55,6 +56,12 @@ class MethodChoice:
     def load(self) -> Segmenter:
         """Return the method, which is loaded once in each process."""
         return load_method(self.name, self.model, self.options)
+
+    def prepare(self) -> None:
+        """Load the method, and the libraries that later steps need even where it does not."""
+        for library in ("numba", "cv2"):
+            import_module(library)
+        self.load()
 
     def identity(self) -> list[object]:
         """Return what decides the results. A model counts by its content, not its name."""
@@ -135,7 +142,7 @@ class Batch:
     def call(self, work: Callable[[], Value], pages: int = 1) -> Call[Value]:
         """Make a call that has the method loaded first, and the time for so many pages."""
         timeout = self.settings.timeout
-        return Call(work, timeout and timeout * max(1, pages), self.settings.method.load)
+        return Call(work, timeout and timeout * max(1, pages), self.settings.method.prepare)
 
     def is_done(self, entry: Entry | None, stem: str, stamp: str) -> bool:
         """Say whether an earlier run made just what this one would, and its files are still there."""
