@@ -54,6 +54,12 @@ def test_a_tinted_panel_is_background_and_a_sky_is_photo():
     assert (found[296:330, 72:328] == Label.PHOTO).all()
 
 
+def test_the_even_sky_of_a_full_page_photograph_is_not_paper():
+    pixels = PHOTO.copy()
+    pixels[:152] = 220
+    assert (labels(pixels) == Label.PHOTO).mean() > 0.95
+
+
 def by_rules(picture):
     grid = np.array([[cell == "T" for cell in row] for row in picture.split()])
     smoothed = smooth_by_rules(grid.astype(np.float32), np.ones_like(grid)) > 0.5

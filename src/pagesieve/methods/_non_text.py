@@ -13,7 +13,9 @@ from ..segmentation import Label
 
 _DARKEST_PAPER = 128
 _PAPER_TOLERANCE = 16  # Grey levels from the commonest light shade.
-_LEAST_PAPER = 0.05  # As a share of the page; less is a highlight in a photograph.
+# Paper runs round the content, so it is found in this share of the rows and of the columns. Sky is not.
+_PAPER_SPAN = 0.75
+_FULL_PAGE_PHOTO = 0.15  # The share of busy blocks from which a page with no paper can be one photograph.
 _LEAST_PANEL = 0.02  # As a share of the page.
 _PANEL_DEVIATION = 3.0  # Grey levels; sky varies more.
 _NEIGHBOURS = np.ones((3, 3), np.uint8)
@@ -24,11 +26,14 @@ def photo_blocks(grey: np.ndarray, text: np.ndarray, flat: np.ndarray, narrowest
 
     Busy blocks that are not text are photo. So is a flat area, such as sky, if it is neither paper nor
     an evenly tinted panel and borders mostly on photo. Parts under `narrowest` blocks wide are dropped,
-    unless they lie close to a wider one.
+    unless they lie close to a wider one. A page with no paper and little text is one photograph.
     """
     shades = cv2.resize(pad_to_multiple(grey, BLOCK), flat.shape[::-1], interpolation=cv2.INTER_AREA)
     busy = ~flat & ~text
-    tinted = flat & ~text & ~_paper(shades, flat)
+    paper = _paper(shades, flat)
+    if not paper.any() and busy.mean() >= max(_FULL_PAGE_PHOTO, 2 * text.mean()):
+        return ~text
+    tinted = flat & ~text & ~paper
     count, areas = cv2.connectedComponents(tinted.view(np.uint8), connectivity=4)
     beside = cv2.dilate(areas.astype(np.float32), _NEIGHBOURS).astype(np.int64)
     votes = np.bincount(beside[~tinted], np.where(busy[~tinted], 1, -1), minlength=count)
@@ -66,7 +71,8 @@ def blocks_to_pixels(blocks: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 def _paper(shades: np.ndarray, flat: np.ndarray) -> np.ndarray:
     commonest = np.bincount(shades[flat & (shades >= _DARKEST_PAPER)], minlength=1).argmax()
     paper = flat & (np.abs(shades.astype(int) - commonest) <= _PAPER_TOLERANCE)
-    return paper if commonest and paper.mean() >= _LEAST_PAPER else np.zeros_like(paper)
+    span = min(paper.any(axis=0).mean(), paper.any(axis=1).mean())
+    return paper if commonest and span >= _PAPER_SPAN else np.zeros_like(paper)
 
 
 def _panels(shades: np.ndarray, areas: np.ndarray) -> np.ndarray:

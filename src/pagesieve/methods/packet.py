@@ -60,8 +60,8 @@ class PacketOptions:
     working_size: Annotated[int, Between(0)] = 600  # Ours; 0 keeps the page's size, as the paper does.
     fuzziness: Annotated[float, Between(1.1, 10)] = 2.0  # Ours.
     guard: bool = True  # Ours.
-    median: Size = 9  # Fitted.
-    closing: Size = 1  # Fitted.
+    median: Size = 5  # Fitted.
+    closing: Size = 3  # Fitted.
     opening: Size = 9  # Fitted.
     flat_range: Annotated[int, Between(0, 255)] = 16  # Ours.
     population: Annotated[int, Between(2, 10_000)] = 20  # The paper's.

@@ -89,6 +89,12 @@ def test_text_that_the_segmenter_missed_stays_sharp():
     assert psnr(missed, PIXELS, TRUTH == 1) > psnr(found, PIXELS, TRUTH == 1) - 1
 
 
+def test_a_faint_rule_on_clean_paper_survives():
+    pixels = PIXELS.copy()
+    pixels[20:22] = 235
+    assert np.asarray(opened(encode(pixels, TRUTH, (65, 10))))[20:22].max() < 245
+
+
 @pytest.mark.parametrize("qualities", [(90, 1), (50, 5), (1, 1)])
 @pytest.mark.parametrize("paper", [203, 236, 255])
 def test_no_highlighting(qualities, paper):

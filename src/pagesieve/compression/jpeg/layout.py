@@ -11,8 +11,10 @@ import numpy as np
 from ...features.pixel_blocks import BLOCK, BLOCK_PIXELS, block_range, pad_to_multiple, split_blocks
 from ...segmentation import Label
 
-# A background block whose pixels span this many levels holds a mark that the segmenter missed.
-_MARK_RANGE = 48
+# A background block holds a mark that the segmenter missed if its pixels span this many times the
+# paper's grain, within these bounds in grey levels.
+_MARK_OVER_GRAIN = 3
+_MARK_RANGE = (12, 48)
 # A sample is made of runs of neighbouring units, so that DC prediction works as it does on the page.
 _SAMPLE_RUN = 7
 _SAMPLE_BLOCKS = 6000
@@ -74,7 +76,10 @@ def block_content(luma: np.ndarray, labels: np.ndarray) -> np.ndarray:
     of_label = np.full(256, Content.PICTURE, np.uint8)
     of_label[[Label.BACKGROUND, Label.TEXT]] = Content.PAPER, Content.TEXT
     content = _highest(cv2.LUT(labels, of_label), BLOCK)
-    content[(content == int(Content.PAPER)) & (block_range(luma) >= _MARK_RANGE)] = Content.TEXT
+    paper, spread = content == int(Content.PAPER), block_range(luma)
+    if paper.any():
+        least = np.clip(_MARK_OVER_GRAIN * np.median(spread[paper]), *_MARK_RANGE)
+        content[paper & (spread >= least)] = Content.TEXT
     return content
 
 

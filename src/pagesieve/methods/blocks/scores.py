@@ -23,7 +23,7 @@ _OF_COEFFICIENTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "dct-18": partial(dct.dct_absolute_sum, where=dct.DCT_18),
     "bit-rate": dct.dct_bit_rate,
 }
-# Scores are local, so a page is transformed in strips of about this many pixels, which stay in cache.
+# Scores are local, so a page is worked through in parts of about this many pixels, which stay in cache.
 _STRIP_PIXELS = 1 << 18
 
 
@@ -51,12 +51,11 @@ class PageBlocks:
             from .quadtree import recursive_delta  # Only this score needs Numba.
 
             return recursive_delta(self.grey, fitted.thetas, self.options)
+        books = fitted.codebooks
+        score = _OF_COEFFICIENTS.get(name) or (
+            lambda blocks: codebook_score(blocks, *books.arrays, scheme=name, text_prior=books.text_prior)
+        )
         grid = np.zeros(self.busy.shape, np.float32)
-        if name in _OF_COEFFICIENTS:
-            grid[self.busy] = _OF_COEFFICIENTS[name](self.quantized)
-        else:
-            books = fitted.codebooks
-            grid[self.busy] = codebook_score(
-                self.quantized, *books.arrays, scheme=name, text_prior=books.text_prior
-            )
+        parts = np.array_split(self.quantized, self.quantized.size // _STRIP_PIXELS + 1)
+        grid[self.busy] = np.concatenate([score(part) for part in parts])
         return grid

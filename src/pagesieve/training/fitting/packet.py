@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from itertools import product
+from dataclasses import fields
+from itertools import compress, product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,12 +34,13 @@ if TYPE_CHECKING:
 _POINTS_OF_A_PAGE = 2000
 _TUNING_PAGES = 64  # Their feature images are held in memory.
 _SIZES = {
-    "median": (1, 3, 5, 9, 13, 17),
-    "closing": (1, 5, 9, 13, 17, 25),
-    "opening": (1, 5, 9, 13, 17),
+    "median": (3, 5, 9, 13, 17),
+    "closing": (3, 5, 9, 13, 17, 25),
+    "opening": (3, 5, 9, 13, 17),
 }
-_CUT_QUANTILES = (0, 0.05, 0.1, 0.2, 0.35, 0.5)
-_SEARCH_ROUNDS = 2
+# The guard allows the cuts that are usual on pages with a fair share of each class.
+_LEAST_SHARE = 0.15
+_USUAL_CUTS = (0.2, 0.95)
 
 
 def fit(name: str, pages: Sequence[LabelledPage], output: Path, settings: FitSettings) -> None:
@@ -73,12 +74,13 @@ def fit(name: str, pages: Sequence[LabelledPage], output: Path, settings: FitSet
     for selection in sorted(selections, key=lambda selection: selection != options.selection):
         weights = selections[selection]
         nodes = tuple(node for node, weight in zip(NODES, weights, strict=True) if weight)
-        tuner = _Tuner(kept, nodes, bool(weights @ moments.mean_difference > 0), options)
-        best = tuner.search(options, free_sizes if selection == options.selection else [])
-        options, node_sets[selection] = best.options, NodeSet(nodes, tuner.text_is_high, best.cut_range)
+        trial = _Trial(kept, nodes, bool(weights @ moments.mean_difference > 0), options.fuzziness)
+        if selection == options.selection:
+            options = max(_size_choices(options, free_sizes), key=trial.accuracy)
+        node_sets[selection] = trial.chosen
         settings.report(
             f"{selection}: {len(nodes)} nodes, Fisher's criterion {moments.criterion(weights):.3f}, "
-            f"accuracy {100 * tuner.accuracy(best):.1f}% on {len(kept)} of the fitting pages"
+            f"accuracy {100 * trial.accuracy(options):.1f}% on {len(kept)} of the fitting pages"
         )
     values = {field.name: getattr(options, field.name) for field in fields(PacketOptions)}
     fitted = PacketParameters(**values, genetic=node_sets["genetic"], ranking=node_sets["ranking"])
@@ -97,47 +99,32 @@ def _measure(grey: np.ndarray, truth: np.ndarray, moments: Moments, random: np.r
     moments.add(np.stack(columns, axis=1)[scored], labels[scored] == Label.TEXT.value)
 
 
-@dataclass(frozen=True)
+def _size_choices(options: PacketOptions, sizes: list[str]) -> list[PacketOptions]:
+    grid = product(*(_SIZES[size] for size in sizes))
+    return [apply_options(options, dict(zip(sizes, values, strict=True))) for values in grid]
+
+
 class _Trial:
-    options: PacketOptions
-    cut_range: tuple[float, float]
-
-
-class _Tuner:
-    """Finds the guard and filter sizes of best mean accuracy, by searching each in turn."""
+    """One set of nodes on pages of known truth: its guard, and its accuracy with any filter sizes."""
 
     def __init__(
         self,
         pages: list[tuple[np.ndarray, np.ndarray]],
         nodes: tuple[str, ...],
-        text_is_high: bool,
-        options: PacketOptions,
+        is_high: bool,
+        fuzziness: float,
     ) -> None:
-        self.text_is_high = text_is_high
-        self.features = [packet_feature_image(grey, nodes) for grey, _ in pages]
-        self.cuts = [cluster_cut(feature, options.fuzziness) for feature in self.features]
-        self.truths = [(truth == Label.TEXT.value, truth != NOT_SCORED) for _, truth in pages]
-        self._known: dict[_Trial, float] = {}
+        features = [packet_feature_image(grey, nodes) for grey, _ in pages]
+        cuts = [cluster_cut(feature, fuzziness) for feature in features]
+        self._truths = [(truth == Label.TEXT.value, truth != NOT_SCORED) for _, truth in pages]
+        mixed = [_LEAST_SHARE <= text[scored].mean() <= 1 - _LEAST_SHARE for text, scored in self._truths]
+        low, high = np.quantile(list(compress(cuts, mixed)) or cuts, _USUAL_CUTS).tolist()
+        self.chosen = NodeSet(nodes, is_high, (low, high))
+        self._masks = [text_side(*pair, (low, high), is_high) for pair in zip(features, cuts, strict=True)]
 
-    def search(self, options: PacketOptions, sizes: list[str]) -> _Trial:
-        lows, highs = (
-            np.quantile(self.cuts, shares).tolist()
-            for shares in (_CUT_QUANTILES, 1 - np.array(_CUT_QUANTILES))
-        )
-        grid = product(*(_SIZES[size] for size in sizes))
-        filters = [apply_options(options, dict(zip(sizes, values, strict=True))) for values in grid]
-        best = _Trial(options, (lows[0], highs[0]))
-        for _ in range(_SEARCH_ROUNDS):
-            best = max((_Trial(each, best.cut_range) for each in filters), key=self.accuracy)
-            best = max((_Trial(best.options, (low, best.cut_range[1])) for low in lows), key=self.accuracy)
-            best = max((_Trial(best.options, (best.cut_range[0], high)) for high in highs), key=self.accuracy)
-        return best
-
-    def accuracy(self, trial: _Trial) -> float:
-        if trial not in self._known:
-            shares = []
-            for feature, cut, (text, scored) in zip(self.features, self.cuts, self.truths, strict=True):
-                found = refine(text_side(feature, cut, trial.cut_range, self.text_is_high), trial.options)
-                shares.append(np.count_nonzero((found == text) & scored) / np.count_nonzero(scored))
-            self._known[trial] = float(np.mean(shares))
-        return self._known[trial]
+    def accuracy(self, options: PacketOptions) -> float:
+        shares = [
+            np.count_nonzero((refine(mask, options) == text) & scored) / np.count_nonzero(scored)
+            for mask, (text, scored) in zip(self._masks, self._truths, strict=True)
+        ]
+        return float(np.mean(shares))

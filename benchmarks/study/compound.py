@@ -1,0 +1,223 @@
+"""The Stanford report's coding experiments, and what the label map adds to our own JPEG coder.
+
+As in the report, a rate is that of an ideal coder with a codebook for each DCT coefficient.
+"""
+
+import io
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image, ImageOps
+
+import pagesieve
+from pagesieve import Label, Page, Segmentation, features
+from pagesieve._files import whole_file
+from pagesieve.compression.jpeg import encode_jpeg
+from pagesieve.features.dct import DCT_BASIS, JPEG_TABLE, LEVEL_SHIFT
+from pagesieve.features.pixel_blocks import split_blocks
+from pagesieve.segmentation import NOT_SCORED
+
+from .pages import PageSets, Sample
+from .tables import markdown
+from .typeset import typeset
+
+IMAGES = 5
+SCALES = (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 20)
+RATES = (0.5, 1.0, 1.5)
+TEXT_PAGES = (
+    ("STIXGeneral", 10),
+    ("DejaVuSerif", 9),
+    ("DejaVuSans", 8),
+    ("cmr10", 11),
+    ("DejaVuSansMono", 7),
+)
+CURVE_CLAIMS = {"Text": (19.0, "8"), "Pictures": (31.0, "4 to 6"), "Compound": (None, None)}
+LEAST_SHARE = 0.1  # Of text and of photo, for a page to count as compound.
+FLAG_RATE = 1 / 64  # One bit a block says which codebook it uses.
+UNIFORM_SCALE, TEXT_SCALE, PICTURE_SCALE = 1.5, 0.5, 20
+LIBJPEG_QUALITY = 30
+BALANCED = (65, 50)
+
+
+def tables(sets: PageSets) -> dict[str, str]:
+    curves = []
+    for title, points in rate_curves(sets).items():
+        levels = [np.median([np.interp(rate, *curve[::-1].T) for curve in points]) for rate in RATES]
+        slope = (levels[-1] - levels[0]) / (RATES[-1] - RATES[0])
+        curves.append([title, *levels, CURVE_CLAIMS[title][0], slope, CURVE_CLAIMS[title][1]])
+    header = ["Median PSNR, dB", *(f"{rate} bit" for rate in RATES), "Claim at 1 bit", "dB a bit", "Claim"]
+    groups = {"Articles": compound_pages(sets.articles), "Real": compound_pages(sets.dev)}
+    return {
+        "rate": markdown(header, curves),
+        "codebooks": markdown(
+            ["Bits a pixel", "Scale", "One codebook", "Two, and the flag", "Saving"],
+            [
+                [title, f"{scale:g}", *_codebook_rates(pages, scale)]
+                for title, pages in groups.items()
+                for scale in (0.1, 1)
+            ],
+        ),
+        "text-gain": markdown(
+            ["Pages", "Coding", "Bits a pixel", "Text, dB", "Photo, dB", "Text gain at equal rate, dB"],
+            [[title, *row] for title, pages in groups.items() for row in _text_gains(pages)],
+        ),
+        "jpeg": markdown(["Coder", "kB", "Text, dB", "Pictures, dB"], _jpeg_rows(sets)),
+    }
+
+
+def draw(sets: PageSets, target: Path) -> None:
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    for colour, (title, curves) in enumerate(rate_curves(sets).items()):
+        lines = axes.plot(*curves.T, color=f"C{colour}", linewidth=1, marker="osd"[colour], markersize=2.5)
+        lines[0].set_label(title)
+    axes.set(xlabel="Bits a pixel", ylabel="PSNR, dB", xlim=(0, 2.5), ylim=(15, 50))
+    axes.grid(alpha=0.3)
+    axes.legend()
+    with whole_file(target) as stream:
+        figure.savefig(stream, format="png", dpi=110, metadata={"Software": None})
+
+
+def compound_pages(samples: list[Sample]) -> list[Sample]:
+    def is_compound(sample: Sample) -> bool:
+        return min((sample.truth == label.value).mean() for label in (Label.TEXT, Label.PHOTO)) >= LEAST_SHARE
+
+    return [sample for sample in samples if is_compound(sample)][:IMAGES]
+
+
+@cache
+def rate_curves(sets: PageSets) -> dict[str, np.ndarray]:
+    """Return (rate, PSNR) by [image, scale] for each class, whose images share their codebooks."""
+    classes = {
+        "Text": [typeset(*font).page.grey for font in TEXT_PAGES],
+        "Pictures": [_resampled(path) for path in sets.materials.photos[:IMAGES]],
+        "Compound": [sample.page.grey for sample in compound_pages(sets.articles)],
+    }
+    curves = {}
+    for title, images in classes.items():
+        coders = [_Transform(image) for image in images]
+        curves[title] = np.empty((len(images), len(SCALES), 2))
+        for column, scale in enumerate(SCALES):
+            books = [_codebook(coder.quantized(scale)) for coder in coders]
+            pooled = np.sum(books, axis=0)
+            lengths = np.log2(pooled.sum(axis=-1, keepdims=True) / np.maximum(pooled, 1))
+            for row, (coder, book) in enumerate(zip(coders, books, strict=True)):
+                curves[title][row, column] = (book * lengths).sum() / book.sum(), _psnr(coder.errors(scale))
+    return curves
+
+
+class _Transform:
+    """The report's coder. A scale is one number, or an array that differs by block and by coefficient."""
+
+    def __init__(self, grey: np.ndarray) -> None:
+        self.pixels, self.spectra = split_blocks(grey), features.block_dct(grey)
+
+    def quantized(self, scale: float | np.ndarray) -> np.ndarray:
+        return features.quantize_dct(self.spectra / scale)
+
+    def errors(self, scale: float | np.ndarray) -> np.ndarray:
+        """Return each pixel's squared error, block by block."""
+        spectra = (self.quantized(scale) * JPEG_TABLE * scale).reshape(self.pixels.shape)
+        decoded = spectra @ np.kron(DCT_BASIS, DCT_BASIS).astype(np.float32) + LEVEL_SHIFT
+        return (decoded.round().clip(0, 255) - self.pixels) ** 2
+
+    def rate(self, scale: float | np.ndarray, text: np.ndarray | None = None) -> float:
+        """Return the bits a pixel with one codebook, or with a second for the text blocks."""
+        values = self.quantized(scale)
+        parts = [values] if text is None else [values[text], values[~text]]
+        bits = sum(
+            features.codebook_entropy(_codebook(part)).mean() * part.size for part in parts if part.size
+        )
+        return bits / values.size + (0 if text is None else FLAG_RATE)
+
+
+def _resampled(path: Path) -> np.ndarray:
+    """The photographs are JPEG files. On their own grid, a matching table would code them almost exactly."""
+    with Image.open(path) as image:
+        return np.asarray(ImageOps.scale(image.convert("L"), 0.7, Image.Resampling.LANCZOS))
+
+
+def _codebook(quantized: np.ndarray) -> np.ndarray:
+    return features.dct_codebook(quantized, largest=1024)
+
+
+def _psnr(squared_errors: np.ndarray) -> float:
+    return float(10 * np.log10(255**2 / squared_errors.mean(dtype=float)))
+
+
+def _text_blocks(labels: np.ndarray) -> np.ndarray:
+    return (split_blocks(labels) == Label.TEXT.value).any(axis=-1)
+
+
+def _codebook_rates(samples: list[Sample], scale: float) -> list[str]:
+    coders = [(_Transform(sample.page.grey), _text_blocks(sample.truth)) for sample in samples]
+    one, two = np.mean([(coder.rate(scale), coder.rate(scale, text)) for coder, text in coders], axis=0)
+    return [f"{rate:.2f}" for rate in (one, two, one - two)]
+
+
+def _text_gains(samples: list[Sample]) -> list[list[object]]:
+    results: dict[str, list[tuple[float, ...]]] = {}
+    for sample in samples:
+        coder, truth = _Transform(sample.page.grey), split_blocks(sample.truth)
+        text, photo = truth == Label.TEXT.value, truth == Label.PHOTO.value
+        uniform = np.array([(coder.rate(scale), _psnr(coder.errors(scale)[text])) for scale in SCALES[::-1]])
+        found = pagesieve.segment(sample.page, method="blocks:delta-very-horizontal").labels
+        for title, blocks, fine_dc in (
+            (f"{UNIFORM_SCALE} throughout", None, False),
+            ("0.5 and 20, true labels", _text_blocks(sample.truth), False),
+            ("The same, DC fine", _text_blocks(sample.truth), True),
+            ("0.5 and 20, `delta-very-horizontal`", _text_blocks(found), False),
+        ):
+            scale = np.full(
+                coder.spectra.shape, UNIFORM_SCALE if blocks is None else PICTURE_SCALE, np.float32
+            )
+            if blocks is not None:
+                scale[blocks] = TEXT_SCALE
+            if fine_dc:
+                scale[..., 0, 0] = TEXT_SCALE
+            rate, errors = coder.rate(scale, blocks), coder.errors(scale)
+            gain = _psnr(errors[text]) - np.interp(rate, *uniform.T)
+            results.setdefault(title, []).append((rate, _psnr(errors[text]), _psnr(errors[photo]), gain))
+    means = {title: np.mean(rows, axis=0) for title, rows in results.items()}
+    return [[title, f"{rate:.2f}", *rest] for title, (rate, *rest) in means.items()]
+
+
+def _jpeg_rows(sets: PageSets) -> list[list[object]]:
+    """Measure as ../shared/tools/fidelity.py does, with each page held to libjpeg's size."""
+    listed = {Path(line).stem for line in (sets.shared / "pages/compression-set.txt").read_text().split()}
+    results: dict[str, list[tuple[float, ...]]] = {}
+    for sample in (sample for sample in sets.dev if sample.name in listed):
+        page, truth, plain = (
+            Page(Image.fromarray(np.asarray(sample.page.image.convert("RGB")))),
+            sample.truth,
+            io.BytesIO(),
+        )
+        page.image.save(plain, "JPEG", quality=LIBJPEG_QUALITY, optimize=True)
+        files = {f"libjpeg, quality {LIBJPEG_QUALITY}": plain.getvalue()}
+        learned = pagesieve.segment(page).labels
+        for title, labels, qualities in (
+            ("Ours, with no map (all text)", np.ones_like(truth), BALANCED),
+            ("Ours, `learned`", learned, BALANCED),
+            ("Ours, true labels", np.where(truth == NOT_SCORED, 0, truth), BALANCED),
+            ("Ours, `learned`, pictures given up", learned, (90, 10)),
+        ):
+            files[title] = encode_jpeg(
+                page,
+                Segmentation(labels, title),
+                text_quality=qualities[0],
+                picture_quality=qualities[1],
+                max_bytes=plain.tell(),
+            )
+        text, pictures = truth == Label.TEXT.value, (truth >= Label.PHOTO.value) & (truth != NOT_SCORED)
+        for title, file in files.items():
+            decoded = Page(Image.open(io.BytesIO(file)).convert("RGB"))
+            of_text = _psnr((decoded.grey[text] - page.grey[text].astype(np.float32)) ** 2)
+            errors = (decoded.pixels[pictures] - page.pixels[pictures].astype(np.float32)) ** 2
+            of_pictures = _psnr(errors) if pictures.mean() >= 0.01 else np.nan
+            results.setdefault(title, []).append((len(file) / 1000, of_text, of_pictures))
+    return [
+        [title, round(sum(row[0] for row in rows)), *np.nanmean(rows, axis=0)[1:]]
+        for title, rows in results.items()
+    ]
