@@ -38,7 +38,8 @@ LEAST_SHARE = 0.1  # Of text and of photo, for a page to count as compound.
 FLAG_RATE = 1 / 64  # One bit a block says which codebook it uses.
 UNIFORM_SCALE, TEXT_SCALE, PICTURE_SCALE = 1.5, 0.5, 20
 LIBJPEG_QUALITY = 30
-BALANCED = (65, 50)
+BALANCED, PICTURES_GIVEN_UP = (65, 50), (90, 10)
+LEAST_PICTURE = 0.01  # The share of a page from which its pictures are measured.
 
 
 def tables(sets: PageSets) -> dict[str, str]:
@@ -201,7 +202,7 @@ def _jpeg_rows(sets: PageSets) -> list[list[object]]:
             ("Ours, with no map (all text)", np.ones_like(truth), BALANCED),
             ("Ours, `learned`", learned, BALANCED),
             ("Ours, true labels", np.where(truth == NOT_SCORED, 0, truth), BALANCED),
-            ("Ours, `learned`, pictures given up", learned, (90, 10)),
+            ("Ours, `learned`, pictures given up", learned, PICTURES_GIVEN_UP),
         ):
             files[title] = encode_jpeg(
                 page,
@@ -215,7 +216,7 @@ def _jpeg_rows(sets: PageSets) -> list[list[object]]:
             decoded = Page(Image.open(io.BytesIO(file)).convert("RGB"))
             of_text = _psnr((decoded.grey[text] - page.grey[text].astype(np.float32)) ** 2)
             errors = (decoded.pixels[pictures] - page.pixels[pictures].astype(np.float32)) ** 2
-            of_pictures = _psnr(errors) if pictures.mean() >= 0.01 else np.nan
+            of_pictures = _psnr(errors) if pictures.mean() >= LEAST_PICTURE else np.nan
             results.setdefault(title, []).append((len(file) / 1000, of_text, of_pictures))
     return [
         [title, round(sum(row[0] for row in rows)), *np.nanmean(rows, axis=0)[1:]]
