@@ -58,11 +58,7 @@ def _reporting_damage() -> Iterator[None]:
 
 @dataclass
 class _Slot:
-    """A place, and the sizes of what it may show, best first.
-
-    The versions wait on disk, at `offset` in the spool. Kept in memory while later pages are worked on,
-    they would scatter through the heap and pin several times their size.
-    """
+    """A place, and the sizes of what it may show, best first. The versions wait at `offset` in the spool."""
 
     place: NewPage | ReplacedImage
     sizes: list[int]
@@ -88,14 +84,14 @@ class _Document:
     def add_pages(self, records: Iterable[Record]) -> None:
         """Append the pages of an image file."""
         pdf = self._extended()
-        for record in records:
+        for offset, record in self._spooled(records):
             best = record.versions[0]
             if record.profile and record.profile not in self._profiles:
                 self._profiles[record.profile] = Stream(pdf, record.profile, N=1 if best.grey else 3)
             page = NewPage(pdf, (best.width, best.height), record.dpi, self._profiles.get(record.profile))
             if page.needs_user_unit:
                 self._version = max(self._version, _VERSION_WITH_USER_UNIT)
-            self._fill(page, record)
+            self._fill(page, record, offset)
 
     def add_pdf(self, path: str | os.PathLike[str], records: Iterable[Record]) -> None:
         """Append a PDF, with its scans replaced."""
@@ -146,23 +142,38 @@ class _Document:
 
     def _replace_scans(self, pdf: Pdf, source: Pdf, first_page: int, records: Iterable[Record]) -> None:
         pages = [page.obj for page in pdf.pages[first_page:]]
-        for record in records:
+        for offset, record in self._spooled(records):
             if record.versions and record.unit.image:
                 image = source.get_object(record.unit.image)
                 image = image if source is pdf else pdf.copy_foreign(image)
                 place = ReplacedImage(pdf, image, pages[record.unit.page - 1])
-                self._fill(place, record, int(image.Length) if record.note else None)
+                self._fill(place, record, offset, int(image.Length) if record.note else None)
 
-    def _fill(self, place: NewPage | ReplacedImage, record: Record, kept_size: int | None = None) -> None:
+    def _spooled(self, records: Iterable[Record]) -> Iterator[tuple[int, Record]]:
+        """Write all records to the spool, then yield each with its offset.
+
+        Whatever is kept in memory between one page's work and the next scatters through the heap, and
+        pins several times its size.
+        """
+        offsets = []
+        for record in records:
+            offsets.append(self._spool.seek(0, io.SEEK_END))
+            self._spool.write(record.to_bytes() + b"\n")
+        return ((offset, self._read(offset)) for offset in offsets)
+
+    def _read(self, offset: int) -> Record:
+        self._spool.seek(offset)
+        return Record.from_bytes(self._spool.readline())
+
+    def _fill(
+        self, place: NewPage | ReplacedImage, record: Record, offset: int, kept_size: int | None = None
+    ) -> None:
         """Plan to show the best version, unless an original of `kept_size` is better."""
         sizes = [size_in_file(version) for version in record.versions]
-        slot = _Slot(
-            place, sizes if kept_size is None else [kept_size, *sizes], self._spool.seek(0, io.SEEK_END)
-        )
-        self._spool.write(record.to_bytes() + b"\n")
+        slot = _Slot(place, sizes if kept_size is None else [kept_size, *sizes], offset)
         self._slots.append(slot)
         if kept_size is None:
-            self._pending[slot.offset] = slot
+            self._pending[offset] = slot
 
     def _step_down(self, excess: int) -> bool:
         """Plan to save about `excess` bytes, lowering all pages by one step before any by two."""
@@ -176,8 +187,7 @@ class _Document:
 
     def _show_pending(self) -> None:
         for slot in self._pending.values():
-            self._spool.seek(slot.offset)
-            slot.place.show(Record.from_bytes(self._spool.readline()).versions[slot.level - len(slot.sizes)])
+            slot.place.show(self._read(slot.offset).versions[slot.level - len(slot.sizes)])
             self._is_changed = True
         self._pending.clear()
 
