@@ -5,7 +5,9 @@ from PIL import Image
 
 from pagesieve import Label
 from pagesieve.features.block_statistics import block_statistics
+from pagesieve.features.reduction import Working, box_reduce
 from pagesieve.methods.learned.boundaries import enlarge, pixel_labels
+from pagesieve.methods.learned.decisions import settle
 from pagesieve.methods.learned.rectangles import square_photographs
 
 
@@ -43,13 +45,32 @@ def test_enlarging_matches_plain_indexing(step):
     )
 
 
-@pytest.mark.parametrize("box", [(101, 131, 397, 353), (0, 0, 397, 353), (101, 131, 600, 480)])
-def test_a_rectangle_is_found_to_the_pixel(box):
+@pytest.mark.parametrize(
+    "boxes",
+    [
+        [(101, 131, 397, 353)],
+        [(0, 0, 397, 353)],
+        [(101, 131, 600, 480)],
+        [(50, 31, 551, 230), (50, 245, 280, 440), (295, 245, 551, 440)],
+    ],
+)
+def test_rectangles_are_found_to_the_pixel(boxes):
     truth = np.zeros((480, 600), bool)
-    truth[box[1] : box[3], box[0] : box[2]] = True
+    for left, top, right, bottom in boxes:
+        truth[top:bottom, left:right] = True
     pixels = np.where(truth, np.random.default_rng(0).integers(0, 200, truth.shape), 250).astype(np.uint8)
-    blocks = np.uint8(truth[12::24, 12::24] * Label.PHOTO)
+    image = Image.fromarray(pixels)
+    blocks = np.uint8((truth.reshape(20, 24, 25, 24).mean(axis=(1, 3)) > 0.3) * Label.PHOTO)
     fine = blocks.repeat(8, 0).repeat(8, 1)
     labels = enlarge(fine, (3, 3), truth.shape)
-    square_photographs(labels, fine, blocks, Image.fromarray(pixels), (3, 3))
+    square_photographs(labels, fine, blocks, image, Working(*box_reduce(image, 3, 3), (3, 3)))
     assert np.array_equal(labels == Label.PHOTO, truth)
+
+
+def test_doubtful_specks_and_spurs_go_and_sure_ones_stay():
+    photo = np.zeros((12, 20), np.float32)
+    photo[2:8, 2:8], photo[4, 8:14], photo[10, 2], photo[10, 18] = 0.6, 0.6, 0.6, 0.95
+    blocks = settle(np.stack([1 - photo, 0 * photo, photo, 0 * photo]))[1]
+    expected = photo > 0
+    expected[4, 9:] = expected[10, 2] = False
+    assert np.array_equal(blocks == Label.PHOTO, expected)

@@ -15,7 +15,8 @@ EXAMPLE = ROOT / "examples/page.jpg"
 
 
 def part(name):
-    library("torch"), library("onnx")
+    library("onnx")
+    library("torch").set_num_threads(1)  # More crawl when another process holds a core.
     return library(f"pagesieve.training.fitting.learned.{name}")
 
 

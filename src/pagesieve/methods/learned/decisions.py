@@ -10,6 +10,8 @@ from ...segmentation import Label
 
 # Losing text is worse than keeping some paper with it.
 TEXT_FAVOUR = 1.0
+# In blocks. A thinner picture is dropped, unless the network is sure of it.
+THINNEST_PHOTO, THINNEST_GRAPHIC, SURE = 4, 2, 0.85
 # Grey levels. A page whose darkest and lightest pixels differ by no more shows nothing.
 BLANK_RANGE = 3
 _DARKEST, _LIGHTEST = FAMILIES["tone"][2:]
@@ -33,9 +35,20 @@ def settle(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     picture = scores[Label.PHOTO] + scores[Label.GRAPHIC]
     is_picture = picture > np.maximum(scores[Label.BACKGROUND], scores[Label.TEXT])
     is_photo = _is_photo(scores[Label.PHOTO] - scores[Label.GRAPHIC], is_picture)
+    kept = _has_body(is_picture & is_photo, THINNEST_PHOTO) | _has_body(
+        is_picture & ~is_photo, THINNEST_GRAPHIC
+    )
+    picture[is_picture & ~kept & (picture < SURE)] = 0
+    is_picture &= picture > 0
     scores[Label.PHOTO], scores[Label.GRAPHIC] = picture * is_photo, picture * ~is_photo
     is_text = scores[Label.TEXT] > scores[Label.BACKGROUND]
     return scores, np.where(is_picture, np.uint8(Label.GRAPHIC) - is_photo, is_text)
+
+
+def _has_body(mask: np.ndarray, side: int) -> np.ndarray:
+    """Return the blocks in or beside a square of the mask, which leaves out specks and spurs."""
+    body = cv2.erode(mask.view(np.uint8), np.ones((side, side), np.uint8), anchor=(0, 0))
+    return cv2.dilate(body, np.ones((side + 2, side + 2), np.uint8), anchor=(side, side)).view(bool)
 
 
 def _is_photo(lead: np.ndarray, is_picture: np.ndarray) -> np.ndarray:

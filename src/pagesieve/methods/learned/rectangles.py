@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import cv2
 import numpy as np
 from PIL import Image
 
 from ...features.block_statistics import BLOCK
+from ...features.reduction import Working
 from ...segmentation import Label
 
 _PHOTO = int(Label.PHOTO)
-SMALLEST_SIDE = 3  # Blocks.
+SMALLEST_SIDE = 20  # Working pixels.
 LEAST_FILL = 0.75  # Of its box, for a photograph to be tried as a rectangle.
 REACH = 12  # Working pixels either side of the rough edge.
 SAMPLES = 96  # Places along an edge that are looked at.
@@ -20,38 +22,67 @@ FULL_STEP = (
     12  # Grey levels. A larger step is no more of an edge, so a pale sky counts as much as a dark coat.
 )
 LEAST_STRAIGHTNESS = 0.3
+OUTSIDE_WEIGHT = 0.85
 
 
 def square_photographs(
-    labels: np.ndarray, fine: np.ndarray, blocks: np.ndarray, image: Image.Image, step: tuple[float, float]
+    labels: np.ndarray, fine: np.ndarray, blocks: np.ndarray, image: Image.Image, working: Working
 ) -> None:
     """Correct `labels` in place. `fine` and `blocks` are the same map at the working size and by blocks."""
-    boxes = cv2.connectedComponentsWithStats((blocks == _PHOTO).view(np.uint8), connectivity=4)[2][1:]
+    reach = math.ceil(REACH * working.step[0]), math.ceil(REACH * working.step[1])
     found = []
-    for left, top, width, height, area in boxes.tolist():
-        if min(width, height) < SMALLEST_SIDE or area < LEAST_FILL * width * height:
-            continue
-        x, y = max(0, left - 1) * BLOCK, max(0, top - 1) * BLOCK
-        mask = fine[y : (top + height + 1) * BLOCK, x : (left + width + 1) * BLOCK]
-        (x0, x1), (y0, y1) = _rough_span(mask[::BLOCK]), _rough_span(mask[:, ::BLOCK].T)
-        rough = [
-            round(v) for v in ((x + x0) * step[0], (y + y0) * step[1], (x + x1) * step[0], (y + y1) * step[1])
-        ]
-        rough[2:] = min(rough[2], image.width), min(rough[3], image.height)
-        if rough[2] <= rough[0] or rough[3] <= rough[1]:
-            continue
-        reach = math.ceil(REACH * step[0]), math.ceil(REACH * step[1])
+    for outline in _candidates(fine, blocks, working.luma):
+        rough = [min(round(at * working.step[i % 2]), image.size[i % 2]) for i, at in enumerate(outline)]
         edges = [_straight_edge(image, rough, side, reach[side % 2]) for side in range(4)]
         # One side may be lost, where a white sky meets white paper.
         if edges.count(None) <= 1:
             box = [guess if edge is None else edge for guess, edge in zip(rough, edges, strict=True)]
             if box[0] < box[2] and box[1] < box[3]:
-                found.append((box, rough, reach))
+                found.append((box, rough))
     # Clear all before painting any, so that close neighbours do not cut into each other.
-    for box, rough, reach in found:
+    for box, rough in found:
         _clear_fringe(labels, box, rough, reach)
-    for box, _, reach in found:
+    for box, _ in found:
         _paint(labels, box, reach)
+
+
+def _candidates(fine: np.ndarray, blocks: np.ndarray, luma: np.ndarray) -> Iterator[list[int]]:
+    """Yield the rough box, in working pixels, of each photograph that nearly fills it."""
+    boxes = cv2.connectedComponentsWithStats((blocks == _PHOTO).view(np.uint8), connectivity=4)[2][1:]
+    for left, top, width, height, _ in boxes.tolist():
+        x, y = max(0, left * BLOCK - BLOCK // 2), max(0, top * BLOCK - BLOCK // 2)
+        area = np.s_[y : (top + height) * BLOCK + BLOCK // 2, x : (left + width) * BLOCK + BLOCK // 2]
+        yield from _pieces(fine[area], luma[area], x, y)
+
+
+def _pieces(fine: np.ndarray, luma: np.ndarray, x: int, y: int) -> Iterator[list[int]]:
+    if min(fine.shape) < SMALLEST_SIDE:
+        return
+    if cut := _gutter(luma):
+        yield from _pieces(fine[:cut], luma[:cut], x, y)
+        yield from _pieces(fine[cut:], luma[cut:], x, y + cut)
+    elif cut := _gutter(luma.T):
+        yield from _pieces(fine[:, :cut], luma[:, :cut], x, y)
+        yield from _pieces(fine[:, cut:], luma[:, cut:], x + cut, y)
+    else:
+        (left, right), (top, bottom) = _rough_span(fine[::BLOCK]), _rough_span(fine[:, ::BLOCK].T)
+        inside = fine[top:bottom:4, left:right:4]
+        if min(right - left, bottom - top) >= SMALLEST_SIDE and (inside == _PHOTO).mean() >= LEAST_FILL:
+            yield [x + left, y + top, x + right, y + bottom]
+
+
+def _gutter(luma: np.ndarray) -> int:
+    """Return the middle row of a strip of paper between two photographs, or 0."""
+    samples = np.ascontiguousarray(luma[:, :: max(1, luma.shape[1] // SAMPLES)].T)
+    darkest, lightest = samples.min(axis=0), samples.max(axis=0)
+    plain = lightest - darkest <= FULL_STEP
+    plain[:SMALLEST_SIDE] = plain[-SMALLEST_SIDE:] = False
+    for start, stop in np.flatnonzero(plain[1:] != plain[:-1]).reshape(-1, 2) + 1:
+        if 2 <= stop - start <= 2 * REACH:
+            beside = np.abs(samples[:, [start - 2, stop + 1]] - np.int16(darkest[start])) > FULL_STEP
+            if beside.mean(axis=0).min() > LEAST_STRAIGHTNESS:
+                return int(start + stop) // 2
+    return 0
 
 
 def _rough_span(lines: np.ndarray) -> tuple[int, int]:
@@ -81,7 +112,7 @@ def _straight_edge(image: Image.Image, rough: list[int], side: int, reach: int) 
         return border
     # The edge has calm outside it, unlike a line of the picture or of its halftone screen.
     padded = np.r_[strength, [strength[-1]] * 3]
-    score = strength - 0.7 * np.maximum(padded[1:-2] * 0.5, (padded[2:-1] + padded[3:]) / 2)
+    score = strength - OUTSIDE_WEIGHT * np.maximum(padded[1:-2] * 0.5, (padded[2:-1] + padded[3:]) / 2)
     best = int(np.argmax(score * (1 - 0.5 * np.abs(places - rough[side]) / reach)))
     return int(places[best]) if score[best] >= LEAST_STRAIGHTNESS else border
 
