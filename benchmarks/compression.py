@@ -2,6 +2,7 @@
 
 python benchmarks/compression.py            the table over the compression set, and time a page
 python benchmarks/compression.py --ocr      the same with words_kept; Tesseract takes several minutes
+python benchmarks/compression.py --others   the table over 12 other dev pages, which no setting was tried on
 python benchmarks/compression.py --memory   peak memory for 50 and 500 pages (Linux)
 """
 
@@ -49,9 +50,17 @@ def pillow_size(path: Path) -> int:
     return file.tell()
 
 
-def compress_set(folder: Path, suffix: str, preset: str) -> float:
-    """Return the mean seconds from file to file, once the kernels and the model are loaded."""
+def page_names(others: bool) -> list[str]:
     names = (SHARED / "pages" / "compression-set.txt").read_text().split()
+    pages = (
+        f"{path.parent.name}/{path.name}" for path in sorted(PAGES.glob("*/*")) if ".truth" not in path.name
+    )
+    rest = [name for name in pages if name not in names and not name.startswith("old-newspapers")]  # Bilevel.
+    return rest[:: -(-len(rest) // len(names))] if others else names
+
+
+def compress_set(names: list[str], folder: Path, suffix: str, preset: str) -> float:
+    """Return the mean seconds from file to file, once the kernels and the model are loaded."""
     seconds = []
     for name in [names[-1], *names]:
         budget = pillow_size(PAGES / name) if suffix == ".jpg" else None
@@ -71,10 +80,11 @@ def cell(measure: str, value: float | None, goal: float | None) -> str:
     return f"{text} ({'goal' if is_met else 'MISSES'} {goal})"
 
 
-def print_fidelity(scratch: Path, ocr: bool) -> None:
+def print_fidelity(scratch: Path, ocr: bool, others: bool) -> None:
     print("| | kB | text_psnr | picture_psnr | words_kept | s a page |\n|---|---|---|---|---|---|")
     for number, (title, (suffix, preset, goals)) in enumerate(ROWS.items()):
-        seconds = compress_set(folder := scratch / str(number), suffix, preset)
+        seconds = compress_set(page_names(others), folder := scratch / str(number), suffix, preset)
+        goals = (None,) * len(goals) if others else goals
         command = [
             sys.executable,
             SHARED / "tools" / "fidelity.py",
@@ -121,13 +131,14 @@ def print_memory(scratch: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--ocr", action="store_true")
+    parser.add_argument("--others", action="store_true")
     parser.add_argument("--memory", action="store_true")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         if arguments.memory:
             print_memory(Path(scratch))
         else:
-            print_fidelity(Path(scratch), arguments.ocr)
+            print_fidelity(Path(scratch), arguments.ocr, arguments.others)
 
 
 if __name__ == "__main__":
