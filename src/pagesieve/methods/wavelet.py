@@ -36,18 +36,18 @@ class WaveletParameters(SharedParameters):
     sub_block_split: Share = 0.6
 
     # The thetas, for each size of sample, as both features depend on it.
-    block_chi_square_low: NonNegative = 2.0
-    block_chi_square_high: NonNegative = 8.0
-    block_discreteness_low: Share = 0.4
-    block_discreteness_high: Share = 0.7
-    sub_block_chi_square_low: NonNegative = 2.0
-    sub_block_chi_square_high: NonNegative = 8.0
-    sub_block_discreteness_low: Share = 0.6
-    sub_block_discreteness_high: Share = 0.9
-    merged_chi_square_low: NonNegative = 2.0
-    merged_chi_square_high: NonNegative = 8.0
-    merged_discreteness_low: Share = 0.2
-    merged_discreteness_high: Share = 0.6
+    block_chi_square_low: NonNegative = 1.5
+    block_chi_square_high: NonNegative = 6.0
+    block_discreteness_low: Share = 0.15
+    block_discreteness_high: Share = 0.5
+    sub_block_chi_square_low: NonNegative = 1.5
+    sub_block_chi_square_high: NonNegative = 6.0
+    sub_block_discreteness_low: Share = 0.3
+    sub_block_discreteness_high: Share = 0.7
+    merged_chi_square_low: NonNegative = 1.5
+    merged_chi_square_high: NonNegative = 6.0
+    merged_discreteness_low: Share = 0.1
+    merged_discreteness_high: Share = 0.5
 
     def __post_init__(self) -> None:
         for sample in SAMPLES:

@@ -28,7 +28,8 @@ class SharedParameters:
     # A block is flat up to a deviation of flat_deviation + flat_noise * the page's noise. Papers: 0.
     flat_deviation: Grey = 0.5
     flat_noise: NoiseMultiple = 2.0
-    # The histograms' bin_radius, over the page's noise.
+    # A bin reaches bin_radius + bin_noise * the page's noise either side; the first is for JPEG ringing.
+    bin_radius: Annotated[int, Between(0, 255)] = 0
     bin_noise: NoiseMultiple = 2.0
     valley: Share = 0.05
     peak_radius: Annotated[int, Between(0, 510)] = 0

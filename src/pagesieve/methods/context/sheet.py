@@ -68,7 +68,7 @@ class Sheet:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return chi-square and L of each block, alone or merged with its neighbours that are not flat."""
         settings: dict[str, Any] = {
-            "bin_radius": round(parameters.bin_noise * self._noise),
+            "bin_radius": parameters.bin_radius + round(parameters.bin_noise * self._noise),
             "valley": parameters.valley,
             "peak_radius": parameters.peak_radius,
             "min_concentration": parameters.min_concentration,
