@@ -67,7 +67,9 @@ def test_the_intermediate_map_is_undetermined_where_classes_meet(method):
     page = np.hstack([text(256, 144), photo(256, 240)])
     page[:, 128:192][np.random.default_rng(0).random((256, 64)) < 0.2] = 255
     options = {"photo_chi_square": 0.5, "text_discreteness": 0.7, "graph_discreteness": 0.7}
-    first = pagesieve.intermediate_map(page, method=method, options=options if method == "multiscale" else {})
+    model = ROOT / "tests" / "stored" / f"{method}-v1.json"
+    options = options if method == "multiscale" else {}
+    first = pagesieve.intermediate_map(page, method=method, model=model, options=options)
     assert first.shape == page.shape
     assert (first[:, 128:192] == 255).any()
     assert (first[:, :128] == Label.TEXT).mean() > 0.8 and (first[:, 192:] == Label.PHOTO).mean() > 0.8
