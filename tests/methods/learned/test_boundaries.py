@@ -70,7 +70,28 @@ def test_rectangles_are_found_to_the_pixel(boxes):
 def test_doubtful_specks_and_spurs_go_and_sure_ones_stay():
     photo = np.zeros((12, 20), np.float32)
     photo[2:8, 2:8], photo[4, 8:14], photo[10, 2], photo[10, 18] = 0.6, 0.6, 0.6, 0.95
-    blocks = settle(np.stack([1 - photo, 0 * photo, photo, 0 * photo]))[1]
+    blocks = settle(np.stack([1 - photo, 0 * photo, photo, 0 * photo]), np.zeros((32, 12, 20), np.uint8))[1]
     expected = photo > 0
     expected[4, 9:] = expected[10, 2] = False
     assert np.array_equal(blocks == Label.PHOTO, expected)
+
+
+def test_text_needs_some_ink():
+    text, luma = np.zeros((6, 12), np.float32), np.full((48, 96), 250, np.uint8)
+    text[1:5, 1:5], text[1:5, 7:11], luma[20, 20] = 0.9, 0.9, 240
+    statistics = block_statistics(luma, np.full((12, 24, 2), 128, np.uint8))
+    blocks = settle(np.stack([1 - text, text, 0 * text, 0 * text]), statistics)[1]
+    assert blocks[1:5, 1:5].all()
+    assert not blocks[:, 6:].any()
+
+
+def test_a_tower_against_a_white_sky_is_not_cut_off():
+    truth = np.zeros((480, 600), bool)
+    truth[150:440, 48:552], truth[48:150, 264:336] = True, True
+    pixels = np.full(truth.shape, 250, np.uint8)
+    pixels[240:][truth[240:]] = pixels[48:240, 264:336] = 90
+    image, blocks = Image.fromarray(pixels), np.uint8(truth[12::24, 12::24] * Label.PHOTO)
+    fine = blocks.repeat(8, 0).repeat(8, 1)
+    labels = enlarge(fine, (3, 3), truth.shape)
+    square_photographs(labels, fine, blocks, image, Working(*box_reduce(image, 3, 3), (3, 3)))
+    assert (labels[truth] == Label.PHOTO).all()

@@ -33,7 +33,7 @@ def _segment(name: str, model: Model, page: Page) -> Segmentation:
     if is_blank(statistics):
         return Segmentation(np.zeros(page.shape, np.uint8), name, page.dpi)
     probabilities = softmax(model.logits(statistics))
-    scores, blocks = settle(probabilities)
+    scores, blocks = settle(probabilities, statistics)
     fine = pixel_labels(scores, blocks, statistics, working.luma)
     labels = enlarge(fine, working.step, page.shape)
     square_photographs(labels, fine, blocks, page.image, working)

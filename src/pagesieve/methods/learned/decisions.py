@@ -8,13 +8,12 @@ import numpy as np
 from ...features.block_statistics import FAMILIES
 from ...segmentation import Label
 
-# Losing text is worse than keeping some paper with it.
-TEXT_FAVOUR = 1.0
 # In blocks. A thinner picture is dropped, unless the network is sure of it.
 THINNEST_PHOTO, THINNEST_GRAPHIC, SURE = 4, 2, 0.85
-# Grey levels. A page whose darkest and lightest pixels differ by no more shows nothing.
+# Grey levels. An area whose darkest and lightest pixels differ by no more shows nothing.
 BLANK_RANGE = 3
 _DARKEST, _LIGHTEST = FAMILIES["tone"][2:]
+_COLOUR_SPREAD = FAMILIES["colour"][2]
 
 
 def is_blank(statistics: np.ndarray) -> bool:
@@ -27,10 +26,10 @@ def softmax(logits: np.ndarray) -> np.ndarray:
     return powers / powers.sum(axis=0)
 
 
-def settle(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def settle(probabilities: np.ndarray, statistics: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each label's score in each block, and the label that wins."""
     scores = probabilities.copy()
-    scores[Label.TEXT] *= TEXT_FAVOUR
+    scores[Label.TEXT][_is_inkless_text(probabilities, statistics)] = 0
     # Doubt about a picture's kind is no doubt that it is a picture.
     picture = scores[Label.PHOTO] + scores[Label.GRAPHIC]
     is_picture = picture > np.maximum(scores[Label.BACKGROUND], scores[Label.TEXT])
@@ -43,6 +42,15 @@ def settle(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     scores[Label.PHOTO], scores[Label.GRAPHIC] = picture * is_photo, picture * ~is_photo
     is_text = scores[Label.TEXT] > scores[Label.BACKGROUND]
     return scores, np.where(is_picture, np.uint8(Label.GRAPHIC) - is_photo, is_text)
+
+
+def _is_inkless_text(probabilities: np.ndarray, statistics: np.ndarray) -> np.ndarray:
+    """Find the patches of supposed text in which nothing shows: a bare panel may pass for a table."""
+    is_text = probabilities[Label.TEXT] > np.maximum(probabilities[Label.BACKGROUND], 1 / 3)
+    patches: np.ndarray = cv2.connectedComponents(is_text.view(np.uint8))[1]
+    marked = statistics[_LIGHTEST] - statistics[_DARKEST] > BLANK_RANGE
+    marked |= statistics[_COLOUR_SPREAD] > BLANK_RANGE
+    return is_text & (np.bincount(patches.ravel(), marked.ravel()) == 0)[patches]
 
 
 def _has_body(mask: np.ndarray, side: int) -> np.ndarray:

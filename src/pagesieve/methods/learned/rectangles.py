@@ -13,6 +13,8 @@ from ...features.block_statistics import BLOCK
 from ...features.reduction import Working
 from ...segmentation import Label
 
+Box = list[int]  # Left, top, right, bottom.
+
 _PHOTO = int(Label.PHOTO)
 SMALLEST_SIDE = 20  # Working pixels.
 LEAST_FILL = 0.75  # Of its box, for a photograph to be tried as a rectangle.
@@ -22,6 +24,7 @@ FULL_STEP = (
     12  # Grey levels. A larger step is no more of an edge, so a pale sky counts as much as a dark coat.
 )
 LEAST_STRAIGHTNESS = 0.3
+GUTTER_CONTRAST = 0.6  # The share of each bank of a gutter that must stand out from it.
 OUTSIDE_WEIGHT = 0.85
 
 
@@ -31,23 +34,27 @@ def square_photographs(
     """Correct `labels` in place. `fine` and `blocks` are the same map at the working size and by blocks."""
     reach = math.ceil(REACH * working.step[0]), math.ceil(REACH * working.step[1])
     found = []
-    for outline in _candidates(fine, blocks, working.luma):
-        rough = [min(round(at * working.step[i % 2]), image.size[i % 2]) for i, at in enumerate(outline)]
+    for outlines in _candidates(fine, blocks, working.luma):
+        rough, extent = (
+            [min(round(at * working.step[i % 2]), image.size[i % 2]) for i, at in enumerate(outline)]
+            for outline in outlines
+        )
         edges = [_straight_edge(image, rough, side, reach[side % 2]) for side in range(4)]
-        # One side may be lost, where a white sky meets white paper.
+        # One side may be lost, where a white sky meets white paper. Nothing is cut off on that side.
         if edges.count(None) <= 1:
-            box = [guess if edge is None else edge for guess, edge in zip(rough, edges, strict=True)]
+            box = [far if edge is None else edge for far, edge in zip(extent, edges, strict=True)]
+            rims = [0 if edge is None else reach[side % 2] for side, edge in enumerate(edges)]
             if box[0] < box[2] and box[1] < box[3]:
-                found.append((box, rough))
+                found.append((box, rough, rims))
     # Clear all before painting any, so that close neighbours do not cut into each other.
-    for box, rough in found:
+    for box, rough, _ in found:
         _clear_fringe(labels, box, rough, reach)
-    for box, _ in found:
-        _paint(labels, box, reach)
+    for box, _, rims in found:
+        _paint(labels, box, rims)
 
 
-def _candidates(fine: np.ndarray, blocks: np.ndarray, luma: np.ndarray) -> Iterator[list[int]]:
-    """Yield the rough box, in working pixels, of each photograph that nearly fills it."""
+def _candidates(fine: np.ndarray, blocks: np.ndarray, luma: np.ndarray) -> Iterator[tuple[Box, Box]]:
+    """Yield the rough box of each photograph that nearly fills it, and its extent, in working pixels."""
     boxes = cv2.connectedComponentsWithStats((blocks == _PHOTO).view(np.uint8), connectivity=4)[2][1:]
     for left, top, width, height, _ in boxes.tolist():
         x, y = max(0, left * BLOCK - BLOCK // 2), max(0, top * BLOCK - BLOCK // 2)
@@ -55,7 +62,7 @@ def _candidates(fine: np.ndarray, blocks: np.ndarray, luma: np.ndarray) -> Itera
         yield from _pieces(fine[area], luma[area], x, y)
 
 
-def _pieces(fine: np.ndarray, luma: np.ndarray, x: int, y: int) -> Iterator[list[int]]:
+def _pieces(fine: np.ndarray, luma: np.ndarray, x: int, y: int) -> Iterator[tuple[Box, Box]]:
     if min(fine.shape) < SMALLEST_SIDE:
         return
     if cut := _gutter(luma):
@@ -68,7 +75,9 @@ def _pieces(fine: np.ndarray, luma: np.ndarray, x: int, y: int) -> Iterator[list
         (left, right), (top, bottom) = _rough_span(fine[::BLOCK]), _rough_span(fine[:, ::BLOCK].T)
         inside = fine[top:bottom:4, left:right:4]
         if min(right - left, bottom - top) >= SMALLEST_SIDE and (inside == _PHOTO).mean() >= LEAST_FILL:
-            yield [x + left, y + top, x + right, y + bottom]
+            far_x, far_y, width, height = cv2.boundingRect((fine == _PHOTO).view(np.uint8))
+            far_x, far_y = x + far_x, y + far_y
+            yield [x + left, y + top, x + right, y + bottom], [far_x, far_y, far_x + width, far_y + height]
 
 
 def _gutter(luma: np.ndarray) -> int:
@@ -80,7 +89,7 @@ def _gutter(luma: np.ndarray) -> int:
     for start, stop in np.flatnonzero(plain[1:] != plain[:-1]).reshape(-1, 2) + 1:
         if 2 <= stop - start <= 2 * REACH:
             beside = np.abs(samples[:, [start - 2, stop + 1]] - np.int16(darkest[start])) > FULL_STEP
-            if beside.mean(axis=0).min() > LEAST_STRAIGHTNESS:
+            if beside.mean(axis=0).min() > GUTTER_CONTRAST:
                 return int(start + stop) // 2
     return 0
 
@@ -92,7 +101,7 @@ def _rough_span(lines: np.ndarray) -> tuple[int, int]:
     return int(inside[0]), int(inside[-1]) + 1
 
 
-def _straight_edge(image: Image.Image, rough: list[int], side: int, reach: int) -> int | None:
+def _straight_edge(image: Image.Image, rough: Box, side: int, reach: int) -> int | None:
     """Find the line near one side (left, top, right, bottom) across which the pixels change all along."""
     axis, outward = side % 2, 1 if side >= 2 else -1
     limit = image.size[axis]
@@ -117,22 +126,25 @@ def _straight_edge(image: Image.Image, rough: list[int], side: int, reach: int) 
     return int(places[best]) if score[best] >= LEAST_STRAIGHTNESS else border
 
 
-def _clear_fringe(labels: np.ndarray, box: list[int], rough: list[int], reach: tuple[int, int]) -> None:
+def _clear_fringe(labels: np.ndarray, box: Box, rough: Box, reach: tuple[int, int]) -> None:
     left, top = (max(0, min(box[axis], rough[axis]) - reach[axis] // 2) for axis in (0, 1))
     right, bottom = (max(box[axis + 2], rough[axis + 2]) + reach[axis] // 2 for axis in (0, 1))
     for fringe in _frame(labels, [left, top, right, bottom], box):
         fringe[fringe == _PHOTO] = Label.BACKGROUND
 
 
-def _paint(labels: np.ndarray, box: list[int], reach: tuple[int, int]) -> None:
-    """Make the rim photo. Further in, text printed over the photograph stays."""
-    left, top = min(box[0] + reach[0], box[2]), min(box[1] + reach[1], box[3])
-    core = [left, top, max(left, box[2] - reach[0]), max(top, box[3] - reach[1])]
+def _paint(labels: np.ndarray, box: Box, rims: list[int]) -> None:
+    """Make the rim and any holes photo. Further in, text printed over the photograph stays."""
+    left, top = min(box[0] + rims[0], box[2]), min(box[1] + rims[1], box[3])
+    core = [left, top, max(left, box[2] - rims[2]), max(top, box[3] - rims[3])]
     for rim in _frame(labels, box, core):
         rim[:] = _PHOTO
+    inside = labels[core[1] : core[3], core[0] : core[2]]
+    if inside.min(initial=_PHOTO) == Label.BACKGROUND:
+        inside[inside == Label.BACKGROUND.value] = _PHOTO
 
 
-def _frame(labels: np.ndarray, outer: list[int], inner: list[int]) -> list[np.ndarray]:
+def _frame(labels: np.ndarray, outer: Box, inner: Box) -> list[np.ndarray]:
     """Return four views that cover what lies in the outer box and not in the inner one."""
     across, down = slice(outer[0], outer[2]), slice(inner[1], inner[3])
     return [
