@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from .._jit import kernel
+from .._jit import inlined, kernel
 
 WORKING_SIDE = 1024
 CHROMA_STEP = 4
@@ -105,18 +105,24 @@ def box_reduce(image: Image.Image, across: int, down: int) -> tuple[np.ndarray, 
     return luma, chroma
 
 
-@kernel
+@inlined
 def _sum_rows(strip: np.ndarray, top: int, count: int, sums: np.ndarray) -> None:
-    row = strip[top]
-    for x in range(len(sums)):
-        sums[x] = row[x]
-    for y in range(top + 1, top + count):
+    """Sum `count` rows. The first three, which is all at 300 dpi, take a single pass."""
+    row, done = strip[top], 3 if count >= 3 else 1
+    if done == 3:
+        second, third = strip[top + 1], strip[top + 2]
+        for x in range(len(sums)):
+            sums[x] = row[x] + second[x] + third[x]
+    else:
+        for x in range(len(sums)):
+            sums[x] = row[x]
+    for y in range(top + done, top + count):
         row = strip[y]
         for x in range(len(sums)):
             sums[x] += row[x]
 
 
-@kernel
+@inlined
 def _sum_runs(values: np.ndarray, count: int, sums: np.ndarray) -> None:
     """Sum each run of `count` values. The usual counts are spelt out, so that their loops vectorise."""
     if count == 1:

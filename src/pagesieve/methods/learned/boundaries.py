@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._jit import kernel
+from ..._jit import inlined, kernel
 from ...features.block_statistics import BLOCK, FAMILIES
 from ...segmentation import Label
 
@@ -90,7 +90,7 @@ def _paper_near(blocks: np.ndarray, statistics: np.ndarray, row: int, column: in
     return tone, least + PAPER_MARGIN
 
 
-@kernel
+@inlined
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     for x in range(len(target)):
         target[x] = source[x]
