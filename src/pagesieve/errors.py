@@ -51,6 +51,11 @@ def missing_extra(purpose: str, extra: str, source: str | os.PathLike[str] | Non
     )
 
 
+def unreadable_model(path: str | os.PathLike[str], error: OSError) -> ModelError:
+    """Build the error for a model file that the system will not open."""
+    return ModelError(f"cannot be read ({error.strerror})", "check the model's path", path)
+
+
 def printable(text: str) -> str:
     """Escape control characters, so that a file name cannot break a line or drive a terminal."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

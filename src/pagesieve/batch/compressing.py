@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from .._files import refuse_overwriting
-from ..compression.options import CompressOptions
+from ..compression.options import KIND_OF_SUFFIX, CompressOptions
 from ..errors import UsageError
 from ..reading import is_folder
 from ..reading.folders import natural_path_key
@@ -26,7 +26,6 @@ from .names import Folder
 from .pages import PageJob, page_stamp, run_pages
 from .run import Batch, Settings, Tally, digest, open_batch
 
-_KIND_OF_SUFFIX = {".pdf": "pdf", ".jpg": "jpeg", ".jpeg": "jpeg"}
 _LAYER_ENDINGS = r"-\d{4,}(?:-\d+)?\.[a-z0-9-]+\.(?:png|jpg)"
 _SHARED_SPOOL = ".pagesieve-progress"
 # These cannot change a result, or are in every stamp already.
@@ -55,7 +54,7 @@ class Output:
         suffix = PurePosixPath(name).suffix
         if given.endswith(("/", os.sep)) or is_folder(location) or suffix.lower() not in SUFFIXES:
             return Output(location, kind or "pdf", ".jpg" if kind == "jpeg" else ".pdf", None, layers, log)
-        if (named := _KIND_OF_SUFFIX.get(suffix.lower())) is None:
+        if (named := KIND_OF_SUFFIX.get(suffix.lower())) is None:
             raise UsageError(
                 "is of a kind that is not written", "end it in .pdf or .jpg, or give a folder", given
             )

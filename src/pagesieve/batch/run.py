@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import pagesieve
 
-from ..errors import ModelError, OutputError, PagesieveError, printable
+from ..errors import OutputError, PagesieveError, printable, unreadable_model
 from ..methods import find_method, load_method
 from ..reading.folders import natural_key
 from ..reading.options import ReadOptions
@@ -71,9 +71,7 @@ class MethodChoice:
             with Path(self.model).open("rb") as stream:
                 return [self.name, self.options, hashlib.file_digest(stream, "sha256").hexdigest()]
         except OSError as error:
-            raise ModelError(
-                f"cannot be read ({error.strerror})", "check the model's path", self.model
-            ) from error
+            raise unreadable_model(self.model, error) from error
 
 
 @dataclass(frozen=True)

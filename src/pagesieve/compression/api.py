@@ -14,11 +14,10 @@ from ..reading import is_folder
 from ..reading.document import open_document
 from ..reading.folders import empty_folder, files_in
 from ..reading.options import DEFAULT_MAX_PIXELS
-from .options import CompressOptions
+from .options import KIND_OF_SUFFIX, CompressOptions
 from .records import Record, Unit
 from .steps import assemble, compress_unit, list_units
 
-_KIND_OF_SUFFIX = {".pdf": "pdf", ".jpg": "jpeg", ".jpeg": "jpeg"}
 _log = logging.getLogger("pagesieve")
 
 
@@ -86,7 +85,7 @@ def compress(
     ...     pagesieve.compress(scan, scan.with_suffix(".pdf"), preset="small") < 2000
     True
     """
-    if (kind := _KIND_OF_SUFFIX.get(Path(target).suffix.lower())) is None:
+    if (kind := KIND_OF_SUFFIX.get(Path(target).suffix.lower())) is None:
         raise UsageError("is neither a PDF's nor a JPEG's name", "end it in .pdf or .jpg", target)
     settings = CompressOptions(
         to=kind,

@@ -12,6 +12,7 @@ from ..methods import DEFAULT_METHOD, find_method
 from ..reading.options import DEFAULT_MAX_PIXELS, ReadOptions
 
 PRESET_NAMES = ("small", "balanced", "high")
+KIND_OF_SUFFIX = {".pdf": "pdf", ".jpg": "jpeg", ".jpeg": "jpeg"}
 MASK_CODECS = ("jbig2", "g4")
 OUTPUT_KINDS = ("pdf", "jpeg")
 _BEST_QUALITY = 100

@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import ModelError, UsageError
+from ..errors import UsageError, unreadable_model
 
 if TYPE_CHECKING:
     from ..page import Page
@@ -85,7 +85,7 @@ def load_method(
     try:
         status = Path(model).stat()
     except OSError as error:
-        raise ModelError(f"cannot be read ({error.strerror})", "check the model's path", model) from error
+        raise unreadable_model(model, error) from error
     return _load(name, Path(model), (status.st_ino, status.st_size, status.st_mtime_ns), settings)
 
 

@@ -19,7 +19,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from .._files import whole_file
-from ..errors import ModelError, UsageError
+from ..errors import ModelError, UsageError, unreadable_model
 
 FORMAT = "pagesieve-model"
 VERSION = 1
@@ -61,7 +61,7 @@ def read_model(kind: type[Parameters], method: str, path: Path) -> Parameters:
         with path.open("rb") as stream:
             document = json.loads(stream.read(_MAX_FILE_BYTES))
     except OSError as error:
-        raise ModelError(f"cannot be read ({error.strerror})", "check the model's path", path) from error
+        raise unreadable_model(path, error) from error
     except (ValueError, RecursionError) as error:
         where = f" (line {error.lineno}: {error.msg})" if isinstance(error, json.JSONDecodeError) else ""
         raise ModelError(f"is damaged, or is not a JSON model file{where}", remedy, path) from error

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import onnxruntime
 
-from ...errors import ModelError
+from ...errors import ModelError, unreadable_model
 from ...models.store import FORMAT
 from ...segmentation import Label
 
@@ -40,7 +40,7 @@ class Model:
             with path.open("rb") as stream:
                 content = stream.read(min(os.fstat(stream.fileno()).st_size, _LARGEST_FILE))
         except OSError as error:
-            raise ModelError(f"cannot be read ({error.strerror})", "check the model's path", path) from error
+            raise unreadable_model(path, error) from error
         if content != sealed(content[:-_SEAL_BYTES]):
             raise ModelError("is damaged, or is not a model for the learned method", remedy, path)
         options = onnxruntime.SessionOptions()

@@ -20,9 +20,8 @@ SMALLEST_SIDE = 20  # Working pixels.
 LEAST_FILL = 0.75  # Of its box, for a photograph to be tried as a rectangle.
 REACH = 12  # Working pixels either side of the rough edge.
 SAMPLES = 96  # Places along an edge that are looked at.
-FULL_STEP = (
-    12  # Grey levels. A larger step is no more of an edge, so a pale sky counts as much as a dark coat.
-)
+# Grey levels. A larger step is no more of an edge, so a pale sky counts as much as a dark coat.
+FULL_STEP = 12
 LEAST_STRAIGHTNESS = 0.3
 GUTTER_CONTRAST = 0.6  # The share of each bank of a gutter that must stand out from it.
 OUTSIDE_WEIGHT = 0.85
