@@ -46,8 +46,9 @@ class Round(NamedTuple):
     rate: float
     emphasis: str
     ink: float
-    # The share of the first weights mixed in before the round, since a fast round forgets printed pages.
+    # The share of an earlier round's weights mixed in first, since a short round forgets printed pages.
     pull_back: float = 0
+    towards_round: int = 0
 
 
 PRINTED = Generated(
@@ -71,6 +72,11 @@ AWKWARD = Generated(
 )
 FIGURES = Generated(
     "figures", {"paper": 6, "plate": 1, "clipping": 2, "book": 1}, {"fit": range(400_000, 400_500)}
+)
+ILLUSTRATED = Generated(
+    "illustrated",
+    {"flyer": 7, "worksheet": 5, "bulletin": 5, "almanac": 3},
+    {"fit": range(500_000, 501_400), "validation": range(830_000, 830_100)},
 )
 # Sources with exact or rare labels count for more, and those with coarse labels for less.
 REAL_EMPHASIS = "old-newspapers:2.5,french-prints:0.6"
@@ -98,10 +104,16 @@ ROUNDS = (
         ink=2,
         pull_back=0.25,
     ),
+    Round(
+        (ILLUSTRATED,),
+        steps=26_000,
+        rate=0.0003,
+        emphasis="printed:2,figures:1.5,illustrated:1.5,everyday:1.2,awkward:0.9,arxiv:3.5,old-books:3",
+        ink=3,
+        pull_back=0.5,
+        towards_round=2,
+    ),
 )
-# The last round errs least, and the one before loses least text. The shipped weights are their mean,
-# which has the least sum of the two measures on the validation pages.
-LAST_BLEND = 0.5
 
 
 def split_of(index: int, period: int) -> str:
@@ -189,7 +201,7 @@ def train(work: Path, number: int, start: Path) -> Path:
         settings = f"steps={plan.steps}", f"rate={plan.rate}", f"ink={plan.ink}", f"emphasis={emphasis}"
         options, unfinished = [f"--option={setting}" for setting in settings], work / "unfinished.onnx"
         if plan.pull_back:
-            start = blend(start, work / "round-0.onnx", plan.pull_back, work)
+            start = blend(start, work / f"round-{plan.towards_round}.onnx", plan.pull_back, work)
         run("train", *folders, "-o", unfinished, "--start-from", start, "--seed", number, *options)
         unfinished.rename(model)
     return model
@@ -213,7 +225,6 @@ def main() -> None:
     model.write_bytes(subprocess.check_output(["git", "show", FIRST_WEIGHTS], cwd=ROOT))
     for number in range(1, len(ROUNDS) + 1):
         model = train(arguments.work, number, model)
-    model = blend(model, arguments.work / f"round-{len(ROUNDS) - 1}.onnx", LAST_BLEND, arguments.work)
     run("evaluate", arguments.work / "validation", "--model", model)
     shutil.copyfile(model, arguments.output)
 

@@ -46,6 +46,8 @@ def generate_page(
         genre.draw(sheet, style)
     else:
         lay_out(sheet, genre, style, unit)
+    if genre.finish:
+        genre.finish(sheet, style)
     pixels, truth = (
         print_and_scan(dice, sheet.pixels, sheet.truth) if scanned else (sheet.pixels, sheet.truth)
     )

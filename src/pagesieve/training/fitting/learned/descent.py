@@ -23,6 +23,8 @@ CROPS = ((96, 80), (108, 71), (112, 68), (87, 88))
 CLASS_WEIGHTS = (1.0, 1.0, 1.2, 1.3, 1.25, 2.5)
 # Losing a block of ink costs this many times as much as losing the blank between lines.
 INK_WEIGHT = 2.0
+# A picture that is lost counts once, however small, so blocks with little picture round them weigh more.
+SMALL_PICTURE_WEIGHT, SMALL_PICTURE_REACH = 2.2, 15  # At most; and in blocks.
 INK_RANGE = 36  # Grey levels within a block that show ink, even pencil or print in a shadow.
 PHOTOGRAPHED = 0.22  # The share of crops that are seen through a camera.
 MOSTLY_PHOTO = 0.6  # Of a page.
@@ -87,6 +89,14 @@ def loss_of(
     weights = batch.shares * torch.tensor(class_weights)[:, None, None]
     has_ink = batch.statistics[:, _LIGHTEST] - batch.statistics[:, _DARKEST] > INK_RANGE
     weights[:, Label.TEXT] *= torch.where(has_ink, ink_weight, 1.0)
+    pictures = batch.shares[:, Label.PHOTO : GAP].sum(1, keepdim=True)
+    around = torch.nn.functional.avg_pool2d(
+        pictures, (SMALL_PICTURE_REACH, 1), 1, (SMALL_PICTURE_REACH // 2, 0)
+    )
+    around = torch.nn.functional.avg_pool2d(
+        around, (1, SMALL_PICTURE_REACH), 1, (0, SMALL_PICTURE_REACH // 2)
+    )
+    weights[:, Label.PHOTO : GAP] *= 1 + (SMALL_PICTURE_WEIGHT - 1) * (1 - 2 * around).clamp(min=0)
     return -(weights * logs).sum() / weights[:, 0].numel()
 
 

@@ -2,8 +2,9 @@
 
 from .everyday import EVERYDAY
 from .genre import Genre
+from .illustrated import ILLUSTRATED
 from .printed import PRINTED
 
 __all__ = ["GENRES", "Genre"]
 
-GENRES = PRINTED | EVERYDAY
+GENRES = PRINTED | EVERYDAY | ILLUSTRATED

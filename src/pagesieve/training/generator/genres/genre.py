@@ -20,6 +20,7 @@ class Genre:
     """Sizes are in thousandths of the page's long side; the other floats are probabilities or weights.
 
     A page is laid out in columns of `blocks`, unless the genre has its own way to `draw` it.
+    `finish` adds to the page after either.
     """
 
     frequency: float
@@ -37,3 +38,4 @@ class Genre:
     scanned: float = 0.3
     slack: float = 0.12
     draw: Callable[[Sheet, Style], None] | None = None
+    finish: Callable[[Sheet, Style], None] | None = None
