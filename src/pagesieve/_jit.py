@@ -1,4 +1,4 @@
-"""The decorator for every Numba kernel."""
+"""The decorators for every Numba kernel."""
 
 from __future__ import annotations
 
@@ -8,29 +8,40 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# These spare the compiler work. Not all are public, so each is given only to a Numba that knows it.
+_NO_C_CALLER, _NO_PYTHON_CALLER, _NO_ALLOCATION = (
+    {name: value} if hasattr(getattr(options, "DefaultOptions", None), name) else {}
+    for name, value in (("no_cfunc_wrapper", True), ("no_cpython_wrapper", True), ("_nrt", False))
+)
 
 
 def kernel(function: Function, **more: bool) -> Function:
     """Compile on first use, without the GIL, and keep the result on disk where that is possible."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", **more}
+    flags: dict[str, Any] = {"nogil": True, "error_model": "numpy", **_NO_C_CALLER, **more}
     with suppress(ImportError, AttributeError, TypeError):  # Numba's private classes may change.
         from ._kernel_cache import KernelCache
 
-        compiled: Any = numba.njit(**options)(function)
+        compiled: Any = numba.njit(**flags)(function)
         compiled._cache = KernelCache(function)
         return cast(Function, compiled)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **flags)(function))
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**flags)(function))
+
+
+def lean(function: Function) -> Function:
+    """A kernel that makes and returns no array, and so compiles in about half the time."""
+    return kernel(function, **_NO_ALLOCATION)
 
 
 def inlined(function: Function) -> Function:
-    """A kernel so short that calling it from another would cost as much as its work."""
-    return kernel(function, forceinline=True)
+    """A lean kernel for other kernels alone, so short that calling it would cost as much as its work."""
+    return kernel(function, forceinline=True, **_NO_ALLOCATION, **_NO_PYTHON_CALLER)
 
 
 class _Announcer(event.Listener):

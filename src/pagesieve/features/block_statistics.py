@@ -5,9 +5,10 @@ Model files depend on these channels and their order: a change here needs a new 
 
 from __future__ import annotations
 
+import cv2
 import numpy as np
 
-from .._jit import inlined, kernel
+from .._jit import lean
 from .reduction import NEUTRAL
 
 BLOCK = 8
@@ -23,170 +24,116 @@ FAMILIES = {
 INSIDE = 31  # Always 255, so that the network can tell the page from the padding round it.
 CHANNELS = 32
 
-_TONE, _HAAR, _GRADIENTS, _LEVELS, _RULES, _PROFILES, _COLOUR = (family[0] for family in FAMILIES.values())
 _FLAT, _SHARP = 2, 96  # Limits on the sum of a 2x2 cell's absolute differences across and down.
-# Blocks are laid side by side as the lanes of a tile, so every inner loop below is one vector operation.
-_LANES = 64
-F = np.float32
+_PIXELS, _CELLS = BLOCK**2, BLOCK**2 // 4
+_BAND = 1 << 14  # Blocks. So many stay in the processor's cache.
+_F = np.float32
+
+# Square roots give faint print as many steps as black print. The gains bring each to about a byte's range.
+_DEVIATION_GAIN, _DETAIL_GAIN, _RULE_GAIN = _F(512), _F(12), _F(255)
+_PROFILE_RANGE, _PROFILE_KNEE = _F(160), _F(40)
+_EXTREME_PARTS = 8  # A pixel is near an extreme within one such part of the block's range.
+_SPREAD_GAIN = 3
+_HALVES_UP = 2**-15  # OpenCV would round them to even.
 
 
 def block_statistics(luma: np.ndarray, chroma: np.ndarray) -> np.ndarray:
     """Return uint8 statistics of shape (CHANNELS, rows, columns). Partial blocks repeat their last pixels."""
-    height, width = luma.shape
-    features = np.empty((CHANNELS, -(-height // BLOCK), -(-width // BLOCK)), np.uint8)
-    _describe_page(np.ascontiguousarray(luma), np.ascontiguousarray(chroma), features)
-    return features
+    rows, columns = (-(-side // BLOCK) for side in luma.shape)
+    features = np.empty((CHANNELS, rows * columns), np.uint8)
+    step = max(1, _BAND // columns)
+    for top in range(0, rows, step):
+        pixels = _by_place(luma[top * BLOCK : (top + step) * BLOCK])
+        _describe(pixels, features[:, top * columns : (top + step) * columns])
+    features[FAMILIES["colour"]] = _colour(chroma, rows, columns).reshape(-1, rows * columns)
+    features[INSIDE] = 255
+    return features.reshape(CHANNELS, rows, columns)
 
 
-@kernel
-def _describe_page(luma: np.ndarray, chroma: np.ndarray, features: np.ndarray) -> None:
-    height, width = luma.shape
-    columns = features.shape[2]
-    band = np.zeros((BLOCK, -(-columns // _LANES) * _LANES * BLOCK), np.uint8)
-    tile, sums = np.empty((BLOCK * BLOCK, _LANES), F), np.empty((BLOCK * BLOCK, _LANES), F)
-    found = np.empty((_COLOUR, _LANES), F)
-    for row in range(features.shape[1]):
-        for y in range(BLOCK):
-            source, target = luma[min(row * BLOCK + y, height - 1)], band[y]
-            for x in range(width):
-                target[x] = source[x]
-            for x in range(width, columns * BLOCK):
-                target[x] = source[width - 1]
-        for first in range(0, columns, _LANES):
-            for y in range(BLOCK):
-                _spread_row(band[y, first * BLOCK :], tile[y * BLOCK :])
-            found.fill(0)
-            _tone(tile, found)
-            _rules(tile, sums, found)
-            _details(tile, sums, found)
-            _compand(found)
-            for channel in range(_COLOUR):
-                values, target = found[channel], features[channel, row, first:]
-                for lane in range(min(_LANES, columns - first)):
-                    target[lane] = np.int32(min(max(values[lane], F(0)), F(255)) + F(0.5))
-        _colour(chroma[2 * row], chroma[min(2 * row + 1, len(chroma) - 1)], features, row)
+def _by_place(luma: np.ndarray) -> np.ndarray:
+    """Return pixels by [x, y, block]. With the blocks side by side, each step is one long vector operation."""
+    padded = cv2.copyMakeBorder(luma, 0, -len(luma) % BLOCK, 0, -luma.shape[1] % BLOCK, cv2.BORDER_REPLICATE)
+    lines = padded.view(np.uint64).reshape(len(padded) // BLOCK, BLOCK, -1).swapaxes(0, 1).copy()
+    return cv2.transpose(lines.view(np.uint8).reshape(-1, BLOCK)).reshape(BLOCK, BLOCK, -1)
 
 
-@inlined
-def _spread_row(pixels: np.ndarray, tile: np.ndarray) -> None:
-    words = pixels.view(np.uint64)  # One block's row of eight pixels, the first in the low byte.
-    for x in range(BLOCK):
-        shift = np.uint64(8 * x)
-        for lane in range(_LANES):
-            tile[x, lane] = np.int32((words[lane] >> shift) & np.uint64(255))
+def _describe(pixels: np.ndarray, features: np.ndarray) -> None:
+    """Fill in every family but colour."""
+    flat = pixels.reshape(_PIXELS, -1)
+    cells, fine = _haar(pixels.astype(np.int16))
+    quarters, middle = _haar(cells)
+    total, coarse = _haar(quarters)
+    mean, low, high = total[0, 0] / _F(_PIXELS), flat.min(axis=0), flat.max(axis=0)
+    _add_squares(flat, squares := np.zeros(len(mean), _F))
+    deviation = np.sqrt(np.abs(squares / _F(_PIXELS) - mean * mean))
+    details = np.concatenate([level.sum(axis=1, dtype=np.int16) for level in (fine, middle, coarse)])
+    profiles = np.concatenate([cells.sum(axis=axis, dtype=np.int16) for axis in (0, 1)]) / _F(_CELLS) - mean
+    families = {
+        "tone": (mean, np.sqrt(deviation * _DEVIATION_GAIN), low, high),
+        "haar": np.sqrt(details * _DETAIL_GAIN),
+        "gradients": _gradients(fine[0], fine[1]),
+        "levels": _levels(flat, low, high, mean - deviation),
+        "rules": np.sqrt(_rules(pixels) * _RULE_GAIN),
+        "profiles": NEUTRAL + profiles * _PROFILE_RANGE / (np.abs(profiles) + _PROFILE_KNEE),
+    }
+    for name, values in families.items():
+        channels = features[FAMILIES[name].start : FAMILIES[name].stop]
+        channels[:] = cv2.convertScaleAbs(np.asarray(values, _F), beta=_HALVES_UP)
 
 
-@inlined
-def _tone(tile: np.ndarray, found: np.ndarray) -> None:
-    mean, deviation, low, high = found[_TONE], found[_TONE + 1], found[_TONE + 2], found[_TONE + 3]
-    extreme, active = found[_LEVELS], found[_LEVELS + 1]
-    low.fill(255)
-    for pixel in range(BLOCK * BLOCK):
-        for lane in range(_LANES):
-            value = tile[pixel, lane]
-            mean[lane] += value
-            deviation[lane] += value * value
-            low[lane], high[lane] = min(low[lane], value), max(high[lane], value)
-    for lane in range(_LANES):
-        mean[lane] /= F(64)
-        deviation[lane] = np.sqrt(max(F(0), deviation[lane] / F(64) - mean[lane] * mean[lane]))
-    for pixel in range(BLOCK * BLOCK):
-        for lane in range(_LANES):
-            value = tile[pixel, lane]
-            near = min(value - low[lane], high[lane] - value) * F(8) <= high[lane] - low[lane]
-            extreme[lane] += F(4) if near else F(0)
-            active[lane] += F(8) if value + F(1) < mean[lane] - deviation[lane] else F(0)
+@lean
+def _add_squares(flat: np.ndarray, squares: np.ndarray) -> None:
+    for place in range(len(flat)):
+        for block in range(len(squares)):
+            squares[block] += _F(flat[place, block]) * _F(flat[place, block])
 
 
-@inlined
-def _rules(tile: np.ndarray, scratch: np.ndarray, found: np.ndarray) -> None:
-    weakest = scratch[0]
-    for direction in range(2):
-        along, over = (1, BLOCK) if direction == 0 else (BLOCK, 1)
-        strongest = found[_RULES + direction]
-        for line in range(BLOCK - 1):
-            weakest.fill(255)
-            for step in range(BLOCK):
-                before, after = tile[line * over + step * along], tile[(line + 1) * over + step * along]
-                for lane in range(_LANES):
-                    weakest[lane] = min(weakest[lane], abs(after[lane] - before[lane]))
-            for lane in range(_LANES):
-                strongest[lane] = max(strongest[lane], weakest[lane])
+def _haar(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the sums of 2x2 cells, and the sizes of their details by [direction, cell, block]."""
+    left, right = values[::2], values[1::2]
+    total, change = left + right, left - right
+    details = np.empty((3, *total[:, ::2].shape), np.int16)
+    np.add(change[:, ::2], change[:, 1::2], out=details[0])
+    np.subtract(total[:, ::2], total[:, 1::2], out=details[1])
+    np.subtract(change[:, ::2], change[:, 1::2], out=details[2])
+    return total[:, ::2] + total[:, 1::2], np.abs(details, out=details).reshape(3, -1, values.shape[2])
 
 
-@inlined
-def _details(tile: np.ndarray, sums: np.ndarray, found: np.ndarray) -> None:
-    """Three Haar levels. Each leaves its sums in the first rows of `tile`, for the next."""
-    for level in range(3):
-        side = BLOCK >> (level + 1)
-        for cell in range(side * side):
-            y, x = divmod(cell, side)
-            at = 4 * side * y + 2 * x
-            _haar_cell(tile[at], tile[at + 1], tile[at + 2 * side], tile[at + 2 * side + 1], sums)
-            for direction in range(3):
-                _add(found[_HAAR + 3 * level + direction], sums[1 + direction])
-            if level == 0:
-                _gradient_cell(sums[1], sums[2], found)
-                _add(found[_PROFILES + y], sums[0])
-                _add(found[_PROFILES + 4 + x], sums[0])
-            for lane in range(_LANES):
-                tile[cell, lane] = sums[0, lane]
+def _gradients(across: np.ndarray, down: np.ndarray) -> tuple[np.ndarray, ...]:
+    strength = across + down
+    lean, total = (each.sum(axis=0, dtype=np.int16) for each in (np.abs(across - down), strength))
+    cardinal = lean * (_F(255) / (total + _F(_CELLS)))
+    return _share(strength <= _FLAT), _share(strength >= _SHARP), cardinal
 
 
-@inlined
-def _add(total: np.ndarray, values: np.ndarray) -> None:
-    for lane in range(_LANES):
-        total[lane] += values[lane]
+def _levels(flat: np.ndarray, low: np.ndarray, high: np.ndarray, dark: np.ndarray) -> tuple[np.ndarray, ...]:
+    near = (high - low) // _EXTREME_PARTS
+    is_extreme = flat <= low + near
+    is_extreme |= flat >= high - near
+    is_active = flat < np.ceil(np.maximum(dark - 1, 0)).astype(np.uint8)
+    return _share(is_extreme), 2 * _share(is_active)  # No more than half are ever active.
 
 
-@inlined
-def _haar_cell(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, sums: np.ndarray) -> None:
-    total, across, down, diagonal = sums[0], sums[1], sums[2], sums[3]
-    for lane in range(_LANES):
-        total[lane] = a[lane] + b[lane] + c[lane] + d[lane]
-        down[lane] = abs(a[lane] + b[lane] - c[lane] - d[lane])
-    for lane in range(_LANES):
-        across[lane] = abs(a[lane] - b[lane] + c[lane] - d[lane])
-        diagonal[lane] = abs(a[lane] - b[lane] - c[lane] + d[lane])
+def _share(flags: np.ndarray) -> np.ndarray:
+    """Return 256 where all of a block's flags are set."""
+    return flags.view(np.uint8).sum(axis=0, dtype=np.uint8) * _F(256 / len(flags))
 
 
-@inlined
-def _gradient_cell(across: np.ndarray, down: np.ndarray, found: np.ndarray) -> None:
-    flat, sharp, cardinal = found[_GRADIENTS], found[_GRADIENTS + 1], found[_GRADIENTS + 2]
-    for lane in range(_LANES):
-        strength = across[lane] + down[lane]
-        flat[lane] += F(16) if strength <= F(_FLAT) else F(0)
-        sharp[lane] += F(16) if strength >= F(_SHARP) else F(0)
-        cardinal[lane] += abs(across[lane] - down[lane])
+def _rules(pixels: np.ndarray) -> np.ndarray:
+    rows = pixels.reshape(_PIXELS, -1)
+    down = np.empty_like(rows)  # The last of each line compares with the next line, and is left out.
+    cv2.absdiff(rows[1:], rows[:-1], dst=down[:-1])
+    across = cv2.absdiff(rows[BLOCK:], rows[:-BLOCK]).reshape(BLOCK - 1, BLOCK, -1)
+    weakest = down.reshape(pixels.shape)[:, :-1].min(axis=0), across.min(axis=1)
+    return np.max(weakest, axis=1)
 
 
-@inlined
-def _compand(found: np.ndarray) -> None:
-    """Scale to bytes. Square roots give faint print as many steps as black print."""
-    for lane in range(_LANES):
-        found[_GRADIENTS + 2, lane] *= F(255) / (found[_HAAR, lane] + found[_HAAR + 1, lane] + F(16))
-        found[_TONE + 1, lane] = np.sqrt(found[_TONE + 1, lane] * F(512))
-    for channel in range(_HAAR, _GRADIENTS):
-        for lane in range(_LANES):
-            found[channel, lane] = np.sqrt(found[channel, lane] * F(12))
-    for channel in range(_RULES, _PROFILES):
-        for lane in range(_LANES):
-            found[channel, lane] = np.sqrt(found[channel, lane] * F(255))
-    for channel in range(_PROFILES, _COLOUR):
-        for lane in range(_LANES):
-            offset = found[channel, lane] / F(16) - found[_TONE, lane]
-            found[channel, lane] = F(128) + offset * F(160) / (abs(offset) + F(40))
-
-
-@kernel
-def _colour(upper: np.ndarray, lower: np.ndarray, features: np.ndarray, row: int) -> None:
-    for column in range(features.shape[2]):
-        left, right, spread = 2 * column, min(2 * column + 1, len(upper) - 1), 0
-        for axis in range(2):
-            a, b = np.int32(upper[left, axis]), np.int32(upper[right, axis])
-            c, d = np.int32(lower[left, axis]), np.int32(lower[right, axis])
-            mean = NEUTRAL + (a + b + c + d - 4 * NEUTRAL) // 2  # Doubled, as page colours are mostly weak.
-            features[_COLOUR + axis, row, column] = min(max(mean, 0), 255)
-            spread += int(max(a, b, c, d) - min(a, b, c, d))
-        features[_COLOUR + 2, row, column] = min(3 * spread, 255)
-        features[INSIDE, row, column] = 255
+def _colour(chroma: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    below, beside = 2 * rows - len(chroma), 2 * columns - chroma.shape[1]
+    padded = cv2.copyMakeBorder(chroma, 0, below, 0, beside, cv2.BORDER_REPLICATE)
+    corners = np.ascontiguousarray(padded.reshape(rows, 2, columns, 2, 2).transpose(1, 3, 4, 0, 2), np.int16)
+    corners = corners.reshape(4, 2, rows, columns)
+    # Doubled, as page colours are mostly weak.
+    means = NEUTRAL + (corners.sum(axis=0, dtype=np.int16) - 4 * NEUTRAL) // 2
+    spread = _SPREAD_GAIN * np.ptp(corners, axis=0).sum(axis=0, dtype=np.int16, keepdims=True)
+    return np.concatenate([means, spread]).clip(0, 255)

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from .._jit import inlined, kernel
+from .._jit import inlined, lean
 from .._pillow import strip_copier
 
 WORKING_SIDE = 1024
@@ -22,6 +22,8 @@ _MOST_ENLARGEMENT = 3
 _LARGEST_FACTOR = 16
 # A strip of this many pixels stays in the processor's cache between the copy and the sums.
 _STRIP_PIXELS = 1 << 16
+_RED_AND_BLUE, _GREEN = 0x00FF00FF, 0xFF00  # Of a pixel's four bytes.
+_LOW_HALF = 0xFFFF
 
 
 class Working(NamedTuple):
@@ -89,84 +91,78 @@ def box_reduce(image: Image.Image, across: int, down: int) -> tuple[np.ndarray, 
     rows = CHROMA_STEP * max(1, _STRIP_PIXELS // (image.width * down * CHROMA_STEP))
     strip = np.empty((rows * down, image.width * (4 if colour else 1)), np.uint8)
     fill_strip = strip_copier(image, strip)
+    sums = np.zeros((3, image.width), np.uint32 if colour else np.uint16)
+    pixels = strip.view(np.uint32) if colour else strip
     for top in range(0, height, rows):
         fill_strip(top * down)
         if colour:
-            _reduce_colour(strip, across, down, luma[top : top + rows], chroma[top // CHROMA_STEP :])
+            _reduce_colour(pixels, across, down, luma[top : top + rows], chroma[top // CHROMA_STEP :], sums)
             continue
-        if image.mode == "1":
-            cv2.threshold(
-                strip, 0, 255, cv2.THRESH_BINARY, dst=strip
-            )  # Pillow keeps white as any non-zero byte.
-        _reduce_grey(strip, across, down, luma[top : top + rows])
+        if image.mode == "1":  # Pillow keeps white as any non-zero byte.
+            cv2.threshold(strip, 0, 255, cv2.THRESH_BINARY, dst=strip)
+        _reduce_grey(strip, across, down, luma[top : top + rows], sums)
     return luma, chroma
 
 
 @inlined
-def _sum_rows(strip: np.ndarray, top: int, count: int, sums: np.ndarray) -> None:
-    """Sum `count` rows. The first three, which is all at 300 dpi, take a single pass."""
-    row, done = strip[top], 3 if count >= 3 else 1
-    if done == 3:
-        second, third = strip[top + 1], strip[top + 2]
-        for x in range(len(sums)):
-            sums[x] = row[x] + second[x] + third[x]
-    else:
-        for x in range(len(sums)):
-            sums[x] = row[x]
-    for y in range(top + done, top + count):
-        row = strip[y]
-        for x in range(len(sums)):
-            sums[x] += row[x]
-
-
-@inlined
-def _sum_runs(values: np.ndarray, count: int, sums: np.ndarray) -> None:
-    """Sum each run of `count` values. The usual counts are spelt out, so that their loops vectorise."""
-    if count == 1:
-        for x in range(len(sums)):
-            sums[x] = values[x]
-    elif count == 2:
-        for x in range(len(sums)):
+def _average_runs(values: np.ndarray, count: int, scale: float, sums: np.ndarray, means: np.ndarray) -> None:
+    """Sum and scale each run of `count` values. The usual counts are spelt out, so that they vectorise."""
+    if count == 2:
+        for x in range(len(means)):
             sums[x] = values[2 * x] + values[2 * x + 1]
     elif count == 3:
-        for x in range(len(sums)):
+        for x in range(len(means)):
             sums[x] = values[3 * x] + values[3 * x + 1] + values[3 * x + 2]
     else:
-        for x in range(len(sums)):
-            total = values[count * x]
-            for offset in range(1, count):
-                total += values[np.uint64(count * x + offset)]
-            sums[x] = total
+        for x in range(len(means)):
+            sums[x] = values[np.uint64(count * x)]
+        for offset in range(1, count):
+            for x in range(len(means)):
+                sums[x] += values[np.uint64(count * x + offset)]
+    for x in range(len(means)):
+        means[x] = np.int32(np.float32(np.int32(sums[x])) * scale + np.float32(0.5))
 
 
-@kernel
-def _reduce_grey(strip: np.ndarray, across: int, down: int, luma: np.ndarray) -> None:
-    columns, boxes = np.empty(strip.shape[1], np.uint16), np.empty(luma.shape[1], np.uint16)
+@lean
+def _reduce_grey(strip: np.ndarray, across: int, down: int, luma: np.ndarray, sums: np.ndarray) -> None:
+    columns = sums[0]
+    for y in range(len(luma)):
+        for x in range(len(columns)):
+            columns[x] = 0
+        for line in range(y * down, (y + 1) * down):
+            row = strip[line]
+            for x in range(len(columns)):
+                columns[x] += row[x]
+        _average_runs(columns, across, np.float32(1 / (across * down)), sums[1], luma[y])
+
+
+@lean
+def _reduce_colour(
+    strip: np.ndarray, across: int, down: int, luma: np.ndarray, chroma: np.ndarray, sums: np.ndarray
+) -> None:
+    """`strip` has one uint32 to a pixel. Red and blue are summed side by side, in 16 bits each."""
+    weighted, no_row = sums[0], sums[2]
     scale = np.float32(1 / (256 * across * down))
     for y in range(len(luma)):
-        _sum_rows(strip, y * down, down, columns)
-        _sum_runs(columns, across, boxes)
-        row = luma[y]
-        for x in range(len(row)):
-            row[x] = np.int32(np.float32(np.int32(boxes[x] << 8)) * scale + np.float32(0.5))
-
-
-@kernel
-def _reduce_colour(strip: np.ndarray, across: int, down: int, luma: np.ndarray, chroma: np.ndarray) -> None:
-    columns, boxes = np.empty(strip.shape[1], np.uint16), np.empty(4 * luma.shape[1], np.uint16)
-    scale = np.float32(1 / (256 * across * down))
-    for y in range(len(luma)):
-        _sum_rows(strip, y * down, down, columns)
-        # One 64-bit sum adds the four 16-bit channels of a pixel at once.
-        _sum_runs(columns.view(np.uint64), across, boxes.view(np.uint64))
-        row = luma[y]
-        for x in range(len(row)):
-            weighted = np.int32(77 * boxes[4 * x] + 150 * boxes[4 * x + 1] + 29 * boxes[4 * x + 2])
-            row[x] = np.int32(np.float32(weighted) * scale + np.float32(0.5))
-        if y % CHROMA_STEP == 0:
-            samples = chroma[y // CHROMA_STEP]
-            for x in range(len(samples)):
-                at = 4 * CHROMA_STEP * x
-                red, green, blue = np.int32(boxes[at]), np.int32(boxes[at + 1]), np.int32(boxes[at + 2])
-                samples[x, 0] = np.int32(np.float32(128 * blue - 43 * red - 85 * green) * scale + NEUTRAL)
-                samples[x, 1] = np.int32(np.float32(128 * red - 107 * green - 21 * blue) * scale + NEUTRAL)
+        top, bottom = y * down, (y + 1) * down
+        for line in range(top, bottom, 3):  # Three rows, which is all at 300 dpi, take a single pass.
+            first, earlier = strip[line], np.uint32(0 if line == top else 0xFFFFFFFF)
+            second = strip[line + 1] if line + 1 < bottom else no_row
+            third = strip[line + 2] if line + 2 < bottom else no_row
+            for x in range(len(weighted)):
+                a, b, c = first[x], second[x], third[x]
+                pair = np.uint32((a & _RED_AND_BLUE) + (b & _RED_AND_BLUE) + (c & _RED_AND_BLUE))
+                green = np.uint32((a & _GREEN) + (b & _GREEN) + (c & _GREEN)) >> 8
+                weighted[x] = (
+                    (weighted[x] & earlier) + 77 * (pair & _LOW_HALF) + 150 * green + 29 * (pair >> 16)
+                )
+        _average_runs(weighted, across, scale, sums[1], luma[y])
+        for x in range(0 if y % CHROMA_STEP else chroma.shape[1]):
+            pairs = greens = 0
+            for line in range(top, bottom):
+                for offset in range(across):
+                    pixel = np.int64(strip[np.uint64(line), np.uint64(CHROMA_STEP * across * x + offset)])
+                    pairs, greens = pairs + (pixel & _RED_AND_BLUE), greens + (pixel & _GREEN)
+            reds, greens, blues, row = pairs & _LOW_HALF, greens >> 8, pairs >> 16, y // CHROMA_STEP
+            chroma[row, x, 0] = np.int32(np.float32(128 * blues - 43 * reds - 85 * greens) * scale + NEUTRAL)
+            chroma[row, x, 1] = np.int32(np.float32(128 * reds - 107 * greens - 21 * blues) * scale + NEUTRAL)

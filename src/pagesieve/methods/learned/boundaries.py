@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._jit import inlined, kernel
+from ..._jit import inlined, lean
 from ...features.block_statistics import BLOCK, FAMILIES
 from ...segmentation import Label
 
@@ -27,17 +27,22 @@ def pixel_labels(
     to photo, so that the boundary follows a skewed, round or cut-out edge.
     """
     labels = np.empty(luma.shape, np.uint8)
-    _fill_between_centres(scores, blocks, statistics, luma, labels)
+    _fill_between_centres(scores, blocks, statistics, luma, labels, np.empty((2, _LABELS), np.float32))
     return labels
 
 
-@kernel
+@lean
 def _fill_between_centres(
-    scores: np.ndarray, blocks: np.ndarray, statistics: np.ndarray, luma: np.ndarray, labels: np.ndarray
+    scores: np.ndarray,
+    blocks: np.ndarray,
+    statistics: np.ndarray,
+    luma: np.ndarray,
+    labels: np.ndarray,
+    scratch: np.ndarray,
 ) -> None:
     rows, columns = blocks.shape
     height, width = luma.shape
-    start, slope = np.empty(_LABELS, np.float32), np.empty(_LABELS, np.float32)
+    start, slope = scratch[0], scratch[1]
     for row in range(-1, rows):
         above, below, y0 = max(row, 0), min(row + 1, rows - 1), row * BLOCK + BLOCK // 2
         top, bottom = max(y0, 0), min(y0 + BLOCK, height)
@@ -80,7 +85,7 @@ def _fill_between_centres(
                     labels[np.uint64(y), np.uint64(x)] = winner
 
 
-@kernel
+@inlined
 def _paper_near(blocks: np.ndarray, statistics: np.ndarray, row: int, column: int) -> tuple[int, int]:
     """Return the tone of the plainest background block nearby and how far paper strays from it; or -1."""
     tone, least = -1, PAPER_RANGE + 1
@@ -109,7 +114,7 @@ def enlarge(fine: np.ndarray, step: tuple[float, float], shape: tuple[int, int])
     return labels
 
 
-@kernel
+@lean
 def _gather(fine: np.ndarray, rows: np.ndarray, columns: np.ndarray, labels: np.ndarray) -> None:
     for y in range(len(rows)):
         source, target = fine[rows[y]], labels[y]

@@ -25,6 +25,7 @@ WEIGHT_LIMIT = 63
 RANGE_QUANTILE = 0.99995
 LOGIT_ZERO = 128
 OPSET, IR_VERSION = 19, 9
+_CHANNELS_LAST, _CHANNELS_FIRST = (0, 2, 3, 1), (0, 3, 1, 2)
 
 
 class _Tensor(NamedTuple):
@@ -75,16 +76,23 @@ class _Graph:
         self.node("QLinearConv", inputs, name, pads=layer.padding * 2, strides=[layer.stride] * 2)
         return result
 
+    def enlarge(self, name: str, small: str, like: str) -> str:
+        """Repeat the nearest values. With channels last, Gather does so several times as fast as Resize."""
+
+        def step(operator: str, *inputs: str, **attributes: object) -> str:
+            return self.node(operator, list(inputs), f"{name}.{len(self.nodes)}", **attributes)
+
+        zero, one, two = (self.constant(f"{name}.index{index}", index, np.int64) for index in range(3))
+        value, like = (step("Transpose", each, perm=_CHANNELS_LAST) for each in (small, like))
+        shapes = step("Shape", value), step("Shape", like)
+        for axis, index in (2, two), (1, one):
+            before, after = (step("Gather", shape, index) for shape in shapes)
+            sources = step("Div", step("Mul", step("Range", zero, after, one), before), after)
+            value = step("Gather", value, sources, axis=axis)
+        return step("Transpose", value, perm=_CHANNELS_FIRST)
+
     def merge(self, name: str, first: _Tensor, second: _Tensor) -> _Tensor:
-        enlarged = first.name
-        if name.startswith("skip"):
-            size = self.node("Shape", [second.name], f"{name}.size")
-            nearest = {
-                "mode": "nearest",
-                "coordinate_transformation_mode": "asymmetric",
-                "nearest_mode": "floor",
-            }
-            enlarged = self.node("Resize", [first.name, "", "", size], f"{name}.enlarged", **nearest)
+        enlarged = self.enlarge(name, first.name, second.name) if name.startswith("skip") else first.name
         terms = [
             self.node("DequantizeLinear", [enlarged, *first.quantised[1:]], f"{name}.first"),
             self.node("DequantizeLinear", second.quantised, f"{name}.second"),
