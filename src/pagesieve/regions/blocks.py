@@ -44,13 +44,18 @@ class Block(NamedTuple):
 
 
 def find_blocks(
-    text: np.ndarray, ink: np.ndarray, edges: np.ndarray, pictures: np.ndarray, frame: Frame
+    text: np.ndarray,
+    sure_text: np.ndarray,
+    ink: np.ndarray,
+    edges: np.ndarray,
+    pictures: np.ndarray,
+    frame: Frame,
 ) -> list[Block]:
     """All arrays are in the frame. A block ends wherever a gutter starts or stops inside the text."""
     rules = find_rules(edges, frame.pitch)
     strokes = find_strokes(edges, text, rules)
     ink = cv2.bitwise_or(cv2.subtract(ink, rules), strokes)
-    walls = find_gutters(ink | pictures, find_stems(strokes, frame.pitch), rules, frame) | pictures
+    walls = find_gutters(ink | pictures, find_stems(strokes, frame.pitch), rules, sure_text, frame) | pictures
     lines, marks = _lines(massed(ink, frame.pitch), text, walls, frame.pitch), Runs.of(ink)
     tables = _rows(lines, _numbered(lines, marks, frame.pitch), marks, Runs.of(pictures))
     blocks = (block for table in tables for block in _blocks(table, frame.pitch))

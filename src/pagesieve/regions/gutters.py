@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import permutations
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ _CROWD_SIDE, _LEAST_CROWD = 5, 0.15  # Cells. A mark with less of this square ma
 # A gap is a gutter if it passes so many lines at such a width. Spaces between words line up by chance,
 # so the narrower a gap, the more lines it must pass.
 _LINES_AND_WIDTHS = (7, 0), (4.5, 0.7), (2.7, 1.2), (1.9, 2.5)
+_LINES_IF_PARTED = 1.6  # So few will do where the method, too, sees no text in the gap.
 _BANK = 1.25  # Half of the width, on each side of a gap, in which ink counts as beside it.
 _INKED = 0.65  # The share of a line's rows that have ink.
 _NARROWEST_COLUMN = 7  # Anything narrower is a list's numbers or a table's figures, and goes with its line.
@@ -33,6 +33,13 @@ _RIVER_LENGTH, _RIVER_NECK = 7, 0.7
 _DETOUR = 3  # The longest stretch over which a gutter may wind past something.
 _LONGEST_LETTERS = 3
 _BLANK_ROW = 0.02  # The most ink, as a share, that a row between two lines has.
+
+
+class _Gutter(NamedTuple):
+    """A gap in each row, and whether the method sees it too."""
+
+    gaps: Runs
+    is_parted: bool
 
 
 class _Line(NamedTuple):
@@ -54,7 +61,9 @@ def massed(ink: np.ndarray, pitch: float) -> np.ndarray:
     return closed[reach : reach + len(ink), width:-width]
 
 
-def find_gutters(ink: np.ndarray, stems: np.ndarray, rules: np.ndarray, frame: Frame) -> np.ndarray:
+def find_gutters(
+    ink: np.ndarray, stems: np.ndarray, rules: np.ndarray, sure_text: np.ndarray, frame: Frame
+) -> np.ndarray:
     """Return a mask with a line down each gutter. `ink` includes the pictures."""
     pitch = frame.pitch
     column = round(min(_NARROWEST_COLUMN * pitch, _ALWAYS_A_COLUMN / frame.cell))
@@ -62,7 +71,8 @@ def find_gutters(ink: np.ndarray, stems: np.ndarray, rules: np.ndarray, frame: F
     dustless = cv2.bitwise_and(ink, cv2.threshold(crowd, _LEAST_CROWD * 255, 255, cv2.THRESH_BINARY)[1])
     mass = cv2.subtract(massed(dustless, pitch), rules)
     lines: list[_Line] = []
-    for gutter in sorted(_gutters(mass, dustless, pitch, column), key=lambda gutter: -len(gutter.starts)):
+    gutters = _gutters(mass, dustless, sure_text, pitch, column)
+    for gutter in sorted(gutters, key=lambda gutter: -len(gutter.gaps.starts)):
         lines += _lines_down(gutter, mass, lines, pitch, column)
     mask = np.zeros_like(mass)
     for line in lines:
@@ -78,26 +88,36 @@ def find_gutters(ink: np.ndarray, stems: np.ndarray, rules: np.ndarray, frame: F
     return mask
 
 
-def _gutters(mass: np.ndarray, ink: np.ndarray, pitch: float, column: int) -> Iterator[Runs]:
-    """Yield each chain of gaps that is tall and has a column on both sides."""
+def _gutters(
+    mass: np.ndarray, ink: np.ndarray, sure_text: np.ndarray, pitch: float, column: int
+) -> list[_Gutter]:
+    """Return each chain of gaps that is tall and has a column on both sides."""
     strips = Runs.of(mass)
     before = strips.followed()
     gaps = strips.gaps_after(before)
     chains = gaps.chains()
-    columns = strips.bridged(before[~_is_tall(gaps, chains, ink, pitch)[chains]])
+    banks = _inked_banks(gaps, ink, pitch)
+    is_open = banks[0] & banks[1] & (sure_text[gaps.rows, (gaps.lefts + gaps.rights) // 2] == 0)
+    is_parted = np.bincount(chains, is_open) >= _LINES_IF_PARTED * _INKED * pitch
+    columns = strips.bridged(before[~(is_parted | _is_tall(gaps, chains, banks, pitch))[chains]])
     votes = np.bincount(chains, gaps.meeting(_partings(columns, column))[1])
-    chosen = (votes >= _LEAST_VOTES * np.bincount(chains))[chains]
-    return map(gaps.only(chosen).only, members(chains[chosen]))
+    chosen = np.flatnonzero((votes >= _LEAST_VOTES * np.bincount(chains))[chains])
+    return [
+        _Gutter(gaps.only(chosen[own]), is_parted[chains[chosen[own[0]]]]) for own in members(chains[chosen])
+    ]
 
 
-def _is_tall(gaps: Runs, chains: np.ndarray, ink: np.ndarray, pitch: float) -> np.ndarray:
-    """Judge each chain of gaps by its rows that have ink beside them: blank lines prove nothing."""
-    bank = round(_BANK * pitch)
+def _inked_banks(gaps: Runs, ink: np.ndarray, pitch: float) -> list[np.ndarray]:
+    """Tell for each gap whether it has ink to its left, and to its right."""
+    bank, rows = round(_BANK * pitch), gaps.rows
     near = cv2.dilate(ink, bar(1, 2 * bank + 1))
-    rows, widths = gaps.rows, gaps.widths
     middles = np.maximum(gaps.lefts - 1 - bank, 0), np.minimum(gaps.rights + bank, ink.shape[1] - 1)
-    banks = [near[rows, columns] > 0 for columns in middles]
-    tall = np.zeros(chains.max(initial=-1) + 1, bool)
+    return [near[rows, columns] > 0 for columns in middles]
+
+
+def _is_tall(gaps: Runs, chains: np.ndarray, banks: list[np.ndarray], pitch: float) -> np.ndarray:
+    """Judge each chain of gaps by its rows that have ink beside them: blank lines prove nothing."""
+    tall, widths = np.zeros(chains.max(initial=-1) + 1, bool), gaps.widths
     for lines, width in _LINES_AND_WIDTHS:
         wide = widths >= width * pitch
         left, right = (np.bincount(chains[inked & wide], minlength=len(tall)) for inked in banks)
@@ -117,9 +137,12 @@ def _partings(strips: Runs, narrowest: int) -> Runs:
     return gaps.only(order[np.diff(passed[order], prepend=-1) > 0])
 
 
-def _lines_down(gutter: Runs, mass: np.ndarray, known: list[_Line], pitch: float, column: int) -> list[_Line]:
+def _lines_down(
+    gutter: _Gutter, mass: np.ndarray, known: list[_Line], pitch: float, column: int
+) -> list[_Line]:
     """Return a line that runs on as far as nothing is in its way; or several, if the gutter leans."""
-    first, lefts, rights, widths = int(gutter.rows[0]), gutter.lefts, gutter.rights, gutter.widths
+    gaps = gutter.gaps
+    first, lefts, rights, widths = int(gaps.rows[0]), gaps.lefts, gaps.rights, gaps.widths
     ends = min(len(widths) // 4, round(_LONGEST_LETTERS * pitch))
     neck = max(1, int(_NECK * min(widths[ends : len(widths) - ends].min(), _WIDEST * pitch)))
     left, right = int(lefts.min()), int(rights.max())
@@ -141,7 +164,7 @@ def _lines_down(gutter: Runs, mass: np.ndarray, known: list[_Line], pitch: float
         is_pending[max(0, line.top - first) : line.bottom - first] = is_pending[middle] = False
         is_short = max(line.bottom - line.top, len(widths)) < _RIVER_LENGTH * pitch
         is_river = is_short and neck < _RIVER_NECK * pitch and line.top > 0 and line.bottom < len(mass)
-        if line.top < line.bottom and not is_river:
+        if line.top < line.bottom and (gutter.is_parted or not is_river):
             lines.append(line)
     return lines
 

@@ -20,6 +20,7 @@ from .tracing import is_simple
 
 _PITCHES_PER_PAGE = 70  # Stands in for the pitch where there is no ink to measure.
 _BACKDROP = 0.01  # Of a picture. With more text on it, text does not step round it.
+_SURE_TEXT = 0.85  # A gutter narrower than a block shows only as a lesser probability of text.
 _RAGGED_LEAD = 1.3  # How much more ragged one end of the lines must be, to tell which way a page lies.
 
 
@@ -43,7 +44,9 @@ def find_layout(survey: Survey, pictures: Sequence[Region], right_to_left: bool)
     # A label's edge may shave a letter.
     text = cv2.subtract(frame.of_cells(cv2.dilate(cells, square(3))), taken)
     ink = inked(sharpness, text, frame)
-    blocks = find_blocks(text, ink, upright_edges(tone), taken, frame)
+    blocks = find_blocks(
+        text, frame.of_cells(_sure(cells, survey.certainty)), ink, upright_edges(tone), taken, frame
+    )
     boxes = {region: block.box for block in blocks if (region := _text_region(block, frame, survey, cells))}
     boxes |= {picture: Box.around(_in_frame(picture, frame, survey)) for picture in obstacles}
     regions = _from_the_top([*(region for region in boxes if region.label == Label.TEXT), *pictures])
@@ -58,6 +61,13 @@ def layout_of(regions: Sequence[Region], shape: tuple[int, ...], right_to_left: 
     regions = _from_the_top(regions)
     items = [Item(*region.box, index, region.label == Label.TEXT) for index, region in enumerate(regions)]
     return Layout(regions, tuple(reading_order(items, max(shape) / _PITCHES_PER_PAGE, right_to_left)))
+
+
+def _sure(text: np.ndarray, certainty: np.ndarray | None) -> np.ndarray:
+    if certainty is None:
+        return text
+    levels = cv2.resize(cv2.convertScaleAbs(certainty, alpha=255), text.shape[::-1])
+    return text & cv2.threshold(levels, _SURE_TEXT * 255, 255, cv2.THRESH_BINARY)[1]
 
 
 def _from_the_top(regions: Sequence[Region]) -> tuple[Region, ...]:
