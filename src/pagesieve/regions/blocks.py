@@ -92,7 +92,8 @@ def _patches(text: Runs, pitch: float) -> np.ndarray:
     shared = np.minimum(bottoms[left], bottoms[right]) - np.maximum(tops[left], tops[right])
     is_space = gaps <= np.minimum(shorter, np.maximum(_SPACE * pitch, shorter / 2))
     in_line = is_space & (taller <= _TALLEST_LINE * pitch) & (2 * shared > taller)
-    in_line |= (widths[left] <= _MARKER * pitch) & (gaps <= _MARKER * pitch)
+    # On a page that lies on its side, or is read from the right, a marker may stand at either end.
+    in_line |= (np.minimum(widths[left], widths[right]) <= _MARKER * pitch) & (gaps <= _MARKER * pitch)
     merged = np.arange(len(tops))
     for one, other in set(zip(left[in_line].tolist(), right[in_line].tolist(), strict=True)):
         merged[merged == merged[other]] = merged[one]

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._labels import Label, Region
 from .blocks import Block, find_blocks
+from .direction import is_upside_down
 from .lines import Frame, inked, levelled
 from .order import Item, reading_order
 from .outlines import outline
@@ -21,7 +22,6 @@ from .tracing import is_simple
 _PITCHES_PER_PAGE = 70  # Stands in for the pitch where there is no ink to measure.
 _BACKDROP = 0.01  # Of a picture. With more text on it, text does not step round it.
 _SURE_TEXT = 0.85  # A gutter narrower than a block shows only as a lesser probability of text.
-_RAGGED_LEAD = 1.3  # How much more ragged one end of the lines must be, to tell which way a page lies.
 
 
 class Layout(NamedTuple):
@@ -50,7 +50,7 @@ def find_layout(survey: Survey, pictures: Sequence[Region], right_to_left: bool)
     boxes = {region: block.box for block in blocks if (region := _text_region(block, frame, survey, cells))}
     boxes |= {picture: Box.around(_in_frame(picture, frame, survey)) for picture in obstacles}
     regions = _from_the_top([*(region for region in boxes if region.label == Label.TEXT), *pictures])
-    if frame.sideways and _starts_at_the_right(blocks, ink) != right_to_left:
+    if frame.sideways and is_upside_down(blocks, ink, text, survey.working.luma, frame, right_to_left):
         boxes = {region: Box(-b.right, -b.bottom, -b.left, -b.top) for region, b in boxes.items()}
     items = [Item(*boxes[r], index, r.label == Label.TEXT) for index, r in enumerate(regions) if r in boxes]
     return Layout(regions, tuple(reading_order(items, frame.pitch, right_to_left)))
@@ -97,14 +97,3 @@ def _text_region(block: Block, frame: Frame, survey: Survey, text: np.ndarray) -
     if box.width < 1 or box.height < 1:
         return None
     return region_of(Label.TEXT, corners, survey.mean(survey.certainty, box, text[box.window]))
-
-
-def _starts_at_the_right(blocks: list[Block], ink: np.ndarray) -> bool:
-    """Lines start flush and end ragged. In doubt they run down the page, as Chinese and Japanese do."""
-    left = right = 0
-    for block in blocks:
-        rows = ink[block.box.window] > 0
-        rows = rows[rows.sum(axis=1) > block.box.width / 20]
-        left += int(rows.argmax(axis=1).sum())
-        right += int(rows[:, ::-1].argmax(axis=1).sum())
-    return left > _RAGGED_LEAD * right
