@@ -39,8 +39,13 @@ def lean(function: Function) -> Function:
     return kernel(function, **_NO_ALLOCATION)
 
 
+def helper(function: Function) -> Function:
+    """A lean kernel that only other kernels call."""
+    return kernel(function, **_NO_ALLOCATION, **_NO_PYTHON_CALLER)
+
+
 def inlined(function: Function) -> Function:
-    """A lean kernel for other kernels alone, so short that calling it would cost as much as its work."""
+    """A helper so short that calling it would cost as much as its work."""
     return kernel(function, forceinline=True, **_NO_ALLOCATION, **_NO_PYTHON_CALLER)
 
 

@@ -6,10 +6,13 @@ from collections.abc import Iterator
 
 import cv2
 import numpy as np
+from PIL import Image
 
+from .._pillow import strip_copier
 from .layers.model import Box
 
 CELL = 16  # Pixels; a whole number of JPEG blocks, with or without chroma subsampling.
+_BAND, _GAP = 30, 12  # Cells. A wider gap is worth a window of its own.
 
 Window = tuple[slice, slice]
 Places = tuple[np.ndarray, ...]  # Rows and columns of cells, as `np.nonzero` gives them.
@@ -23,10 +26,14 @@ def cell_shape(shape: tuple[int, ...], side: int = CELL) -> tuple[int, int]:
 def cell_maxima(values: np.ndarray, side: int = CELL) -> np.ndarray:
     """Return the largest value in each square of a 2-D array; those at the edges may be partial."""
     whole = len(values) // side * side
-    bands = values[:whole].reshape(-1, side, values.shape[1]).max(axis=1)
+    rows = values[:whole].reshape(-1, side, values.shape[1]).max(axis=1)
     if whole < len(values):
-        bands = np.vstack([bands, values[whole:].max(axis=0)])
-    return np.maximum.reduceat(bands, np.arange(0, values.shape[1], side), axis=1)
+        rows = np.vstack([rows, values[whole:].max(axis=0)])
+    maxima = rows[:, ::side].copy()
+    for offset in range(1, side):
+        column = rows[:, offset::side]
+        np.maximum(maxima[:, : column.shape[1]], column, out=maxima[:, : column.shape[1]])
+    return maxima
 
 
 def touched_cells(marked: np.ndarray) -> np.ndarray:
@@ -66,6 +73,20 @@ def pad_to_cells(pixels: np.ndarray) -> np.ndarray:
     return padded.reshape(*padded.shape[:2], *pixels.shape[2:])
 
 
+def padded_pixels(image: Image.Image) -> np.ndarray:
+    """Return a page's pixels as `pad_to_cells` would, of shape (height, width, 1 or 3), in one copy."""
+    is_colour, (width, height) = image.mode == "RGB", image.size
+    pixels = np.empty((height + -height % CELL, width + -width % CELL, 3 if is_colour else 1), np.uint8)
+    strip = np.empty((CELL, width, 4 if is_colour else 1), np.uint8)
+    fill_strip = strip_copier(image.convert("L") if image.mode == "1" else image, strip.reshape(CELL, -1))
+    for top in range(0, height, CELL):
+        fill_strip(top)
+        pixels[top : top + CELL, :width] = cv2.cvtColor(strip, cv2.COLOR_RGBA2RGB) if is_colour else strip
+    pixels[height:] = pixels[height - 1]
+    pixels[:, width:] = pixels[:, width - 1 : width].copy()
+    return pixels
+
+
 def as_mask(cells: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """Return uint8 of `shape` that is 255 in the true cells and 0 elsewhere."""
     return to_pixels(cells * np.uint8(255), shape)
@@ -92,6 +113,12 @@ def in_pixels(window: Window, side: int = CELL) -> Window:
     return np.s_[rows.start * side : rows.stop * side, columns.start * side : columns.stop * side]
 
 
+def reduced(area: Window, factor: int) -> Window:
+    """Convert a window of pixels to a plane that is so many times smaller."""
+    rows, columns = (slice(span.start // factor, span.stop // factor) for span in area)
+    return rows, columns
+
+
 def widened(window: Window, reach: int, shape: tuple[int, ...]) -> Window:
     """Return a window with a margin, as far as an array of `shape` has room for it."""
     rows, columns = (
@@ -99,6 +126,42 @@ def widened(window: Window, reach: int, shape: tuple[int, ...]) -> Window:
         for span, length in zip(window, shape[:2], strict=True)
     )
     return rows, columns
+
+
+def inside(window: Window, outer: Window) -> Window:
+    """Return a window as counted from the corner of one that holds it."""
+    rows, columns = (
+        slice(span.start - origin.start, span.stop - origin.start)
+        for span, origin in zip(window, outer, strict=True)
+    )
+    return rows, columns
+
+
+def moved(window: Window, outer: Window) -> Window:
+    """Undo `inside`."""
+    rows, columns = (
+        slice(span.start + origin.start, span.stop + origin.start)
+        for span, origin in zip(window, outer, strict=True)
+    )
+    return rows, columns
+
+
+def bands(cells: np.ndarray, height: int = _BAND) -> Iterator[Window]:
+    """Cover the true cells with windows that do not overlap, and whose arrays stay small."""
+    for top in range(0, len(cells), height):
+        band = cells[top : top + height]
+        columns = np.flatnonzero(band.any(axis=0))
+        for run in np.split(columns, np.flatnonzero(np.diff(columns) > _GAP) + 1) if len(columns) else ():
+            span = slice(int(run[0]), int(run[-1]) + 1)
+            rows = top + np.flatnonzero(band[:, span].any(axis=1))
+            yield slice(int(rows[0]), int(rows[-1]) + 1), span
+
+
+def areas(cells: np.ndarray, margin: int = 0, height: int = _BAND) -> Iterator[tuple[Window, Window, Window]]:
+    """Yield each of the `bands` in pixels: as it is, with a margin of cells, and as counted within that."""
+    for window in bands(cells, height):
+        wide = widened(window, margin, cells.shape)
+        yield in_pixels(window), in_pixels(wide), in_pixels(inside(window, wide))
 
 
 def box_of(window: Window, shape: tuple[int, ...]) -> Box:

@@ -9,7 +9,7 @@ import struct
 
 import numpy as np
 
-from .._jit import kernel
+from .._jit import inlined, lean
 
 # Table E.1, a row for each state of the arithmetic coder: the less probable symbol's probability, the next
 # state after the more and after the less probable symbol, and whether the latter swaps the two symbols.
@@ -33,16 +33,19 @@ _PAGE_IS_LOSSLESS = 1
 # The adaptive pixels stay at their nominal (x, y), for which decoders have a fast path.
 _ADAPTIVE_PIXELS = (3, -1, -3, -1, 2, -2, -2, -2)
 _END_OF_DATA = b"\xff\xac"
+_WORD = 8  # Pixels that are passed over at once.
+_PIXELS_AT_ONCE = 1 << 20
+_LEAST_INTERVAL = 0x8000
 _MOST_BYTES_A_PIXEL = 3  # A decision shifts out at most 15 bits, and a byte holds at least 7.
 
 
 def encode_jbig2(bitmap: np.ndarray) -> bytes:
-    """Code a 2-D bool array, true for black, as the data of a PDF stream with the JBIG2Decode filter."""
+    """Code a 2-D array of bool or uint8, not 0 for black, as the data of a PDF stream with the JBIG2Decode filter."""
     height, width = bitmap.shape
     page = struct.pack(">IIIIBH", width, height, 0, 0, _PAGE_IS_LOSSLESS, 0)
     region = struct.pack(">IIIIBB8b", width, height, 0, 0, 0, 0, *_ADAPTIVE_PIXELS)
-    pixels = np.require(bitmap, bool, ["C", "W"]).view(np.uint8)
-    coded = _code_region(pixels, _STATES).tobytes().removesuffix(b"\xff") + _END_OF_DATA
+    pixels = np.require(bitmap, None, ["C", "W"]).view(np.uint8)
+    coded = _code_region(pixels).removesuffix(b"\xff") + _END_OF_DATA
     return _segment(0, _PAGE_INFORMATION, page) + _segment(1, _LOSSLESS_GENERIC_REGION, region + coded)
 
 
@@ -51,7 +54,7 @@ def _segment(number: int, kind: int, data: bytes) -> bytes:
     return struct.pack(">IBBBI", number, kind, 0, 1, len(data)) + data
 
 
-@kernel
+@inlined
 def _byte_out(out: np.ndarray, last: int, code: int) -> tuple[int, int, int]:
     """Do BYTEOUT (E.2.7); return the last byte's index, the code register and the shifts until the next."""
     if out[last] != 0xFF and code >= 0x8000000:
@@ -64,51 +67,84 @@ def _byte_out(out: np.ndarray, last: int, code: int) -> tuple[int, int, int]:
     return last + 1, code & 0x7FFFF, 8
 
 
-@kernel
-def _code_region(pixels: np.ndarray, states: np.ndarray) -> np.ndarray:
-    """Run the arithmetic coder of annex E over the pixels, each in the context of 16 earlier ones."""
+def _code_region(pixels: np.ndarray) -> bytes:
+    """Run the arithmetic coder of annex E over the pixels, a band at a time so that its output has a bound."""
     height, width = pixels.shape
     state_of = np.zeros(1 << 16, np.uint8)  # Twice the state, plus the more probable symbol.
-    row_room = _MOST_BYTES_A_PIXEL * (width + 2)
-    out = np.zeros(2 * row_room, np.uint8)
-    last, interval, code, countdown = 0, 0x8000, 0, 12
-    two_above, above = np.zeros(width + 4, np.uint8), np.zeros(width + 4, np.uint8)
-    for y in range(height):
-        if last + row_room > out.size:
-            out = np.concatenate((out, out))
-        row = pixels[y]
+    rows = np.zeros((4, (width // _WORD + 2) * _WORD), np.uint8)
+    step = max(1, _PIXELS_AT_ONCE // width)
+    out = np.zeros(_MOST_BYTES_A_PIXEL * (step * width + 2), np.uint8)
+    registers, coded = (0, _LEAST_INTERVAL, 0, 12), bytearray()
+    for top in range(0, height, step):
+        bottom = min(top + step, height)
+        last, *rest = _code_rows(
+            pixels, top, bottom, _STATES, state_of, rows, rows[3].view(np.uint64), out, registers
+        )
+        coded += out[:last].data
+        out[0], registers = out[last], (0, *rest)  # A carry may still change the last byte.
+    return bytes(coded[1:] + out[:1].data)
+
+
+@lean
+def _code_rows(
+    pixels: np.ndarray,
+    top: int,
+    bottom: int,
+    states: np.ndarray,
+    state_of: np.ndarray,
+    rows: np.ndarray,
+    busy: np.ndarray,
+    out: np.ndarray,
+    registers: tuple[int, ...],
+) -> tuple[int, ...]:
+    """Code each pixel in the context of 16 earlier ones.
+
+    `rows` holds three rows of bits in turn, and the bytes of `busy`: where a context or a pixel has black.
+    """
+    last, interval, code, countdown = registers
+    width = pixels.shape[1]
+    for y in range(top, bottom):
+        two_above, above, bits, flags = rows[(y + 1) % 3], rows[(y + 2) % 3], rows[y % 3], rows[3]
+        row, far_ahead, near_ahead = pixels[y], two_above[2:], above[3:]
+        for x in range(width):
+            bits[x] = row[x] != 0
+        for x in range(width):
+            flags[x] = far_ahead[x] | near_ahead[x] | bits[x]
         far = np.int64(two_above[0]) << 1 | two_above[1]
         near = np.int64(above[0]) << 2 | above[1] << 1 | above[2]
         left = 0
-        for x in range(width):
-            far = (far << 1 | two_above[x + 2]) & 0x1F
-            near = (near << 1 | above[x + 3]) & 0x7F
-            context = far << 11 | near << 4 | left
-            bit = 1 if row[x] else 0
-            left = (left << 1 | bit) & 0xF
-            state, likely = state_of[context] >> 1, state_of[context] & 1
-            chance = states[state, 0]
-            interval -= chance
-            if bit == likely and interval >= 0x8000:
-                code += chance
-                continue
-            if (bit == likely) == (interval < chance):
-                interval = chance
-            else:
-                code += chance
-            if bit == likely:
-                state_of[context] = states[state, 1] << 1 | likely
-            else:
-                state_of[context] = states[state, 2] << 1 | (likely ^ states[state, 3])
-            while interval < 0x8000:
-                interval, code, countdown = interval << 1, code << 1, countdown - 1
-                if countdown == 0:
-                    last, code, countdown = _byte_out(out, last, code)
-        two_above, above = above, two_above
-        for x in range(width):
-            above[x] = row[x] != 0
-    # FLUSH (E.2.9): as many one bits as the interval allows.
-    code = code | 0xFFFF if code | 0xFFFF < code + interval else (code | 0xFFFF) - 0x8000
-    for _ in range(2):
-        last, code, countdown = _byte_out(out, last, code << countdown)
-    return out[1 : last + 1]
+        for word in range((width + _WORD - 1) // _WORD):
+            start, stop = _WORD * word, min(_WORD * (word + 1), width)
+            if not (busy[word] or far | near | left | state_of[0] & 1):
+                # White on white, which is expected, only narrows the interval.
+                taken = (stop - start) * states[state_of[0] >> 1, 0]
+                if interval - taken >= _LEAST_INTERVAL:
+                    interval, code = interval - taken, code + taken
+                    continue
+            for x in range(np.uint64(start), np.uint64(stop)):
+                far, near = (far << 1 | far_ahead[x]) & 0x1F, (near << 1 | near_ahead[x]) & 0x7F
+                context, bit = np.uint64(far << 11 | near << 4 | left), np.int64(bits[x])
+                left = (left << 1 | bit) & 0xF
+                state, likely = np.uint64(state_of[context] >> 1), state_of[context] & 1
+                chance = states[state, 0]
+                interval -= chance
+                if bit == likely and interval >= _LEAST_INTERVAL:
+                    code += chance
+                    continue
+                if (bit == likely) == (interval < chance):
+                    interval = chance
+                else:
+                    code += chance
+                if bit == likely:
+                    state_of[context] = states[state, 1] << 1 | likely
+                else:
+                    state_of[context] = states[state, 2] << 1 | (likely ^ states[state, 3])
+                while interval < _LEAST_INTERVAL:
+                    interval, code, countdown = interval << 1, code << 1, countdown - 1
+                    if countdown == 0:
+                        last, code, countdown = _byte_out(out, last, code)
+    if bottom == len(pixels):  # FLUSH (E.2.9): as many one bits as the interval allows.
+        code = code | 0xFFFF if code | 0xFFFF < code + interval else (code | 0xFFFF) - _LEAST_INTERVAL
+        for _ in range(2):
+            last, code, countdown = _byte_out(out, last, code << countdown)
+    return last, interval, code, countdown

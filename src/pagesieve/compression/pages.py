@@ -57,7 +57,7 @@ def layered_versions(
         )
     else:
         finest_mask = look.max_dpi / max(styled.dpi) if look.max_dpi and styled.dpi else math.inf
-        splitter = Splitter(np.atleast_3d(styled.pixels), labels, finest_mask)
+        splitter = Splitter(styled.image, labels, finest_mask)
         qualities = ladder(preset) if lower_levels else (PRESETS[preset],)
         versions = shrinking(splitter.split(quality, mask_codec) for quality in qualities)
     if findings is None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import cv2
 import numpy as np
 
-from .._jit import kernel
+from .._jit import lean
 
 FULL_WEIGHT = 255
 # How much the surroundings count in a reduced pixel, as a share of the page pixels that it spans.
@@ -24,14 +26,25 @@ def resize(pixels: np.ndarray, shape: tuple[int, ...], interpolation: int = cv2.
     return resized.reshape(*shape[:2], *pixels.shape[2:])
 
 
+def widen(pixels: np.ndarray, times: int, width: int) -> np.ndarray:
+    """Repeat each column so many times, and the last until there are `width`."""
+    repeated = resize(pixels, (len(pixels), pixels.shape[1] * times), cv2.INTER_NEAREST_EXACT)[:, :width]
+    return cv2.copyMakeBorder(repeated, 0, 0, 0, width - repeated.shape[1], cv2.BORDER_REPLICATE)
+
+
 def lowest(pixels: np.ndarray, side: int) -> np.ndarray:
     """Return the minimum over a square round each pixel."""
-    return cv2.erode(pixels, np.ones((side, side), np.uint8)).reshape(pixels.shape)
+    return cv2.erode(pixels, _square(side)).reshape(pixels.shape)
 
 
 def highest(pixels: np.ndarray, side: int) -> np.ndarray:
     """Return the maximum over a square round each pixel."""
-    return cv2.dilate(pixels, np.ones((side, side), np.uint8)).reshape(pixels.shape)
+    return cv2.dilate(pixels, _square(side)).reshape(pixels.shape)
+
+
+@cache
+def _square(side: int) -> np.ndarray:
+    return np.ones((side, side), np.uint8)
 
 
 def smooth_mean(pixels: np.ndarray, weights: np.ndarray, reduction: float) -> np.ndarray:
@@ -42,9 +55,9 @@ def smooth_mean(pixels: np.ndarray, weights: np.ndarray, reduction: float) -> np
     rows, columns = reduced_shape(pixels.shape, reduction)
     if not weights.any():
         weights = np.ones_like(weights)
-    sums = weighted_sums(np.ascontiguousarray(pixels), np.ascontiguousarray(weights), rows, columns)
+    sums = weighted_sums(pixels, weights, rows, columns)
     means = _flow(sums, _SURROUNDINGS * FULL_WEIGHT * reduction**2)
-    return np.ascontiguousarray(cv2.convertScaleAbs(means)[..., :-1])
+    return np.atleast_3d(cv2.merge(cv2.split(cv2.convertScaleAbs(means))[:-1]))
 
 
 def _flow(sums: np.ndarray, prior: float) -> np.ndarray:
@@ -53,29 +66,57 @@ def _flow(sums: np.ndarray, prior: float) -> np.ndarray:
     if rows * columns > 1:
         # A wide area with any weight at all knows better than a wider one.
         sums = cv2.scaleAdd(resize(_flow(cv2.pyrDown(sums), prior / 8), (rows, columns)), prior, sums)
-    return sums / np.maximum(sums[..., channels - 1 :], _NEGLIGIBLE)
+    weights = np.maximum(sums[..., -1], _NEGLIGIBLE)
+    return cv2.divide(sums, cv2.merge([weights] * channels), dst=sums)
 
 
-@kernel
 def weighted_sums(pixels: np.ndarray, weights: np.ndarray, rows: int, columns: int) -> np.ndarray:
     """Sum weight times colour, and in a further channel the weight, over a grid that spans the pixels."""
     height, width, channels = pixels.shape
     sums = np.zeros((rows, columns, channels + 1), np.float32)
-    for y in range(height):
-        row, start = (2 * y + 1) * rows // (2 * height), 0
-        for column in range(columns):
-            stop = int((column + 1) * width / columns + 0.5)
-            total = red = green = blue = 0
-            for x in range(start, stop):
-                weight = weights[y, x]
-                total += weight
-                red += weight * pixels[y, x, 0]
-                green += weight * pixels[y, x, channels // 2]
-                blue += weight * pixels[y, x, channels - 1]
-            start = stop
-            sums[row, column, 0] += red
-            if channels > 1:
-                sums[row, column, 1] += green
-                sums[row, column, 2] += blue
-            sums[row, column, channels] += total
+    tops = np.searchsorted((2 * np.arange(height) + 1) * rows // (2 * height), np.arange(rows + 1))
+    lefts = (np.arange(columns + 1) * width / columns + 0.5).astype(np.uint64)
+    flat, totals = (
+        np.ascontiguousarray(pixels).reshape(height, -1),
+        np.zeros((channels + 1, width), np.uint32),
+    )
+    _sum_weighted(flat, np.ascontiguousarray(weights), tops, lefts, totals, sums)
     return sums
+
+
+@lean
+def _sum_weighted(
+    pixels: np.ndarray,
+    weights: np.ndarray,
+    tops: np.ndarray,
+    lefts: np.ndarray,
+    totals: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Sum down the columns first, which vectorises, and then across those that have any weight."""
+    channels = len(totals) - 1
+    red, green, blue, total = totals[0], totals[channels // 2], totals[channels - 1], totals[channels]
+    for row in range(len(sums)):
+        for y in range(tops[row], tops[row + 1]):
+            line, weight, heaviest = pixels[y], weights[y], np.uint8(0)
+            for x in range(len(weight)):
+                heaviest = max(heaviest, weight[x])
+            width = len(weight) if heaviest else 0
+            for x in range(width):
+                total[x] += weight[x]
+            for x in range(width if channels == 1 else 0):
+                red[x] += weight[x] * line[x]
+            for x in range(0 if channels == 1 else width):
+                share, r, g, b = weight[x], line[3 * x], line[3 * x + 1], line[3 * x + 2]
+                red[x], green[x], blue[x] = red[x] + share * r, green[x] + share * g, blue[x] + share * b
+        for column in range(sums.shape[1]):
+            all_red = all_green = all_blue = all_weight = 0
+            for x in range(lefts[column], lefts[column + 1]):
+                if total[x]:
+                    all_red, all_green, all_blue = all_red + red[x], all_green + green[x], all_blue + blue[x]
+                    all_weight += total[x]
+                    red[x] = green[x] = blue[x] = total[x] = 0
+            if all_weight:
+                cell = sums[row, column]
+                cell[0], cell[channels // 2], cell[channels - 1] = all_red, all_green, all_blue
+                cell[channels] = all_weight

@@ -10,11 +10,11 @@ from PIL import Image
 
 from ..page import Page
 from ..segmentation import Label
-from .cells import CELL, cell_maxima, pad_to_cells, to_pixels
+from .cells import CELL, cell_maxima, pad_to_cells, padded_pixels, to_pixels
 from .layers.coding import to_image
 from .layers.paper import survey_paper
 from .legibility import Attention, Findings, Judge, Planes
-from .legibility.writing import PATCH
+from .legibility.marks import PATCH
 from .look import Look
 from .resampling import highest, lowest, resize
 from .screens import descreen
@@ -39,7 +39,7 @@ _DITHER = 16 * np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 1
 def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarray, Findings]:
     """Return the page in the look, its labels, and what the look itself does to the writing."""
     height, width = page.shape
-    pixels, is_photo = pad_to_cells(np.atleast_3d(page.pixels)), labels == int(Label.PHOTO)
+    pixels, is_photo = padded_pixels(page.image), labels == int(Label.PHOTO)
     is_bilevel = page.image.mode == "1"
     if not is_bilevel:
         descreen(pixels)

@@ -11,10 +11,9 @@ import numpy as np
 
 from .gutters import find_gutters, massed
 from .lines import Frame
-from .runs import Runs
+from .runs import Runs, first_runs
 from .strokes import find_rules, find_stems, find_strokes
 from .survey import Box
-from .tracing import first_runs
 
 # In pitches, the distance from line to line.
 _TALLEST_LINE = 8  # Two patches of text no taller than this may be parts of one line.

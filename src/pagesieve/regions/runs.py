@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from .._jit import lean
 
 
 class Runs(NamedTuple):
@@ -87,7 +87,35 @@ def members(numbers: np.ndarray) -> Iterator[np.ndarray]:
         yield from np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
 
 
-@kernel
+def first_runs(starts: np.ndarray, stops: np.ndarray, values: np.ndarray, width: int) -> np.ndarray:
+    """Return for each run the first run of its region, by union-find."""
+    _unite(starts, stops, values, width, parent := np.empty_like(starts))
+    return parent
+
+
+@lean
+def _unite(starts: np.ndarray, stops: np.ndarray, values: np.ndarray, width: int, parent: np.ndarray) -> None:
+    above = 0
+    for run in range(len(starts)):
+        parent[run] = root = run
+        while stops[above] <= starts[run] - width:
+            above += 1
+        other = above
+        while starts[other] < stops[run] - width:
+            if values[other] == values[run]:
+                found = other
+                while parent[found] != found:
+                    parent[found] = parent[parent[found]]
+                    found = parent[found]
+                if found < root:
+                    found, root = root, found
+                parent[found] = root
+            other += 1
+    for run in range(len(starts)):
+        parent[run] = parent[parent[run]]
+
+
+@lean
 def _meet(
     starts: np.ndarray,
     stops: np.ndarray,
@@ -106,7 +134,7 @@ def _meet(
         first[run], count[run] = low, high - low
 
 
-@kernel
+@lean
 def _chain(above: np.ndarray, count_above: np.ndarray, count_below: np.ndarray, numbers: np.ndarray) -> None:
     chains = 0
     for run in range(len(numbers)):

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._jit import kernel
 from .._labels import Label, Region
+from .runs import first_runs
 
 _PIXELS_PER_STRIP = 1 << 19
 # An outline with more corners than this is a staircase along a slanted or curved edge.
@@ -66,31 +67,6 @@ def _runs(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     edges = np.concatenate([*found, [flat.size]])
     kept = flat[edges[:-1]] != Label.BACKGROUND
     return edges[:-1][kept], edges[1:][kept]
-
-
-@kernel
-def first_runs(starts: np.ndarray, stops: np.ndarray, values: np.ndarray, width: int) -> np.ndarray:
-    """Return for each run the first run of its region, by union-find."""
-    parent = np.empty_like(starts)
-    above = 0
-    for run in range(len(starts)):
-        parent[run] = root = run
-        while stops[above] <= starts[run] - width:
-            above += 1
-        other = above
-        while starts[other] < stops[run] - width:
-            if values[other] == values[run]:
-                found = other
-                while parent[found] != found:
-                    parent[found] = parent[parent[found]]
-                    found = parent[found]
-                if found < root:
-                    found, root = root, found
-                parent[found] = root
-            other += 1
-    for run in range(len(starts)):
-        parent[run] = parent[parent[run]]
-    return parent
 
 
 def _certainty_sums(

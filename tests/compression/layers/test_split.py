@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 from support import shared
 
 from pagesieve import Label
-from pagesieve.compression.layers.coding import decode_jpeg
+from pagesieve.compression.layers.coding import decode_jpeg, to_image
 from pagesieve.compression.layers.quality import PRESETS
 from pagesieve.compression.layers.split import Splitter
 from pagesieve.compression.options import PRESET_NAMES, CompressOptions
@@ -20,7 +20,7 @@ from pagesieve.compression.steps import assemble
 def split(image, labels=None, preset="small"):
     pixels = np.atleast_3d(np.asarray(image))
     labels = labels_of_scan(pixels.shape[:2]) if labels is None else labels
-    return Splitter(pixels, labels).split(PRESETS[preset], "jbig2")
+    return Splitter(to_image(pixels), labels).split(PRESETS[preset], "jbig2")
 
 
 def shown(page, zoom=1):

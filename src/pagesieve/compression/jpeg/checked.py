@@ -10,7 +10,7 @@ from PIL import Image
 
 from ...features.pixel_blocks import BLOCK
 from ...page import Page
-from ..cells import CELL, cell_shape, pad_to_cells, to_pixels
+from ..cells import CELL, cell_shape, padded_pixels, to_pixels
 from ..legibility import Findings, Judge, Planes
 
 Encoder = Callable[[np.ndarray], bytes]  # From each block's largest step, by [table, row, column].
@@ -23,7 +23,7 @@ _TIGHTENING = 0.7
 
 def encode_legibly(page: Page, labels: np.ndarray, encode: Encoder) -> tuple[bytes, Findings]:
     """Return the file that spoils least, of a few in which the blocks that failed get ever finer."""
-    original = Planes.of(pad_to_cells(np.atleast_3d(page.pixels)))
+    original = Planes.of(padded_pixels(page.image))
     judge = Judge.of_labelled(original, labels)
     blocks = cell_shape(page.shape, BLOCK)
 
@@ -32,8 +32,8 @@ def encode_legibly(page: Page, labels: np.ndarray, encode: Encoder) -> tuple[byt
 
     def attempt(heights: np.ndarray) -> tuple[bytes, Findings]:
         data = encode(_STEP_OF_HEIGHT * np.maximum(heights, _LEAST_HEIGHT * in_blocks(judge.attention.floor)))
-        shown = np.asarray(Image.open(io.BytesIO(data)).convert("RGB" if original.chroma else "L"))
-        return data, judge.examine(Planes.of(pad_to_cells(np.atleast_3d(shown))).part)
+        shown = Image.open(io.BytesIO(data)).convert("RGB" if original.chroma else "L")
+        return data, judge.examine(Planes.of(padded_pixels(shown)).part)
 
     heights = judge.attention.stroke_heights()[:, : blocks[0], : blocks[1]]
     data, findings = attempt(heights)

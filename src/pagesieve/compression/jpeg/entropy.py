@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._jit import kernel
+from ..._jit import lean
 from ...features.pixel_blocks import BLOCK, BLOCK_PIXELS
 
 SYMBOLS = 256
@@ -113,7 +113,7 @@ def _tokens(
     return symbols[:count], extras[:count]
 
 
-@kernel
+@lean
 def _tokenize(
     values: np.ndarray,
     components: np.ndarray,
@@ -160,7 +160,7 @@ def _tokenize(
     return count
 
 
-@kernel
+@lean
 def _pack(
     symbols: np.ndarray, extras: np.ndarray, codes: np.ndarray, lengths: np.ndarray, output: np.ndarray
 ) -> int:

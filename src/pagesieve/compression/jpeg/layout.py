@@ -43,9 +43,9 @@ class Units:
         """For each block of a unit, 0 if it uses the luma tables and 1 for the chroma tables."""
         return np.minimum(self.components, 1)
 
-    def sample(self) -> np.ndarray:
-        """Choose a few thousand blocks' worth of units from all over the page, or all of a small one."""
-        stride = self.pixels.size / BLOCK_PIXELS / _SAMPLE_BLOCKS
+    def sample(self, blocks: int = _SAMPLE_BLOCKS) -> np.ndarray:
+        """Choose so many blocks' worth of units from all over the page, or all of a small one."""
+        stride = self.pixels.size / BLOCK_PIXELS / blocks
         # The golden ratio's multiples spread evenly without locking on to columns or lines of text.
         runs = np.arange(len(self.pixels)) // _SAMPLE_RUN
         return (runs * (np.sqrt(5) - 1) / 2 % 1 < 1 / stride) | (stride < 2)

@@ -8,19 +8,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._jit import kernel
+from ..._jit import helper, lean
 from ...features.dct import DCT_BASIS, LEVEL_SHIFT
 from ...features.pixel_blocks import BLOCK, BLOCK_PIXELS
 from .entropy import END_OF_BLOCK, LONGEST_CODE, SIXTEEN_ZEROS, SIZES, SYMBOLS, ZIGZAG, count_symbols
 from .layout import Units
 
 _PRICE = 0.1  # Squared error that one bit is worth, in squared steps.
+_TRIAL_BLOCKS = 3000
 _LARGEST_VALUE = 1023
 _LARGEST_SIZE = 10
 _FORWARD = DCT_BASIS.astype(np.float32)
-_INVERSE = np.ascontiguousarray(_FORWARD.T)
 _PATTERNS = np.kron(_FORWARD, _FORWARD)[ZIGZAG]  # The block that each coefficient stands for.
-_BLACK, _WHITE = -LEVEL_SHIFT, 255 - LEVEL_SHIFT
+_F = np.float32
+_BLACK, _WHITE = _F(-LEVEL_SHIFT), _F(255 - LEVEL_SHIFT)
 
 # Decoders clip to black and white, so error beyond them is free. Blocks are therefore coded towards
 # a target that overshoots, which moves the ringing round text out of sight. Each round takes its
@@ -28,8 +29,9 @@ _BLACK, _WHITE = -LEVEL_SHIFT, 255 - LEVEL_SHIFT
 _CLIPPING_ROUNDS = 4
 _NEARLY_CLIPPED = 2  # Levels from black or white.
 _FIRST_OVERSHOOT = 0.4  # In quantisation steps.
-_OVERSHOOT_GAIN = 1.15
-_LARGEST_OVERSHOOT = 96.0  # Far inside what the 16-bit arithmetic of fast decoders allows.
+_OVERSHOOT_GAIN = _F(1.15)
+_LARGEST_OVERSHOOT = _F(96)  # Far inside what the 16-bit arithmetic of fast decoders allows.
+_CLEAR_OF_CLIPPING = 0.75  # In steps. A block that stays so far from black and white takes one round.
 _WORTHWHILE_OVERSHOOT = 0.05  # As a share of the block's squared error.
 
 
@@ -65,17 +67,18 @@ def quantize(units: Units, steps: np.ndarray, coarseness: np.ndarray, costs: np.
         np.ascontiguousarray(_PRICE * np.square(coarseness), np.float32),
         costs,
         values,
+        np.stack([_FORWARD, _FORWARD.T]).reshape(2, -1),
         np.empty((7, BLOCK_PIXELS), np.float32),
         np.empty((4, BLOCK_PIXELS), np.int64),
     )
     return values
 
 
-def quantize_in_two_passes(units: Units, steps: np.ndarray, coarseness: np.ndarray) -> np.ndarray:
-    """Do as `quantize` does, with bit costs from a trial on a sample."""
-    chosen = units.sample()
+def fitting_costs(units: Units, steps: np.ndarray, coarseness: np.ndarray) -> np.ndarray:
+    """Return the bit costs for `quantize`, from a trial on a sample."""
+    chosen = units.sample(_TRIAL_BLOCKS)
     trial = quantize(Units(units.pixels[chosen], units.subsampling), steps, coarseness[chosen], bit_costs())
-    return quantize(units, steps, coarseness, bit_costs(count_symbols(trial, units.components)[1::2]))
+    return bit_costs(count_symbols(trial, units.components)[1::2])
 
 
 def dequantize(values: np.ndarray, units: Units, steps: np.ndarray) -> np.ndarray:
@@ -84,24 +87,20 @@ def dequantize(values: np.ndarray, units: Units, steps: np.ndarray) -> np.ndarra
     return np.clip(blocks + (LEVEL_SHIFT + 0.5), 0, 255).astype(np.uint8).reshape(values.shape)
 
 
-@kernel
-def _transform(source: np.ndarray, transposed: np.ndarray, half: np.ndarray, result: np.ndarray) -> None:
-    """Compute M @ source @ M.T on flat 8x8 blocks, given M.T."""
+@helper
+def _multiply(one: np.ndarray, other: np.ndarray, product: np.ndarray) -> None:
+    """Multiply flat 8x8 matrices."""
     for row in range(BLOCK):
-        for column in range(BLOCK):
-            total = np.float32(0)
-            for k in range(BLOCK):
-                total += source[BLOCK * row + k] * transposed[k, column]
-            half[BLOCK * row + column] = total
-    for row in range(BLOCK):
-        for column in range(BLOCK):
-            total = np.float32(0)
-            for k in range(BLOCK):
-                total += transposed[k, row] * half[BLOCK * k + column]
-            result[BLOCK * row + column] = total
+        a, b, c, d = one[BLOCK * row], one[BLOCK * row + 1], one[BLOCK * row + 2], one[BLOCK * row + 3]
+        e, f, g, h = one[BLOCK * row + 4], one[BLOCK * row + 5], one[BLOCK * row + 6], one[BLOCK * row + 7]
+        for x in range(len(other) // BLOCK):
+            upper = a * other[x] + b * other[x + 8] + c * other[x + 16] + d * other[x + 24]
+            product[BLOCK * row + x] = (
+                upper + e * other[x + 32] + f * other[x + 40] + g * other[x + 48] + h * other[x + 56]
+            )
 
 
-@kernel
+@lean
 def choose_values(
     spectrum: np.ndarray,
     steps: np.ndarray,
@@ -154,7 +153,7 @@ def choose_values(
     return bits
 
 
-@kernel
+@lean
 def _quantize_blocks(
     pixels: np.ndarray,
     tables: np.ndarray,
@@ -163,11 +162,12 @@ def _quantize_blocks(
     prices: np.ndarray,
     all_costs: np.ndarray,
     values: np.ndarray,
+    bases: np.ndarray,
     floats: np.ndarray,
     links: np.ndarray,
 ) -> None:
     original, target, spectrum, half, decoded = floats[0], floats[1], floats[2], floats[3], floats[4]
-    totals, chosen = floats[5:], links[3]
+    totals, chosen, forward, inverse = floats[5:], links[3], bases[0], bases[1]
     for unit in range(pixels.shape[0]):
         for slot in range(pixels.shape[1]):
             table, price = tables[slot], prices[unit, slot]
@@ -182,28 +182,34 @@ def _quantize_blocks(
                 continue
 
             steps, costs = all_steps[table], all_costs[table]
+            overshoot, extreme = min(_F(_FIRST_OVERSHOOT * steps[1]), _LARGEST_OVERSHOOT), 0
             for k in range(BLOCK_PIXELS):
-                original[k] = target[k] = np.float32(pixels[unit, slot, k]) - LEVEL_SHIFT
-                if not _BLACK + _NEARLY_CLIPPED < original[k] < _WHITE - _NEARLY_CLIPPED:
-                    target[k] += np.copysign(
-                        min(_FIRST_OVERSHOOT * steps[1], _LARGEST_OVERSHOOT), original[k]
-                    )
+                level = np.int64(pixels[unit, slot, k])
+                original[k], extreme = level - LEVEL_SHIFT, max(extreme, max(level, 255 - level))
+                outward = _F(level >= 255 - _NEARLY_CLIPPED) - _F(level <= _NEARLY_CLIPPED)
+                target[k] = original[k] + outward * overshoot
+            is_clear = (255 - extreme) ** 2 * _PRICE > _CLEAR_OF_CLIPPING**2 * max(
+                price, _PRICE * steps[1] ** 2
+            )
             best = np.inf
             for _ in range(_CLIPPING_ROUNDS):
-                _transform(target, _INVERSE, half, spectrum)
+                _multiply(target, inverse, half)
+                _multiply(forward, half, spectrum)
                 bits = choose_values(spectrum, steps, price, costs, totals, links)
                 chosen[0] = min(max(np.floor(spectrum[0] / steps[0] + 0.5), -_LARGEST_VALUE), _LARGEST_VALUE)
-                for k in range(BLOCK_PIXELS):
-                    spectrum[ZIGZAG[k]] = chosen[k] * steps[k]
-                _transform(spectrum, _FORWARD, half, decoded)
-                error = hidden = 0.0
-                for k in range(BLOCK_PIXELS):
-                    shown = min(max(decoded[k], _BLACK), _WHITE)
-                    error += (shown - original[k]) ** 2
-                    hidden += (decoded[k] - shown) ** 2
-                    reflected = 2 * decoded[k] - target[k]
-                    overshoot = _OVERSHOOT_GAIN * (reflected - min(max(reflected, _BLACK), _WHITE))
-                    target[k] = original[k] + min(max(overshoot, -_LARGEST_OVERSHOOT), _LARGEST_OVERSHOOT)
+                error = hidden = _F(0)
+                if not is_clear:
+                    for k in range(BLOCK_PIXELS):
+                        spectrum[ZIGZAG[k]] = chosen[k] * steps[k]
+                    _multiply(spectrum, forward, half)
+                    _multiply(inverse, half, decoded)
+                    for k in range(BLOCK_PIXELS):
+                        shown = min(max(decoded[k], _BLACK), _WHITE)
+                        error += (shown - original[k]) * (shown - original[k])
+                        hidden += (decoded[k] - shown) * (decoded[k] - shown)
+                        reflected = decoded[k] + decoded[k] - target[k]
+                        beyond = _OVERSHOOT_GAIN * (reflected - min(max(reflected, _BLACK), _WHITE))
+                        target[k] = original[k] + min(max(beyond, -_LARGEST_OVERSHOOT), _LARGEST_OVERSHOOT)
                 if error + price * bits < best:
                     best = error + price * bits
                     for k in range(BLOCK_PIXELS):

@@ -29,9 +29,9 @@ _DEFLATE_MUST_SAVE = 32  # Bytes; naming a second filter is not free.
 
 
 def code_mask(bitmap: np.ndarray, codec: str) -> Coded:
-    """Encode a bool array, true for black, without loss."""
+    """Encode an array of bool or uint8, not 0 for black, without loss."""
     height, width = bitmap.shape
-    return Coded(codec, encode_jbig2(bitmap) if codec == "jbig2" else _group_4(bitmap), width, height)
+    return Coded(codec, encode_jbig2(bitmap) if codec == "jbig2" else _group_4(bitmap != 0), width, height)
 
 
 def _group_4(bitmap: np.ndarray) -> bytes:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
 
 import cv2
 import numpy as np
 
-from ..cells import CELL, as_mask, bounds, grown, in_pixels
+from ..cells import CELL, Window, areas, as_mask, bounds, cell_maxima, grown, in_pixels, moved, reduced
 from ..resampling import highest, lowest, resize, smooth_mean
 from .ink import INK_FROM, Ink
 from .paper import PaperSurvey
@@ -33,52 +34,74 @@ def each_ink(pixels: np.ndarray, paper: PaperSurvey, ink: Ink) -> Iterator[tuple
     if share is None:
         yield "ink", inkiness
         return
-    coloured = cv2.multiply(ink.contrast, share, scale=1 / 255)
+    coloured = cv2.multiply(ink.contrast, share, scale=1 / 255, dst=share)
     lower, upper = ink.inkiness(coloured), ink.inkiness(cv2.subtract(ink.contrast, coloured))
     under = lowest(highest(lower, _UNDER_STROKE), _UNDER_STROKE)
-    yield "coloured-ink", np.maximum(lower, np.minimum(under, inkiness))
+    yield "coloured-ink", np.maximum(lower, np.minimum(under, inkiness, out=under), out=lower)
     yield "ink", upper
 
 
 def _coloured_share(pixels: np.ndarray, paper: PaperSurvey, inkiness: np.ndarray) -> np.ndarray | None:
     """Return the share of each pixel's contrast (255 for all) that is due to coloured ink near dark ink."""
     cells = inkiness.shape[0] // CELL, inkiness.shape[1] // CELL
-    half = cells[0] * CELL // 2, cells[1] * CELL // 2
-    small = resize(pixels, half)
-    total, neutral = _absorbed(small, resize(paper.lightest, half, cv2.INTER_NEAREST))
-    colour, solid = cv2.subtract(total, neutral), highest(inkiness, 2)[1::2, 1::2] > INK_FROM
-    is_coloured = solid & (colour > _LEAST_COLOUR) & (colour > cv2.convertScaleAbs(total, alpha=_COLOURED))
-    is_coloured &= (small[..., 0] <= small[..., 1]) | (
-        colour > cv2.convertScaleAbs(total, alpha=_COLOURED_IF_WARM)
-    )
-    is_dark = solid & (neutral > _LEAST_DARK) & (colour < cv2.convertScaleAbs(total, alpha=_NEUTRAL))
+    coloured, dark = np.zeros((2, len(inkiness) // 2, inkiness.shape[1] // 2), bool)
+    for area, _, _ in areas(cell_maxima(inkiness) > INK_FROM):
+        half, small = reduced(area, 2), resize(pixels[area], coloured[reduced(area, 2)].shape)
+        total, neutral = _absorbed(small, _paper_under(paper, area, pixels.shape, 2))
+        colour, solid = cv2.subtract(total, neutral), highest(inkiness[area], 2)[1::2, 1::2] > INK_FROM
+        purest = np.where(
+            small[..., 0] <= small[..., 1], *(_part(total, share) for share in (_COLOURED, _COLOURED_IF_WARM))
+        )
+        coloured[half] = solid & (colour > _LEAST_COLOUR) & (colour > purest)
+        dark[half] = solid & (neutral > _LEAST_DARK) & (colour < _part(total, _NEUTRAL))
     has_colour, has_dark = (
         resize(kind.view(np.uint8) * np.uint8((CELL // 2) ** 2), cells, cv2.INTER_AREA) >= _LEAST_SOLID
-        for kind in (is_coloured, is_dark)
+        for kind in (coloured, dark)
     )
     meeting = has_colour & grown(has_dark)
     if np.count_nonzero(meeting) < _LEAST_CELLS:
         return None
     parted = grown(has_colour & grown(meeting, _REACH))
-    area, half_area = in_pixels(window := bounds(parted)), in_pixels(window, CELL // 2)
-    weights = is_coloured[half_area] * np.uint8(255)
-    pure = smooth_mean(
-        cv2.merge([total[half_area], colour[half_area], colour[half_area]]), weights, CELL // 2
+    area = in_pixels(window := bounds(parted))
+    weights = coloured[reduced(area, 2)] * np.uint8(255)
+    total, neutral = _absorbed(
+        resize(pixels[area], weights.shape), _paper_under(paper, area, pixels.shape, 2)
     )
-    shape = inkiness[area].shape
-    purity = resize(cv2.divide(pure[..., 1], pure[..., 0], scale=255), shape)
-    total, neutral = _absorbed(pixels[area], resize(paper.lightest, pixels.shape, cv2.INTER_NEAREST)[area])
-    own = cv2.divide(cv2.subtract(total, neutral), total, scale=255)
-    near = highest(resize(weights, shape, cv2.INTER_NEAREST), _FRINGE) & as_mask(parted[window], shape)
+    colour = cv2.subtract(total, neutral)
+    pure = smooth_mean(cv2.merge([total, colour, colour]), weights, CELL // 2)
+    purity, darkness = (
+        cv2.divide(pure[..., 1], pure[..., 0], scale=255),
+        cv2.subtract(pure[..., 0], pure[..., 1]),
+    )
     share = np.zeros_like(inkiness)
-    # A scanner's JPEG smears colour into the dark strokes, but leaves them darker than the coloured ink gets.
-    darker = cv2.subtract(neutral, resize(cv2.subtract(pure[..., 0], pure[..., 1]), shape))
-    most = cv2.bitwise_not(cv2.LUT(darker, _SHARE_OF_DARK))
-    share[area] = cv2.min(cv2.divide(own, purity, scale=255 / _CORE_PURITY), most) & near
+    for own, wide, inner in areas(parted[window], margin=1):
+        shape, on_page = share[area][wide].shape, moved(wide, area)
+        total, neutral = _absorbed(pixels[on_page], _paper_under(paper, on_page, pixels.shape, 1))
+        usual, darkest = (resize(plane[reduced(wide, CELL)], shape) for plane in (purity, darkness))
+        near = highest(resize(weights[reduced(wide, 2)], shape, cv2.INTER_NEAREST), _FRINGE)
+        near &= as_mask(parted[window][reduced(wide, CELL)], shape)
+        # A scanner's JPEG smears colour into the dark strokes, but leaves them darker than the coloured ink gets.
+        most = cv2.bitwise_not(cv2.LUT(cv2.subtract(neutral, darkest), _SHARE_OF_DARK))
+        found = cv2.divide(cv2.subtract(total, neutral), total, scale=255)
+        share[area][own] = (cv2.min(cv2.divide(found, usual, scale=255 / _CORE_PURITY), most) & near)[inner]
     return share
+
+
+def _part(levels: np.ndarray, share: float) -> np.ndarray:
+    return cv2.convertScaleAbs(levels, alpha=share)
+
+
+def _paper_under(paper: PaperSurvey, area: Window, shape: tuple[int, ...], step: int) -> np.ndarray:
+    """Return the paper's lightest colour, never quite black, at every so many pixels of a page's area."""
+    rows, columns = (
+        slice(span.start * coarse // fine, max((span.stop - 1) * coarse // fine, 0) + 1)
+        for span, coarse, fine in zip(area, paper.lightest.shape, shape, strict=False)
+    )
+    size = tuple((span.stop - span.start) // step for span in area)
+    return resize(np.maximum(paper.lightest[rows, columns], 1), size, cv2.INTER_NEAREST)
 
 
 def _absorbed(pixels: np.ndarray, paper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return how much of the paper's light (255 for all) the darkest and the brightest channel lack."""
-    red, green, blue = cv2.split(cv2.divide(pixels, cv2.max(paper, np.ones_like(paper)), scale=255))
-    return ~np.minimum.reduce([red, green, blue]), ~np.maximum.reduce([red, green, blue])
+    channels = cv2.split(cv2.divide(pixels, paper, scale=255))
+    return ~reduce(np.minimum, channels), ~reduce(np.maximum, channels)

@@ -2,12 +2,26 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 import cv2
 import numpy as np
 
-from ..cells import CELL, Window, as_mask, bounds, cell_maxima, groups, grown, to_pixels
+from ..cells import (
+    CELL,
+    Window,
+    areas,
+    as_mask,
+    bands,
+    cell_maxima,
+    groups,
+    grown,
+    in_pixels,
+    reduced,
+    to_pixels,
+)
 from ..legibility import Findings, Planes
-from ..legibility.writing import PATCH
+from ..legibility.marks import PATCH
 from ..resampling import highest, lowest, resize
 from .analysis import Analysis
 from .coding import code_jpeg, decode_jpeg
@@ -99,8 +113,10 @@ class Draft:
 
     def _paper(self, scale: float) -> Layer:
         pixels, quality, fringe = self._page.pixels, self._quality, self._stencils.fringe
-        hidden = fringe | as_mask(self._page.photos, pixels.shape)
-        weights = (~highest(fringe, _HALO) | np.uint8(_HALO_WEIGHT)) & ~hidden
+        weights = np.empty_like(fringe)
+        for area, wide, inner in areas(np.ones_like(self._page.photos), margin=1):
+            hidden = fringe[area] | as_mask(self._page.photos[reduced(area, CELL)], fringe[area].shape)
+            weights[area] = (~highest(fringe[wide], _HALO)[inner] | np.uint8(_HALO_WEIGHT)) & ~hidden
         # Where the letters are large, so is all else.
         reduction = quality.paper_reduction / min(scale, 1) ** 0.5
         paper = bare_paper(pixels, weights, reduction, quality.paper_texture)
@@ -111,10 +127,12 @@ class Draft:
         graphics = self._page.graphics
         if not graphics.any():
             return graphics
-        errors, window = np.zeros(graphics.shape, np.float32), bounds(graphics)
-        for original, shown in zip(self._page.original.part(window).all, self.shown(window).all, strict=True):
-            squared = np.square(cv2.absdiff(original, shown), dtype=np.float32)
-            errors[window] += resize(squared, errors[window].shape, cv2.INTER_AREA)
+        errors = np.zeros(graphics.shape, np.float32)
+        for window in bands(graphics):
+            original = Planes.of(self._page.pixels[in_pixels(window)])
+            for plane, shown in zip(original.all, self.shown(window).all, strict=True):
+                squared = np.square(cv2.absdiff(plane, shown), dtype=np.float32)
+                errors[window] += resize(squared, errors[window].shape, cv2.INTER_AREA)
         shaded = shaded_graphics(graphics, errors, self._quality.graphic_error)
         self._stencils.release(shaded)
         return shaded
@@ -135,16 +153,14 @@ class Draft:
         rough = self._stencils.release(page.panel_edges & ~self._pictures)
         lettered = rough & page.near_letters
         half = page.pixels.shape[0] // 2, page.pixels.shape[1] // 2
-        planes = zip(page.original.all, self._under.all, strict=True)
-        error = np.maximum.reduce(
-            [cv2.absdiff(resize(one, half), resize(other, half)) for one, other in planes]
-        )
+        planes = zip(page.halved, self._under.all, strict=True)
+        error = reduce(np.maximum, (cv2.absdiff(one, resize(other, half)) for one, other in planes))
         writing = page.attention.writing & ~to_pixels(
             page.panel_edges, page.attention.writing.shape, CELL // PATCH
         )
-        error[
-            (highest(resize(self._stencils.fringe, half), 3) > 0) | to_pixels(writing, half, PATCH // 2)
-        ] = 0
+        error *= (highest(resize(self._stencils.fringe, half), 3) == 0) & to_pixels(
+            ~writing, half, PATCH // 2
+        )
         excess = (cell_maxima(cv2.blur(error, (2, 2)), CELL // 2) - page.attention.floor) * ~self._pictures
         # An edge is followed to its end, since a change of form along it would show more than its blur.
         for window, members in groups(excess > tolerance / 2):
@@ -162,11 +178,12 @@ class Draft:
         writing = self._page.attention.writing
         is_word = pale & (cv2.blur(pale * np.float32(1), (3, 3)) > _WORD_SHARE)
         near_word = cv2.dilate(is_word.view(np.uint8), _WORD_REACH).view(bool)
-        unmasked = cell_maxima(writing & self._stencils.bare(PATCH), CELL // PATCH)
+        bare = self._stencils.bare(PATCH)
+        unmasked = cell_maxima(writing & bare, CELL // PATCH)
         words = near_word & cell_maxima(writing, CELL // PATCH) & (unmasked | ~self._page.near_letters)
         # Likewise a lone pencil stroke is followed to its ends.
         for window, members in groups(
-            self._stencils.bare(CELL) & ~self._page.attention.paler_than(_TRACE) & ~self._pictures
+            ~cell_maxima(~bare, CELL // PATCH) & ~self._page.attention.paler_than(_TRACE) & ~self._pictures
         ):
             if (
                 members.sum() <= _LONGEST_STROKE

@@ -5,17 +5,19 @@ What is faint, tiny or doubtful is left in the paper, where the check finds it a
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 
-from ..._jit import kernel
-from ..cells import CELL, cell_maxima, grown, to_pixels
+from ..._jit import lean
+from ..cells import CELL, areas, cell_maxima, grown, reduced, to_pixels, touched_cells
 from ..legibility import Attention
-from ..legibility.marks import FINE
-from ..legibility.writing import PATCH
-from ..resampling import highest, resize
+from ..legibility.marks import FINE, PATCH
+from ..parts import Parts
+from ..resampling import highest, lowest, resize, widen
 from .paper import PaperSurvey
 
 INK_FROM, PLAIN_PAPER = 128, 72  # In a map of inkiness, which has room for the overshoot of sharpening.
@@ -42,6 +44,8 @@ _BLUR_OF_STROKE, _BLUR_RANGE = 0.4, (0.8, 2.5)  # The reach of the sharpening, b
 _GRAIN_OF_STROKE, _GRAIN_OF_HEIGHT, _LEAST_GRAIN = 0.2, 0.03, 0.55
 
 _WEIGHT_OF_DEPTH = np.ceil(np.linspace(0, 1, 256) ** 4 * 255).astype(np.uint8)
+_F = np.float32
+_BAND = 64  # Rows of the paper's survey.
 
 _SPECK_HEIGHT = 3
 _TALLEST_LETTER = 300
@@ -63,31 +67,21 @@ class Lettering:
     stroke: float = 1.0
 
 
-class _Marks:
+class _Marks(Parts):
     """The connected parts of a first, rough mask."""
 
     def __init__(self, rough: np.ndarray) -> None:
-        _, numbers, stats, _ = cv2.connectedComponentsWithStats(rough)
-        self.shape = rough.shape
-        self.pixels = np.flatnonzero(rough.view(bool))
-        self.number = np.asarray(numbers, np.int32).ravel()[self.pixels]
+        super().__init__(rough, diagonal=True)
         self.is_edge = [rough.ravel()[self.pixels - stride] == 0 for stride in (1, rough.shape[1])]
-        left, top, self.width, self.height, self.area = stats.T
-        row, column = top + self.height // 2, left + self.width // 2
+        row, column = self.top + self.height // 2, self.left + self.width // 2
         self.cell, self.patch = (row // CELL, column // CELL), (row // PATCH, column // PATCH)
         self.is_letter = (self.height > _SPECK_HEIGHT) & (self.height < _TALLEST_LETTER)
         self.is_letter &= self.width < _RULE * self.height
-        self.is_letter[0] = False
 
     def highest(self, values: np.ndarray) -> np.ndarray:
         peaks = np.zeros(len(self.area), values.dtype)
         np.maximum.at(peaks, self.number, values.ravel()[self.pixels])
         return peaks
-
-    def drawn(self, chosen: np.ndarray) -> np.ndarray:
-        image = np.zeros(self.shape, np.uint8)
-        image.ravel()[self.pixels[chosen[self.number]]] = 255
-        return image
 
     def cells_of(self, chosen: np.ndarray, cells: tuple[int, ...]) -> np.ndarray:
         marked = np.zeros(cells, bool)
@@ -100,16 +94,16 @@ class _Marks:
         tops = self.is_edge[1] & letters[self.number]
         rows, columns = np.divmod(self.pixels[tops], self.shape[1])
         places = np.ravel_multi_index((rows // CELL, columns // CELL), cells)
-        widths, areas = (
+        widths, sizes = (
             np.bincount(places, weights, np.prod(cells)).reshape(cells).astype(np.float32)
             for weights in (None, self.height[self.number[tops]])
         )
         near, far = (
-            [cv2.boxFilter(sums, -1, window, normalize=False) for sums in (widths, areas)]
+            [cv2.boxFilter(sums, -1, window, normalize=False) for sums in (widths, sizes)]
             for window in (_WORD, _LINES)
         )
-        widths, areas = np.where(near[0] > _WORD_WIDTH, near, far)
-        return np.where(widths > _WORD_WIDTH, areas / np.maximum(widths, 1), np.float32(0))
+        widths, sizes = np.where(near[0] > _WORD_WIDTH, near, far)
+        return np.where(widths > _WORD_WIDTH, sizes / np.maximum(widths, 1), np.float32(0))
 
     def sharpness(self, contrast: np.ndarray) -> np.ndarray:
         """Return the mean rise in contrast across each mark's left and upper edges."""
@@ -171,52 +165,78 @@ class Ink:
         """Return uint8 that is above `INK_FROM` on ink and smooth across its edges; of all ink or a part."""
         contrast = self.contrast if contrast is None else contrast
         blur = float(np.clip(_BLUR_OF_STROKE * self.lettering.stroke, *_BLUR_RANGE))
-        grain = max(_GRAIN_OF_STROKE * self.lettering.stroke, _GRAIN_OF_HEIGHT * self.lettering.height)
-        if (grain := min(grain, blur)) > _LEAST_GRAIN:
-            contrast = _blurred(contrast, grain)
-        sharpened = cv2.addWeighted(
-            contrast, 1 + _SHARPENING, _blurred(contrast, blur), -_SHARPENING, 0, dtype=cv2.CV_16S
+        grain = min(
+            blur, max(_GRAIN_OF_STROKE * self.lettering.stroke, _GRAIN_OF_HEIGHT * self.lettering.height)
         )
-        crests, troughs = _crests(contrast, round(blur) + 1)
-        cv2.add(sharpened, cv2.subtract(crests, troughs, dtype=cv2.CV_16S), dst=sharpened)
-        excess = cv2.divide(
-            sharpened, self.needed, scale=(INK_FROM - PLAIN_PAPER) / self.strictness, dtype=cv2.CV_16S
-        )
-        return cv2.add(excess, (PLAIN_PAPER,), dtype=cv2.CV_8U) & self.allowed
+        reach, gain = round(blur) + 1, np.float32((INK_FROM - PLAIN_PAPER) / self.strictness)
+        inkiness = self.allowed & np.uint8(PLAIN_PAPER)
+        for area, wide, inner in areas(self._cells & grown(touched_cells(contrast)), margin=1):
+            smooth = _blurred(contrast[wide], grain) if grain > _LEAST_GRAIN else contrast[wide]
+            framed = cv2.copyMakeBorder(smooth, *[reach] * 4, cv2.BORDER_REFLECT_101)
+            sharpened = _blurred(smooth, blur)
+            _sharpen(framed, reach, self.needed[wide].copy(), gain, sharpened)
+            inkiness[area] = sharpened[inner] & self.allowed[area]
+        return inkiness
 
     def solidity(self) -> np.ndarray:
         """Return uint8 weights that favour the middles of strokes, whose colour has no paper in it."""
-        depth = cv2.divide(self.contrast, self.needed, scale=255 * (_STROKE_SHARE + _NEARBY_SHARE))
-        return cv2.LUT(depth, _WEIGHT_OF_DEPTH)
+        weights = np.zeros_like(self.contrast)
+        for area, _, _ in areas(self._cells):
+            depth = cv2.divide(
+                self.contrast[area], self.needed[area], scale=255 * (_STROKE_SHARE + _NEARBY_SHARE)
+            )
+            weights[area] = cv2.LUT(depth, _WEIGHT_OF_DEPTH)
+        return weights
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        return touched_cells(self.allowed)
 
 
-def _crests(contrast: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return how far each pixel is above both, and how far below both, of its neighbours down or across."""
-    ends = np.zeros((1, 2 * reach + 1), np.uint8)
-    ends[0, [0, -1]] = 1
-    higher = cv2.min(cv2.dilate(contrast, ends), cv2.dilate(contrast, ends.T))
-    lower = cv2.max(cv2.erode(contrast, ends), cv2.erode(contrast, ends.T))
-    return cv2.subtract(contrast, higher), cv2.subtract(lower, contrast)
+@lean
+def _sharpen(framed: np.ndarray, reach: int, needed: np.ndarray, gain: float, blurred: np.ndarray) -> None:
+    """Turn the blurred contrast into inkiness. `framed` is the contrast, with a border as wide as `reach`."""
+    for y in range(len(blurred)):
+        left, own, right = framed[y + reach], framed[y + reach, reach:], framed[y + reach, 2 * reach :]
+        above, below, least, row = framed[y, reach:], framed[y + 2 * reach, reach:], needed[y], blurred[y]
+        for x in range(len(row)):
+            # A crest is above both of its neighbours down or across, and a trough is below both.
+            higher = min(max(left[x], right[x]), max(above[x], below[x]))
+            lower = max(min(left[x], right[x]), min(above[x], below[x]))
+            level = _F(own[x])
+            sharp = level + np.rint(_F(_SHARPENING) * (level - _F(row[x])))
+            sharp += _F(max(own[x], higher)) - _F(higher) - _F(max(own[x], lower)) + level
+            excess = np.rint(sharp * gain / _F(least[x])) if least[x] else _F(0)
+            row[x] = min(max(np.int32(excess + _F(PLAIN_PAPER)), np.int32(0)), np.int32(255))
 
 
 def _blurred(plane: np.ndarray, deviation: float) -> np.ndarray:
     return cv2.GaussianBlur(plane, (2 * round(2 * deviation) + 1,) * 2, deviation)
 
 
-def find_ink(pixels: np.ndarray, paper: PaperSurvey, inkable: np.ndarray, attention: Attention) -> Ink:
-    """Find the ink among the `inkable` pixels (255 or 0)."""
-    contrast = distance_from_paper(pixels, paper.darkest, paper.lightest, paper.reduction) & inkable
+def _needed(contrast: np.ndarray, least: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the contrast from which each pixel is ink, given each cell's `least`; and the strongest nearby."""
     stroke = highest(contrast, _STROKE_WINDOW)
     nearby = highest(np.ascontiguousarray(stroke[::_NEARBY_STRIDE, ::_NEARBY_STRIDE]), _NEARBY_WINDOW)
-    needed = cv2.addWeighted(
-        cv2.blur(stroke, (3, 3)), _STROKE_SHARE, resize(nearby, stroke.shape), _NEARBY_SHARE, 0
-    )
-    clear = np.maximum(_CLEAR_OF_NOISE * attention.floor, _FAINTEST_INK * attention.dimming)
-    least = cv2.convertScaleAbs(clear, alpha=_LEAST_SHARE)
-    np.maximum(needed, to_pixels(least, needed.shape), out=needed)
+    needed, step = to_pixels(least, contrast.shape), CELL // _NEARBY_STRIDE
+    matters = grown(cell_maxima(nearby, step) * (_STROKE_SHARE + _NEARBY_SHARE) >= lowest(least, 3))
+    for area, wide, inner in areas(matters, margin=1):
+        around = nearby[reduced(wide, _NEARBY_STRIDE)]
+        own = cv2.blur(stroke[wide], (3, 3))
+        own = cv2.addWeighted(own, _STROKE_SHARE, resize(around, own.shape), _NEARBY_SHARE, 0)
+        np.maximum(needed[area], own[inner], out=needed[area])
+    return needed, nearby
 
-    rough = (contrast > needed).view(np.uint8)
-    marks = _Marks(rough)
+
+def find_ink(
+    pixels: np.ndarray, paper: PaperSurvey, exclude: Callable[[np.ndarray], None], attention: Attention
+) -> Ink:
+    """Find the ink. `exclude` sets to 0, in a plane, the pixels that cannot be any."""
+    contrast = distance_from_paper(pixels, paper.darkest, paper.lightest, paper.reduction)
+    exclude(contrast)
+    clear = np.maximum(_CLEAR_OF_NOISE * attention.floor, _FAINTEST_INK * attention.dimming)
+    needed, nearby = _needed(contrast, cv2.convertScaleAbs(clear, alpha=_LEAST_SHARE))
+    marks = _Marks(contrast > needed)
     is_written = cell_maxima(attention.writing, CELL // PATCH)
     other = np.maximum(
         _FAINTEST_OTHER * attention.dimming,
@@ -240,11 +260,10 @@ def find_ink(pixels: np.ndarray, paper: PaperSurvey, inkable: np.ndarray, attent
     heights = marks.local_height(letters | written & ~near_letters[marks.cell], clear.shape)
     among_tiny = ((heights > 0) & (heights < _TINY_LETTER))[marks.cell]
     chosen &= ~(among_tiny & (marks.height < 2 * _TINY_LETTER) & (marks.width < _RULE * marks.height))
-    allowed = highest(marks.drawn(chosen), _HAIRLINE_REACH) & inkable
+    exclude(allowed := highest(marks.drawn(chosen), _HAIRLINE_REACH))
     return Ink(contrast, needed, allowed, marks.lettering(chosen & letters), heights, near_letters)
 
 
-@kernel
 def distance_from_paper(
     pixels: np.ndarray, darkest: np.ndarray, lightest: np.ndarray, reduction: int
 ) -> np.ndarray:
@@ -252,20 +271,34 @@ def distance_from_paper(
 
     Channels are weighted as in luma, but half of any one counts, or yellow would be no ink.
     """
-    height, width, channels = pixels.shape
-    rows, columns = darkest.shape[:2]
-    distance = np.empty((height, width), np.uint8)
-    for y in range(height):
-        row = min(y // reduction, rows - 1)
-        for column in range(columns):
-            for x in range(column * reduction, width if column == columns - 1 else (column + 1) * reduction):
-                total = largest = 0
-                for channel, sixteenths in ((0, 5), (channels // 2, 9), (channels - 1, 2)):
-                    value = np.int64(pixels[y, x, channel])
-                    outside = max(
-                        darkest[row, column, channel] - value, value - lightest[row, column, channel]
-                    )
-                    total += sixteenths * max(outside, 0)
-                    largest = max(largest, outside)
-                distance[y, x] = max(total >> 4, largest >> 1)
+    distance = np.empty(pixels.shape[:2], np.uint8)
+    rows = len(darkest)
+    for top in range(0, rows, _BAND):
+        band = np.s_[top * reduction : (top + _BAND) * reduction if top + _BAND < rows else None]
+        low, high = (
+            widen(bound[top : top + _BAND], reduction, pixels.shape[1]) for bound in (darkest, lightest)
+        )
+        flat = (np.ascontiguousarray(each).reshape(len(each), -1) for each in (pixels[band], low, high))
+        _measure_distance(*flat, reduction, np.empty(low[0].size, np.uint8), distance[band])
     return distance
+
+
+@lean
+def _measure_distance(
+    pixels: np.ndarray,
+    darkest: np.ndarray,
+    lightest: np.ndarray,
+    reduction: int,
+    outside: np.ndarray,
+    distance: np.ndarray,
+) -> None:
+    for y in range(len(pixels)):
+        row, result, nearest = pixels[y], distance[y], min(y // reduction, len(darkest) - 1)
+        low, high, is_grey = darkest[nearest], lightest[nearest], len(row) == len(result)
+        target = result if is_grey else outside
+        for x in range(len(row)):
+            target[x] = max(np.uint8(max(low[x], row[x]) - row[x]), np.uint8(max(row[x], high[x]) - high[x]))
+        for x in range(0 if is_grey else len(result)):
+            red, green, blue = outside[3 * x], outside[3 * x + 1], outside[3 * x + 2]
+            luma = np.uint8(np.uint16(5 * red + 9 * green + 2 * blue) >> 4)
+            result[x] = max(luma, np.uint8(max(red, green, blue) >> 1))

@@ -7,11 +7,13 @@ import math
 import cv2
 import numpy as np
 
-from ..._jit import kernel
+from ..._jit import lean
 from ..resampling import resize
 from .ink import INK_FROM, PLAIN_PAPER
 
 _UNDECIDED = 14  # A pixel further than this from the threshold keeps its side at any cost.
+_CONTEXTS = 1 << 11  # Three pixels two rows up, five one row up, and three to the left.
+_WORD = 8  # Pixels that are passed over at once.
 _CLEAR_PAPER = PLAIN_PAPER + 12
 
 
@@ -23,7 +25,8 @@ def ink_mask(inkiness: np.ndarray, scale: float, thrift: float = 0.0) -> np.ndar
     if scale != 1:
         shape = tuple(max(1, round(side * scale)) for side in inkiness.shape)
         inkiness = resize(inkiness, shape, cv2.INTER_CUBIC)
-    return threshold_thriftily(inkiness, thrift / max(scale, 1))
+    threshold_thriftily(mask := inkiness.copy() if scale == 1 else inkiness, thrift / max(scale, 1))
+    return mask
 
 
 def coverage_of(mask: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -33,31 +36,41 @@ def coverage_of(mask: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return resize(mask, shape, cv2.INTER_AREA if len(mask) > 2 * shape[0] else cv2.INTER_LINEAR)
 
 
-@kernel
-def threshold_thriftily(inkiness: np.ndarray, bit_worth: float) -> np.ndarray:
-    """Threshold, letting a pixel that could go either way do what earlier ones did in the same context.
+def threshold_thriftily(inkiness: np.ndarray, bit_worth: float) -> None:
+    """Threshold in place, letting a pixel that could go either way do what earlier ones did in the same context.
 
     Edges come out less ragged, and the mask's coder, which predicts likewise, spends up to a tenth less.
     """
+    rows = np.zeros((4, (inkiness.shape[1] // _WORD + 2) * _WORD), np.uint8)
+    _threshold(inkiness, float(bit_worth), np.ones((_CONTEXTS, 2), np.int64), rows, rows[3].view(np.uint64))
+
+
+@lean
+def _threshold(
+    inkiness: np.ndarray, bit_worth: float, counts: np.ndarray, rows: np.ndarray, busy: np.ndarray
+) -> None:
+    """`rows` holds three rows of bits in turn, and the bytes of `busy`: where a context or a pixel has ink."""
     height, width = inkiness.shape
-    mask = np.zeros((height, width), np.uint8)
-    counts = np.ones((1 << 11, 2), np.int64)
-    two_above, above = np.zeros(width + 2, np.uint8), np.zeros(width + 2, np.uint8)
     for y in range(height):
+        two_above, above, bits, flags = rows[(y + 1) % 3], rows[(y + 2) % 3], rows[y % 3], rows[3]
+        row, far_ahead, near_ahead = inkiness[y], two_above[1:], above[2:]
+        for x in range(width):
+            flags[x] = far_ahead[x] | near_ahead[x] | np.uint8(row[x] >= _CLEAR_PAPER)
+        for x in range(width):
+            bits[x] = 0
         far, near, left = np.int64(two_above[0]), np.int64(above[0]) << 1 | above[1], 0
-        for x in range(width):
-            far, near = (far << 1 | two_above[x + 1]) & 7, (near << 1 | above[x + 2]) & 31
-            context = far << 8 | near << 3 | left
-            if context == 0 and inkiness[y, x] < _CLEAR_PAPER:
+        for word in range((width + _WORD - 1) // _WORD):
+            if not (busy[word] or far | near | left):
                 continue
-            lean = float(inkiness[y, x]) - INK_FROM
-            if abs(lean) < _UNDECIDED:
-                lean += bit_worth * math.log2(counts[context, 1] / counts[context, 0])
-            bit = 1 if lean > 0 else 0
-            counts[context, bit] += 1
-            left = (left << 1 | bit) & 7
-            mask[y, x] = 255 * bit
-        two_above, above = above, two_above
+            for x in range(np.uint64(_WORD * word), np.uint64(min(_WORD * (word + 1), width))):
+                far, near = (far << 1 | far_ahead[x]) & 7, (near << 1 | near_ahead[x]) & 31
+                context, level = np.uint64(far << 8 | near << 3 | left), np.int64(row[x])
+                bit = np.int64(level > INK_FROM)
+                if abs(level - INK_FROM) < _UNDECIDED:
+                    bit = np.int64(
+                        level - INK_FROM + bit_worth * math.log2(counts[context, 1] / counts[context, 0]) > 0
+                    )
+                counts[context, np.uint64(bit)] += (context != 0) | (level >= _CLEAR_PAPER)
+                left, bits[x] = (left << 1 | bit) & 7, bit
         for x in range(width):
-            above[x] = mask[y, x] & 1
-    return mask
+            row[x] = 255 * bits[x]

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 
 import cv2
 import numpy as np
 
+from ..parts import Parts
 from ..resampling import highest, lowest, reduced_shape, resize, smooth_mean
 
 # Lengths are in pixels of the survey, which has about this long side.
@@ -57,8 +59,8 @@ def survey_paper(pixels: np.ndarray) -> PaperSurvey:
     half = resize(pixels, reduced_shape(small.shape, 2), cv2.INTER_NEAREST)  # Averaging would drag it more.
     usual = cv2.medianBlur(half, _MEDIAN_WINDOW).reshape(half.shape)
     if panels.any():
-        nearest = resize(_nearest_colours(small, panels), half.shape, cv2.INTER_NEAREST)
-        usual = np.clip(usual, lowest(nearest, _PANEL_REACH), highest(nearest, _PANEL_REACH))
+        nearest = _nearest_colours(small, panels, half.shape)
+        usual = np.minimum(np.maximum(usual, lowest(nearest, _PANEL_REACH)), highest(nearest, _PANEL_REACH))
     paper = resize(usual, small.shape, cv2.INTER_NEAREST)
     # The median rounds off a panel's corners. A slight difference, though, is the soft edge of faint ink.
     corners = panels & (_largest_channel(cv2.absdiff(small, paper)) > _OTHER_PANEL)
@@ -85,14 +87,15 @@ def _reduce(pixels: np.ndarray, reduction: int) -> np.ndarray:
 
 
 def _largest_channel(pixels: np.ndarray) -> np.ndarray:
-    return np.maximum.reduce(cv2.split(pixels))
+    return reduce(np.maximum, cv2.split(pixels))
 
 
 def _large_areas(flat: np.ndarray) -> np.ndarray:
-    _, areas, stats, _ = cv2.connectedComponentsWithStats(flat.view(np.uint8), connectivity=4)
-    length = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT])
-    is_large = (length >= _PANEL_LENGTH) & (stats[:, cv2.CC_STAT_AREA] >= _PANEL_AREA)
-    return is_large.take(np.asarray(areas, np.int32)) & flat
+    parts = Parts(flat, diagonal=False)
+    return (
+        parts.drawn((np.maximum(parts.width, parts.height) >= _PANEL_LENGTH) & (parts.area >= _PANEL_AREA))
+        > 0
+    )
 
 
 def _without_strokes(pixels: np.ndarray, flat: np.ndarray) -> np.ndarray:
@@ -111,9 +114,9 @@ def _without_strokes(pixels: np.ndarray, flat: np.ndarray) -> np.ndarray:
     return flat & (~strong | is_panel.take(np.asarray(numbers, np.int32)))
 
 
-def _nearest_colours(pixels: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _nearest_colours(pixels: np.ndarray, known: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     _, nearest = cv2.distanceTransformWithLabels(
         (~known).view(np.uint8), cv2.DIST_L1, 3, labelType=cv2.DIST_LABEL_PIXEL
     )
-    colours = pixels.reshape(-1, pixels.shape[2]).take(np.flatnonzero(known), axis=0)
-    return colours.take(np.asarray(nearest, np.int32) - 1, axis=0)
+    places = np.flatnonzero(known).take(resize(nearest, shape, cv2.INTER_NEAREST) - 1)
+    return pixels.reshape(-1, pixels.shape[2]).take(places, axis=0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..cells import Window, as_mask, box_of, groups, in_pixels
 from ..jpeg.layout import arrange, colour_planes
-from ..jpeg.trellis import quantize_in_two_passes
+from ..jpeg.trellis import fitting_costs, quantize
 from ..legibility import Planes
 from ..resampling import reduced_shape, resize, smooth_mean
 from .coding import chroma_coarseness, code_jpeg, code_units, decode_jpeg, steps_of
@@ -75,7 +75,8 @@ def _code_picture(pixels: np.ndarray, step: float) -> Coded:
 def _code_thriftily(pixels: np.ndarray, step: float, subsample: bool) -> Coded:
     units, steps = arrange(colour_planes(pixels), 2 if subsample else 1), steps_of(step, subsample)
     coarseness = np.broadcast_to(step * chroma_coarseness(subsample) ** units.tables, units.pixels.shape[:2])
-    return code_units(quantize_in_two_passes(units, steps, coarseness), units, steps, pixels.shape)
+    values = quantize(units, steps, coarseness, fitting_costs(units, steps, coarseness))
+    return code_units(values, units, steps, pixels.shape)
 
 
 def _shrink(pixels: np.ndarray, reduction: float) -> np.ndarray:

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..cells import cell_maxima, gather
 from ..legibility import faults
-from ..legibility.marks import NARROW, ridges
-from ..legibility.writing import PATCH
+from ..legibility.marks import NARROW, PATCH, ridges
 from ..resampling import highest, resize
 from .ink import Ink
 from .masks import coverage_of, ink_mask

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from PIL import Image
 
-from ..cells import grown
+from ..cells import grown, padded_pixels
 from .analysis import Analysis
 from .coding import code_jpeg, code_mask
 from .draft import Draft
@@ -28,13 +29,12 @@ def bilevel_page(black: np.ndarray, mask_codec: str) -> LayeredPage:
 class Splitter:
     """Splits one page, at as many qualities as are asked for.
 
-    `pixels` is uint8 of shape (height, width, 1 or 3), and `labels` holds values of `Label`.
-    `finest_mask` bounds the mask's resolution, as a multiple of the page's.
+    `labels` holds values of `Label`. `finest_mask` bounds the mask's resolution, as a multiple of the page's.
     """
 
-    def __init__(self, pixels: np.ndarray, labels: np.ndarray, finest_mask: float = math.inf) -> None:
-        self._shape, self._finest_mask = pixels.shape, finest_mask
-        self._page = Analysis(pixels, labels)
+    def __init__(self, image: Image.Image, labels: np.ndarray, finest_mask: float = math.inf) -> None:
+        self._page, self._finest_mask = Analysis(padded_pixels(image), labels), finest_mask
+        self._shape = image.height, image.width, self._page.pixels.shape[2]
 
     def split(self, quality: Quality, mask_codec: str) -> LayeredPage:
         """Return the page as layers, with what the check says of them."""

@@ -8,9 +8,21 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..cells import CELL, Window, as_mask, cell_maxima, groups, grown, in_pixels, touched_cells, widened
+from ..._jit import lean
+from ..cells import (
+    CELL,
+    Window,
+    areas,
+    as_mask,
+    cell_maxima,
+    groups,
+    grown,
+    in_pixels,
+    touched_cells,
+    widened,
+)
 from ..legibility import Findings, Planes
-from ..resampling import FULL_WEIGHT, highest, resize, smooth_mean
+from ..resampling import FULL_WEIGHT, highest, resize, smooth_mean, weighted_sums
 from .coding import code_jpeg, code_mask, decode_jpeg
 from .ink import INK_FROM, PLAIN_PAPER, Lettering
 from .masks import coverage_of, ink_mask
@@ -35,6 +47,7 @@ class _Stencil:
     name: str
     mask: np.ndarray
     coverage: np.ndarray
+    cells: np.ndarray
     colours: Coded
     shown: Planes
 
@@ -59,24 +72,35 @@ class Stencils:
         for name, inkiness in reversed(list(inks.items())):
             mask = ink_mask(inkiness, scale, quality.mask_thrift)
             coverage = coverage_of(mask, inkiness.shape)
-            weights, step = solidity, quality.ink_step
-            if self._stencils:
-                # A lower ink is never solid beside the upper one, and is there for the sake of its colour.
-                weights = cv2.LUT(inkiness, _WEIGHT_OF_INKINESS) * (highest(self._inked, _UPPER_BLUR) == 0)
-                step *= _LOWER_STEP
-            weights = cv2.multiply(coverage, weights, scale=1 / FULL_WEIGHT)
-            means = smooth_mean(pixels, weights, quality.ink_reduction / min(scale, 1))
+            cells = touched_cells(coverage)
+            step = quality.ink_step * (_LOWER_STEP if self._stencils else 1)
+            reduction = quality.ink_reduction / min(scale, 1)
+            means = smooth_mean(pixels, self._weights(coverage, cells, inkiness, solidity), reduction)
             if name == "ink" and "coloured-ink" in inks:
                 means = _untinted(means, inks["coloured-ink"])
             colours = code_jpeg(means, step, subsample=False)
-            self._stencils.insert(
-                0, _Stencil(name, mask, coverage, colours, Planes.of(decode_jpeg(colours), pixels.shape))
-            )
-            self._inked |= (coverage > _TRACE_OF_INK) * np.uint8(FULL_WEIGHT)
+            shown = Planes.of(decode_jpeg(colours), pixels.shape)
+            self._stencils.insert(0, _Stencil(name, mask, coverage, cells, colours, shown))
+            for area, _, _ in areas(cells):
+                self._inked[area] |= cv2.threshold(coverage[area], _TRACE_OF_INK, 255, cv2.THRESH_BINARY)[1]
         self._blur = 2 * min(int(lettering.stroke / _STROKE_OF_BLUR) + 1, _MOST_BLUR) + 1
         self.fringe = highest(self._inked, self._blur)
         self._released = np.zeros_like(self._inked)
         self._inked_cells = touched_cells(self._inked)
+
+    def _weights(
+        self, coverage: np.ndarray, cells: np.ndarray, inkiness: np.ndarray, solidity: np.ndarray
+    ) -> np.ndarray:
+        """Return how much each pixel counts in the colour of the next ink down."""
+        weights = np.zeros_like(coverage)
+        for area, wide, inner in areas(cells, margin=1):
+            own = solidity[area]
+            if self._stencils:
+                # A lower ink is never solid beside the upper one, and is there for the sake of its colour.
+                is_clear = highest(self._inked[wide], _UPPER_BLUR)[inner] == 0
+                own = cv2.LUT(inkiness[area], _WEIGHT_OF_INKINESS) * is_clear
+            weights[area] = cv2.multiply(coverage[area], own, scale=1 / FULL_WEIGHT)
+        return weights
 
     def bare(self, side: int) -> np.ndarray:
         """Return, for each square of this side, whether no mask comes near it."""
@@ -84,15 +108,15 @@ class Stencils:
 
     def paint(self, under: Planes, window: Window) -> Planes:
         """Return `under`, which is a window of the page, with the ink on it."""
-        planes = under.all
+        planes = tuple(plane.copy() for plane in under.all)
         for stencil in self._stencils:
-            coverage = stencil.coverage[in_pixels(window)]
+            if not stencil.cells[window].any():
+                continue
+            coverage = stencil.coverage[in_pixels(window)].copy()
             halved = resize(coverage, planes[-1].shape) if under.chroma else coverage
-            layers = zip(planes, stencil.shown.part(window).all, (coverage, halved, halved), strict=False)
-            planes = tuple(
-                cv2.add(cv2.multiply(below, ~share, scale=1 / 255), cv2.multiply(ink, share, scale=1 / 255))
-                for below, ink, share in layers
-            )
+            for plane, ink, share in zip(planes, stencil.shown.all, (coverage, halved, halved), strict=False):
+                side = len(plane) // (window[0].stop - window[0].start)
+                blend(plane, ink, window[0].start * side, window[1].start * side, share)
         return Planes(planes[0], planes[1:])
 
     def release_at(self, findings: Findings, faulty: np.ndarray) -> np.ndarray:
@@ -149,14 +173,24 @@ class Stencils:
         """Yield the inks that have anything left."""
         height, width = self._inked.shape
         for stencil in self._stencils:
-            mask = stencil.mask & ~resize(self._released, stencil.mask.shape, cv2.INTER_NEAREST_EXACT)
+            mask = resize(self._released, stencil.mask.shape, cv2.INTER_NEAREST_EXACT)
+            cv2.subtract(stencil.mask, mask, dst=mask)
             if mask.any():
-                yield Layer(
-                    stencil.name, stencil.colours, (0, 0, width, height), mask=code_mask(mask > 0, codec)
-                )
+                yield Layer(stencil.name, stencil.colours, (0, 0, width, height), mask=code_mask(mask, codec))
+
+
+@lean
+def blend(plane: np.ndarray, ink: np.ndarray, top: int, left: int, coverage: np.ndarray) -> None:
+    """Lay the part of `ink` that starts at a row and column over a plane, in place."""
+    for y in range(len(plane)):
+        row, colour, share = plane[y], ink[top + y, left:], coverage[y]
+        for x in range(len(row)):
+            mixed = np.uint16(row[x] * np.uint8(~share[x]) + colour[x] * share[x] + 128)
+            row[x] = np.uint16(mixed + (mixed >> 8)) >> 8  # Divided by 255, and rounded.
 
 
 def _untinted(colours: np.ndarray, coloured: np.ndarray) -> np.ndarray:
     """Make dark ink grey wherever the coloured ink of this inkiness lies near enough to have tinted it."""
-    near = highest(resize((coloured > INK_FROM) * np.uint8(255), colours.shape, cv2.INTER_AREA), _TINT_WINDOW)
+    is_inked = cv2.threshold(coloured, INK_FROM, 255, cv2.THRESH_BINARY)[1]
+    near = highest(weighted_sums(is_inked[..., None], is_inked, *colours.shape[:2])[..., 1], _TINT_WINDOW)
     return np.where(near[..., None] > 0, cv2.cvtColor(colours, cv2.COLOR_RGB2GRAY)[..., None], colours)

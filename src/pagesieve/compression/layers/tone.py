@@ -15,7 +15,7 @@ import numpy as np
 from ...features.pixel_blocks import BLOCK, BLOCK_PIXELS
 from ..cells import CELL, Places, as_boxes, bounds, box_of, gather, scatter
 from ..jpeg.layout import Units, colour_planes
-from ..jpeg.trellis import dequantize, quantize_in_two_passes
+from ..jpeg.trellis import dequantize, fitting_costs, quantize
 from ..legibility import Planes
 from ..resampling import lowest, resize
 from .coding import code_units, steps_of
@@ -47,6 +47,8 @@ class _Patch:
     is_halved: bool
     units: Units
     steps: np.ndarray
+    coarseness: np.ndarray
+    costs: np.ndarray
     values: np.ndarray
 
 
@@ -141,7 +143,19 @@ class Tone:
         step = np.where(shown, self.step, rim)[places] * (_HALF_STEP if is_halved else 1)
         steps = steps_of(table_step, subsampled=not is_halved)
         coarseness = step[:, None] * (1 if is_halved else _CHROMA_COARSENESS) ** units.tables
-        return _Patch(shown, held, is_halved, units, steps, quantize_in_two_passes(units, steps, coarseness))
+        earlier = next((patch for patch in self._patches if _is_alike(patch, held, is_halved, steps)), None)
+        costs = earlier.costs if earlier else fitting_costs(units, steps, coarseness)
+        values, is_new = np.empty(units.pixels.shape, np.int16), np.ones(len(step), bool)
+        if earlier:  # A round changes few cells, and the others come out as they did.
+            now, then = np.flatnonzero(earlier.held[held]), np.flatnonzero(held[earlier.held])
+            values[now] = earlier.values[then]
+            is_new[now] = (coarseness[now, 0] != earlier.coarseness[then, 0]) | (
+                units.pixels[now] != earlier.units.pixels[then]
+            ).any(axis=(1, 2))
+        values[is_new] = quantize(
+            Units(units.pixels[is_new], units.subsampling), steps, coarseness[is_new], costs
+        )
+        return _Patch(shown, held, is_halved, units, steps, coarseness, costs, values)
 
     def _content(self, places: Places) -> list[np.ndarray]:
         """Return these cells' planes: the page, and the paper wherever a mask carries the ink."""
@@ -156,6 +170,12 @@ class Tone:
             cv2.copyTo(gather(paper, places, side).reshape(-1, side), hidden, plane)
             squares.append(plane.reshape(-1, side, side))
         return squares
+
+
+def _is_alike(patch: _Patch, held: np.ndarray, is_halved: bool, steps: np.ndarray) -> bool:
+    """Tell whether a layer has these tables and most of these cells, so that its bit costs suit them."""
+    is_same_kind = patch.is_halved == is_halved and np.array_equal(patch.steps, steps)
+    return is_same_kind and bool(2 * np.count_nonzero(patch.held & held) > np.count_nonzero(held))
 
 
 def _table_ranks(counts: np.ndarray, cost_of_rank: float) -> list[int]:

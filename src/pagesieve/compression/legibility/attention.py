@@ -7,9 +7,9 @@ import numpy as np
 
 from ..cells import CELL, cell_maxima, to_pixels
 from ..resampling import highest
-from .marks import BROAD, FINE, MEDIUM, WIDE, Scale, dimming, noise_height, ridges
+from .marks import BROAD, FINE, MEDIUM, PATCH, Scale, dimming, noise_height, tallest_marks
 from .planes import Planes
-from .writing import PATCH, find_writing, whole_codes
+from .writing import find_writing, whole_codes
 
 PATCHES_A_CELL = CELL // PATCH
 
@@ -114,10 +114,7 @@ class Attention:
         return to_pixels(cells, self.codes.shape, PATCHES_A_CELL)
 
     def _heights(self, scale: Scale) -> np.ndarray:
-        """Return the height of the highest mark in or just beside each patch."""
-        side = PATCH // scale.reduction
-        reach = highest(cv2.max(*ridges(self._views[scale], WIDE)), 2 * side - 1)
-        return reach[side // 2 :: side, side // 2 :: side].copy()
+        return tallest_marks(self._views[scale], scale)
 
     def _mean_height(self, patches: np.ndarray) -> np.ndarray:
         return cv2.blur(self._strongest * patches * np.float32(1), (_SURROUNDINGS,) * 2)

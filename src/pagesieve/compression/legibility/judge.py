@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import cv2
 import numpy as np
 
 from ...segmentation import Label
-from ..cells import CELL, Window, in_pixels, touched_cells, widened
-from ..resampling import highest, lowest
+from ..cells import Window, bands, in_pixels, inside, to_pixels, touched_cells, widened
 from . import faults
 from .attention import PATCHES_A_CELL, Attention
+from .comparing import Faults, compare, contrast_at
 from .findings import Findings
-from .marks import BROAD, FINE, MEDIUM, NARROW, Scale, ridges, views
+from .marks import BROAD, FINE, MEDIUM, NARROW, PATCH, Scale, ridges, views
 from .planes import Planes
-from .writing import PATCH
 
 Viewer = Callable[[Window], Planes]  # Gives a window of cells as it is shown.
 
@@ -27,7 +26,7 @@ _TELLING_HEIGHT, _LEAST_WEIGHT = 17, 0.06
 # A mark that has lost this share of its height is gone, and may have been a decimal point.
 _ERASED, _WEIGHT_OF_ERASED = 0.8, 4.0
 
-_BAND, _MARGIN = 24, 3  # Cells.
+_MARGIN = 3  # Cells.
 
 
 class Judge:
@@ -37,6 +36,7 @@ class Judge:
         self._views, self._cells = views(original), text.shape
         self.attention = Attention(original, self._views, text, photographs)
         self._letter_heights = np.zeros_like(self.attention.weights)
+        self._least_faults = {scale: self._least_fault(scale) for scale in self._views}
 
     @staticmethod
     def of_labelled(original: Planes, labels: np.ndarray) -> Judge:
@@ -52,118 +52,94 @@ class Judge:
     ) -> Findings:
         """Check the page; or, given the findings `before`, check again the cells that have `changed`."""
         findings = before or Findings.none(self._cells)
-        for window in _bands(np.ones(self._cells, bool) if changed is None else changed):
+        for window in bands(np.ones(self._cells, bool) if changed is None else changed):
             findings.clear(window)
             wide = widened(window, _MARGIN, self._cells)
-            shown = views(viewer(wide))
-            for scale, original, tolerance in self._tolerances(wide):
-                marks = ridges(original, NARROW)
-                lost = faults.lost(marks, shown[scale])
-                fault = cv2.max(lost, faults.invented(original, shown[scale]))
-                if scale is not BROAD:
-                    fault = cv2.max(fault, faults.changed(original, shown[scale]))
-                if scale is FINE and self.attention.codes[in_pixels(wide, PATCHES_A_CELL)].any():
+            for scale, shown in views(viewer(wide)).items():
+                original = self._views[scale][in_pixels(wide, scale.cell)]
+                least = self._least_faults[scale][in_pixels(wide, PATCHES_A_CELL)]
+                inner = in_pixels(inside(window, wide), scale.cell)
+                found = compare(original, shown, least, inner, with_changes=scale is not BROAD)
+                if scale is FINE and not least.all():
                     # A scanner measures the widths of bars and modules, which even sharpening changes.
-                    error = cv2.absdiff(original, shown[scale]) * self._spread(
-                        self.attention.codes, wide, scale
+                    at = found.rows, found.columns
+                    error = abs(original[at] - shown[at].astype(np.int32))
+                    np.maximum(
+                        found.fault, error * (least[at[0] // PATCH, at[1] // PATCH] == 0), out=found.fault
                     )
-                    fault = cv2.max(fault, error)
-                self._note(findings, window, wide, scale, marks, lost, fault, tolerance)
+                self._note(findings, wide, scale, found)
         return findings
 
     def examine_writing(self, page: Planes) -> Findings:
         """Check only that no writing is lost, in a page whose paper and colours were changed on purpose."""
         findings = Findings.none(self._cells)
-        for window in _bands(np.ones(self._cells, bool)):
+        for window in bands(np.ones(self._cells, bool)):
             wide = widened(window, _MARGIN, self._cells)
-            shown = views(page.part(wide))
-            for scale, original, tolerance in self._tolerances(wide):
-                marks = ridges(original, NARROW)
+            shown, patches = views(page.part(wide)), in_pixels(wide, PATCHES_A_CELL)
+            for scale, view in self._views.items():
+                marks = ridges(view[in_pixels(wide, scale.cell)], NARROW)
                 if scale.plane:
                     lost = faults.lost_colour(
-                        marks, [shown[view] for view in (scale, MEDIUM) if view in shown]
+                        marks, [shown[each] for each in (scale, MEDIUM) if each in shown]
                     )
                 else:
                     lost = faults.lost(marks, shown[scale])
-                lost *= self._spread(self.attention.writing, wide, scale)
-                self._note(findings, window, wide, scale, marks, lost, lost, tolerance)
+                counts = to_pixels(self.attention.writing[patches], lost.shape, scale.patch)
+                counts &= lost > to_pixels(self.attention.floors[scale][patches], lost.shape, scale.patch)
+                rows, columns = inner = in_pixels(inside(window, wide), scale.cell)
+                y, x = np.array(np.nonzero(counts[inner]), np.int32)
+                at = y + rows.start, x + columns.start
+                self._note(findings, wide, scale, Faults(*at, lost[at], lost[at], cv2.max(*marks)[at]))
         return findings
 
-    def _tolerances(self, window: Window) -> Iterator[tuple[Scale, np.ndarray, np.ndarray]]:
-        """Yield each scale, its view of a window, and the fault that each pixel of that bears."""
-        contrasts: dict[int, np.ndarray] = {}
-        for scale, view in self._views.items():
-            original = view[in_pixels(window, scale.cell)]
-            contrast = cv2.subtract(highest(original, _CONTRAST_WINDOW), lowest(original, _CONTRAST_WINDOW))
-            if scale.plane:
-                contrast = cv2.addWeighted(contrast, 1, contrasts[scale.reduction], _LUMA_HIDES_COLOUR, 0)
-            else:
-                contrasts[scale.reduction] = contrast
-            # A patch is writing by its strongest stroke; the grain beside that is still no writing.
-            attention = self.attention
-            floor, share, strongest, clutter = (
-                self._spread(patches, window, scale)
-                for patches in (
-                    attention.floors[scale],
-                    attention.shares,
-                    attention.contrast,
-                    attention.clutter,
-                )
-            )
-            hiding = 2 * (_LUMA_HIDES_COLOUR if scale.plane else 1)
-            contrast = cv2.max(contrast, cv2.addWeighted(strongest, hiding, contrast, -1, 0))
-            tolerance = cv2.add(cv2.multiply(contrast, share, scale=1 / 255), floor)
-            yield scale, original, cv2.max(tolerance, clutter)
+    def _least_fault(self, scale: Scale) -> np.ndarray:
+        """Return for each patch a fault below which no pixel is harmed; or 0, where any difference counts."""
+        attention = self.attention
+        hidden = attention.contrast * (attention.shares * np.float32(_hiding(scale) / 255))
+        least = np.maximum(attention.floors[scale] + np.maximum(hidden - 1, 0), attention.clutter)
+        return cv2.convertScaleAbs(least + 1) * ~(attention.codes & (scale is FINE))
 
-    def _note(
-        self,
-        findings: Findings,
-        window: Window,
-        wide: Window,
-        scale: Scale,
-        marks: faults.Ridges,
-        lost: np.ndarray,
-        fault: np.ndarray,
-        tolerance: np.ndarray,
-    ) -> None:
-        """Weigh one scale's faults, which are given for the cells of `wide`, in the cells of `window`."""
-        top, left = (
-            (inner.start - outer.start) * scale.cell for inner, outer in zip(window, wide, strict=True)
+    def _tolerance(self, scale: Scale, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return the fault that each of these pixels of a view bears."""
+        attention, patches = self.attention, (rows // scale.patch, columns // scale.patch)
+        contrast = contrast_at(self._views[scale], rows, columns, _CONTRAST_WINDOW)
+        if scale.plane:
+            luma = contrast_at(self._views[MEDIUM], rows, columns, _CONTRAST_WINDOW)
+            contrast = _level(contrast + _LUMA_HIDES_COLOUR * luma)
+        # A patch is writing by its strongest stroke; the grain beside that is still no writing.
+        contrast = np.maximum(
+            contrast, _level(np.float32(2 * _hiding(scale)) * attention.contrast[patches] - contrast)
         )
-        height, width = ((span.stop - span.start) * scale.cell for span in window)
-        points = cv2.findNonZero(cv2.subtract(fault, tolerance)[top : top + height, left : left + width])
-        if points is None:
+        hidden = _level(contrast * attention.shares[patches] / 255)
+        return np.maximum(_level(hidden + attention.floors[scale][patches]), attention.clutter[patches])
+
+    def _note(self, findings: Findings, window: Window, scale: Scale, found: Faults) -> None:
+        """Weigh one scale's faults, whose places count from the corner of a window of cells."""
+        if not len(found.rows):
             return
-        x, y = points.reshape(-1, 2).T
-        at = y + top, x + left
         rows, columns = (
-            y * scale.reduction + window[0].start * CELL,
-            x * scale.reduction + window[1].start * CELL,
+            found.rows + window[0].start * scale.cell,
+            found.columns + window[1].start * scale.cell,
         )
-        patches, heights = (rows // PATCH, columns // PATCH), np.maximum(marks[0][at], marks[1][at])
+        tolerance = self._tolerance(scale, rows, columns)
+        beyond = np.flatnonzero(found.fault > tolerance)
+        rows, columns = rows[beyond] * scale.reduction, columns[beyond] * scale.reduction
+        fault, lost, heights = found.fault[beyond], found.lost[beyond], found.height[beyond]
+        patches = rows // PATCH, columns // PATCH
         telling = np.float32(_TELLING_HEIGHT * scale.reduction**0.5)
         weights = np.maximum(
             (telling / np.maximum(self._letter_heights[patches], telling)) ** 3, _LEAST_WEIGHT
         )
-        is_erased = (lost[at] > _ERASED * heights) & self.attention.writing[patches]
+        is_erased = (lost > _ERASED * heights) & self.attention.writing[patches]
         weights *= np.maximum(self.attention.weights[patches], _WEIGHT_OF_ERASED * is_erased)
-        harms = (fault[at] / np.maximum(tolerance[at], np.float32(1)) - 1) * weights / _FULL_HARM
-        findings.add(rows, columns, harms, np.maximum(heights, fault[at]), scale is FINE)
-
-    @staticmethod
-    def _spread(patches: np.ndarray, window: Window, scale: Scale) -> np.ndarray:
-        side = PATCH // scale.reduction
-        return patches[in_pixels(window, PATCHES_A_CELL)].repeat(side, axis=1).repeat(side, axis=0)
+        harms = (fault.astype(np.float32) / np.maximum(tolerance[beyond], 1) - 1) * weights / _FULL_HARM
+        findings.add(rows, columns, harms, np.maximum(heights, fault), scale is FINE)
 
 
-def _bands(cells: np.ndarray) -> Iterator[Window]:
-    """Cover the true cells with windows that fit a processor's cache."""
-    for top in range(0, len(cells), _BAND):
-        band = cells[top : top + _BAND]
-        columns = np.flatnonzero(band.any(axis=0))
-        for run in (
-            np.split(columns, np.flatnonzero(np.diff(columns) > _BAND // 2) + 1) if len(columns) else ()
-        ):
-            span = slice(int(run[0]), int(run[-1]) + 1)
-            rows = top + np.flatnonzero(band[:, span].any(axis=1))
-            yield slice(int(rows[0]), int(rows[-1]) + 1), span
+def _hiding(scale: Scale) -> float:
+    """Return the share of the luma's contrast that hides a fault at this scale."""
+    return _LUMA_HIDES_COLOUR if scale.plane else 1
+
+
+def _level(values: np.ndarray) -> np.ndarray:
+    return np.rint(np.minimum(values, 255))

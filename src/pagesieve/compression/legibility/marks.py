@@ -7,14 +7,16 @@ from both sides. An edge is no ridge, however sharp or soft, so a sharpened lett
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 
 import cv2
 import numpy as np
 
-from ..cells import CELL, cell_maxima, cell_shape
+from ..cells import CELL, areas, cell_maxima, cell_shape, reduced
 from ..resampling import highest, lowest, resize
 from .planes import Planes
 
+PATCH = 8  # Page pixels on a side of what the network judges.
 NARROW, WIDE = 5, 9  # Pixels of a view. A ridge is narrower than this.
 
 
@@ -30,6 +32,11 @@ class Scale:
     def cell(self) -> int:
         """The side of a cell in this view."""
         return CELL // self.reduction
+
+    @property
+    def patch(self) -> int:
+        """The side of a patch in this view."""
+        return PATCH // self.reduction
 
 
 # Broad marks must be stronger to count, since stains and what shows through from the back are broad too.
@@ -67,16 +74,35 @@ def ridges(view: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
 
 def noise_height(fine: np.ndarray) -> np.ndarray:
     """Return for each cell how high the ridges of its grain and noise get."""
-    cells, block = cell_shape(fine.shape), (_NOISE_BLOCK,) * 2
-    sums = (
-        cv2.boxFilter(heights, -1, block, anchor=(0, 0), normalize=False) for heights in ridges(fine, NARROW)
-    )
-    # Noise has ridges of both signs everywhere; the space between two lines of text has only one.
-    both = np.minimum(*(total[::_NOISE_BLOCK, ::_NOISE_BLOCK] for total in sums))
+    cells = cell_shape(fine.shape)
+    both = np.empty([side // _NOISE_BLOCK for side in fine.shape], np.uint8)
+    for area, wide, inner in areas(np.ones(cells, bool), margin=1):
+        # Noise has ridges of both signs everywhere; the space between two lines of text has only one.
+        dark, light = (_block_sums(heights[inner]) for heights in ridges(fine[wide], NARROW))
+        both[reduced(area, _NOISE_BLOCK)] = np.minimum(np.minimum(dark, light), 255)
     quiet = cv2.medianBlur(lowest(both, _QUIET_WINDOW)[::2, ::2].copy(), _MEDIAN_WINDOW)
     noise = resize(quiet, cells) * np.float32(_NOISE_PEAK / _NOISE_BLOCK**2)
     most = _MOST_LOCAL_NOISE * np.float32(np.percentile(noise, _PAGE_NOISE_PERCENTILE))
     return np.maximum(np.minimum(noise, most), np.float32(_ROUNDING))
+
+
+def _block_sums(heights: np.ndarray) -> np.ndarray:
+    rows = heights.reshape(-1, _NOISE_BLOCK, heights.shape[1]).sum(axis=1, dtype=np.uint16)
+    return reduce(np.add, (rows[:, offset::_NOISE_BLOCK] for offset in range(_NOISE_BLOCK)))
+
+
+def tallest_marks(view: np.ndarray, scale: Scale) -> np.ndarray:
+    """Return the height of the highest mark in or just beside each patch."""
+    side = scale.patch
+    heights = np.empty([length // side for length in view.shape], np.uint8)
+    for area, wide, inner in areas(np.ones(cell_shape(view.shape, scale.cell), bool), margin=2):
+        reach = cv2.max(*ridges(view[reduced(wide, scale.reduction)], WIDE))
+        rows, columns = reduced(inner, scale.reduction)
+        reach = cv2.dilate(reach, np.ones((2 * side - 1, 1), np.uint8))[rows][side // 2 :: side]
+        heights[reduced(area, PATCH)] = cv2.dilate(reach, np.ones((1, 2 * side - 1), np.uint8))[:, columns][
+            :, side // 2 :: side
+        ]
+    return heights
 
 
 def dimming(broad: np.ndarray) -> np.ndarray:

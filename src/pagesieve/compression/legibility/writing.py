@@ -11,10 +11,9 @@ import onnxruntime
 
 from ..cells import groups, grown, in_pixels, to_pixels
 from ..resampling import resize
-from .marks import NARROW, ridges
+from .marks import NARROW, PATCH, ridges
 from .planes import Planes
 
-PATCH = 8  # Page pixels on a side of what the network judges.
 _SURROUND = 13  # Pixels at half the resolution.
 _BAND, _MARGIN = 512, 32  # Likewise.
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from pikepdf import Object, Pdf
+from pikepdf import Name, Object, Pdf
 from PIL import Image, JpegImagePlugin
 
 from ...errors import DamagedError, InputError, TooLargeError
@@ -28,7 +28,17 @@ from .likeness import is_drawn, shows_writing
 from .opening import open_pdf, stored_length
 from .painting import instructions_of
 from .redrawing import pieces_of, richest
-from .samples import CMYK, channels_of, is_bilevel, is_opaque, layer_space, masks_of, profile_in, read_samples
+from .samples import (
+    CMYK,
+    channels_of,
+    is_bilevel,
+    is_opaque,
+    layer_space,
+    masks_of,
+    profile_in,
+    read_plain_jpeg,
+    read_samples,
+)
 
 _WORTH_A_LOSS = 0.9  # A lossy version replaces an image only below this share of its size.
 _WORTH_A_DOUBT = 0.67  # The same, where the image may after all be no scan.
@@ -97,12 +107,11 @@ def _has_shades(pdf: Pdf, unit: Unit) -> bool:
 def _read(pdf: Pdf, unit: Unit, scan: Scan, source: str) -> _Read:
     images = _images(pdf, unit)
     model = richest(images)
-    pixels = _pasted(images, scan)
-    if pixels.dtype == bool:
-        image = Image.fromarray(~pixels)
-    elif (narrow := narrowest(image := to_image(pixels))).mode == "1":
+    image = (None if scan.mosaic else read_plain_jpeg(model)) or _as_image(_pasted(images, scan))
+    has_bits = image.mode == "1"
+    if (narrow := narrowest(image)).mode == "1" or layer_space(model) == Name.DeviceRGB:
         image = narrow
-    elif max(image.size) > LONGEST_JPEG_SIDE:
+    if image.mode != "1" and max(image.size) > LONGEST_JPEG_SIDE:
         raise InputError("it is too long for JPEG", "leave it alone")
     is_cmyk = channels_of(layer_space(model)) == CMYK
     profile = None if is_cmyk or image.mode == "1" else profile_in(layer_space(model))
@@ -111,10 +120,14 @@ def _read(pdf: Pdf, unit: Unit, scan: Scan, source: str) -> _Read:
     return _Read(
         Page(image, scan.dpi, source, unit.page),
         0 if profile is None else stored_length(profile),
-        is_opaque=pixels.dtype == bool or is_opaque(model),
+        is_opaque=has_bits or is_opaque(model),
         is_cmyk=is_cmyk,
         is_unusual=is_cmyk or scan.is_blended or bool(masks_of(model)),
     )
+
+
+def _as_image(pixels: np.ndarray) -> Image.Image:
+    return Image.fromarray(~pixels) if pixels.dtype == bool else to_image(pixels)
 
 
 def _pasted(images: list[Object], scan: Scan) -> np.ndarray:

@@ -11,6 +11,7 @@ from pikepdf import Array, Dictionary, Name, Object, Pdf, PdfImage, Stream, Stre
 from PIL import Image, Jpeg2KImagePlugin, JpegImagePlugin
 
 from ...errors import DamagedError, InputError
+from ...reading.jpeg import decode_jpeg
 from ...reading.jpeg2000 import decode_jpeg2000
 from ...reading.pdf import PDFIUM_LOCK
 from ...reading.pdf_images import JPEG, JPEG_2000, damage_of
@@ -22,6 +23,7 @@ _MODES = {1: "L", 3: "RGB", 4: "CMYK"}
 CMYK = 4
 _DEPTHS = (1, 2, 4, 8, 16)
 _PALETTE_SIZE = 256
+_UNUSUAL = "/Decode", "/DecodeParms", "/Mask", "/SMask", "/SMaskInData"
 
 
 def read_samples(image: Object) -> np.ndarray:
@@ -44,6 +46,28 @@ def read_samples(image: Object) -> np.ndarray:
         raise _unsuitable("is blended with its transparent background")
     samples = _read_colours(image)
     return _cmyk_to_srgb(samples, profile_in(layer_space(image))) if samples.shape[2] == CMYK else samples
+
+
+def read_plain_jpeg(image: Object) -> Image.Image | None:
+    """Check and decode the usual scan, a plain grey or RGB JPEG, in one pass. None leaves it to `read_samples`."""
+    channels, size = channels_of(image.get("/ColorSpace")), (image.get("/Width"), image.get("/Height"))
+    is_plain = image.get("/Filter") in (Name.DCTDecode, [Name.DCTDecode]) and not any(
+        key in image for key in _UNUSUAL
+    )
+    if (
+        not is_plain
+        or channels not in (1, 3)
+        or is_bilevel(image)
+        or not all(isinstance(side, int) for side in size)
+    ):
+        return None
+    try:
+        picture = decode_jpeg(
+            image.read_raw_bytes(), (int(image.Width), int(image.Height)), lambda sign: None
+        )
+    except ValueError:
+        return None
+    return picture if picture and picture.mode == _MODES[channels] else None
 
 
 def is_opaque(image: Object) -> bool:
