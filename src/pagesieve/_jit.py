@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event, options
 
+from .errors import COMPILING
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These spare the compiler work. Not all are public, so each is given only to a Numba that knows it.
@@ -26,7 +28,7 @@ def kernel(function: Function, **more: bool) -> Function:
         from ._kernel_cache import KernelCache
 
         compiled: Any = numba.njit(**flags)(function)
-        compiled._cache = KernelCache(function)
+        compiled._cache = KernelCache(function, is_lean="_nrt" in flags)
         return cast(Function, compiled)
     try:
         return cast(Function, numba.njit(cache=True, **flags)(function))
@@ -57,7 +59,7 @@ class _Announcer(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("pagesieve."):
             self.announced = True
-            logging.getLogger("pagesieve").info("Compiling for this machine; this takes a few seconds, once.")
+            logging.getLogger("pagesieve").info(COMPILING)
 
     def on_end(self, ended: event.Event) -> None:
         pass

@@ -14,6 +14,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 from .errors import printable
 
@@ -24,7 +25,8 @@ _LOCATORS = (caching.UserProvidedCacheLocator, caching.InTreeCacheLocator, cachi
 class KernelCache(caching.NullCache):
     """Writes to the first folder that can be written, and also reads the read-only ones before it."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], is_lean: bool = False) -> None:
+        self._is_lean = is_lean
         self._places = [place for locator in _LOCATORS if (place := _place(locator, function))]
 
     @cached_property
@@ -38,7 +40,8 @@ class KernelCache(caching.NullCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         for place in self._searched:
             try:
-                if (compiled := place.load_overload(sig, target_context)) is not None:
+                load = place.load_lean if self._is_lean else place.load_overload
+                if (compiled := load(sig, target_context)) is not None:
                     return compiled
             except MemoryError:
                 raise
@@ -99,6 +102,13 @@ def _cache_class(locator: Any) -> Any:
         def __init__(self, function: Callable[..., Any]) -> None:
             super().__init__(function)
             self._cache_file: Any = _CheckedFiles(self._cache_file)
+
+        def load_lean(self, sig: Any, target_context: Any) -> Any:
+            """Load code that calls none of Numba's library, whose import takes a third of a second."""
+            if not hasattr(self, "_load_overload"):
+                return self.load_overload(sig, target_context)
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
 
         def check_writable(self) -> None:
             locator.ensure_cache_path(self._impl.locator)

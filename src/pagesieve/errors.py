@@ -22,6 +22,8 @@ _NO_MEMORY = re.compile(
 
 Error = TypeVar("Error", bound="PagesieveError")
 
+COMPILING = "Compiling for this machine; this takes a few seconds, once."
+
 
 class PagesieveError(Exception):
     """Base of every error that pagesieve raises on purpose.

@@ -27,11 +27,18 @@ _ALWAYS_IN_STAMP = {"to", "preset", "max_size", "mask_codec", "text_quality", "p
 _ALWAYS_IN_STAMP |= {"method", "method_options", "dpi", "max_pixels"}
 
 
+def _compile_coders() -> None:
+    from ..compression.kernels import compile_coders
+
+    compile_coders()
+
+
 class Compressing(Steps):
     """Writes PDFs, or a JPEG for each page."""
 
     def __init__(self, options: CompressOptions, suffix: str, layers: str | None) -> None:
         self._options, self._suffix, self.is_per_page = options, suffix, options.to == "jpeg"
+        self.compile_ahead = _compile_coders
         values = ((field, getattr(options, field.name)) for field in fields(options))
         used = {f.name: value for f, value in values if f.name in _ALWAYS_IN_STAMP or value != f.default}
         self.identity = [{name: value for name, value in used.items() if name not in _NOT_IN_STAMP}, layers]

@@ -26,11 +26,15 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Call(Generic[Value]):
-    """Work for an executor. `prepare` runs first and untimed; its failure ends the whole job."""
+    """Work for an executor. `prepare` runs first and untimed; its failure ends the whole job.
+
+    If the work has kernels to compile, a worker with nothing else to do may run `compile_ahead`.
+    """
 
     work: Callable[[], Value]
     timeout: float | None = None
     prepare: Callable[[], object] = int
+    compile_ahead: Callable[[], object] | None = None
 
 
 @dataclass(frozen=True)

@@ -133,7 +133,8 @@ class Job:
     def _call(self, work: Callable[[], Value], pages: int = 1) -> Call[Value]:
         """Make a call that has the method loaded first, and the time for so many pages."""
         timeout, method = self._settings.timeout, self._settings.method
-        return Call(work, timeout and timeout * pages, int if self._settings.is_strict else method.prepare)
+        prepare = int if self._settings.is_strict else method.prepare
+        return Call(work, timeout and timeout * pages, prepare, self.steps.compile_ahead)
 
     def _listed(self, inputs: Iterable[Input]) -> Iterator[Part]:
         """Yield the chosen work of each input that opens."""

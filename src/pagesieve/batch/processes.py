@@ -14,7 +14,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
@@ -23,7 +23,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..errors import PagesieveError, is_out_of_memory
+from ..errors import COMPILING, PagesieveError, is_out_of_memory
 from . import worker
 from .executors import Call, Executor, Outcome, Value
 
@@ -85,7 +85,7 @@ class _Worker:
         self.process = context.process
         self.has_started = False
 
-    def run(self, call: Call[Value]) -> Outcome[Value]:
+    def run(self, call: Call[Value], on_compiling: Callable[[Call[Value]], object]) -> Outcome[Value]:
         """Raise `TimeoutError` if the call takes too long, and `BrokenExecutor` if the process dies."""
         self.has_started, deadline = False, None
         future = self._pool.submit(worker.perform, call)
@@ -96,6 +96,8 @@ class _Worker:
                     return future.result()
                 case str(notice):
                     logging.getLogger("pagesieve").info("%s", notice)
+                    if notice == COMPILING:
+                        on_compiling(call)
                 case is_timed:
                     self.has_started, limit = True, is_timed and call.timeout
                     deadline = time.monotonic() + min(limit, _LONGEST_WAIT) if limit else None
@@ -125,7 +127,8 @@ def _stop(processes: list[SpawnProcess]) -> None:
 class Pool:
     """Workers, started when needed: as many as there are threads that call `run` at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_compiling: Callable[[Call[Any]], object] = id) -> None:
+        self._on_compiling = on_compiling
         self._lock = threading.Lock()
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
@@ -139,7 +142,7 @@ class Pool:
             cause, remedy = f"a worker cannot be started ({error})", "free some memory, or check TMPDIR"
             return Outcome(error=PagesieveError(cause, remedy), is_fatal=True)
         try:
-            outcome = taken.run(call)
+            outcome = taken.run(call, self._on_compiling)
         except (TimeoutError, BrokenExecutor) as error:
             is_late, ending = isinstance(error, TimeoutError), taken.close()
             self._busy.discard(taken)
@@ -184,10 +187,16 @@ class Processes(Executor):
 
     def __init__(self, jobs: int) -> None:
         super().__init__()
-        self.slots, self._threads, self._pool = jobs, ThreadPoolExecutor(jobs), Pool()
+        self.slots, self._threads, self._pool = jobs, ThreadPoolExecutor(jobs), Pool(self._lend_a_hand)
 
     def _start(self, call: Call[Value]) -> Future[Outcome[Value]]:
         return self._threads.submit(self._pool.run, call)
+
+    def _lend_a_hand(self, call: Call[Any]) -> None:
+        """Nobody waits for this: its results reach the other worker through the cache, or not at all."""
+        if call.compile_ahead and len(self._handlers) < self.slots:
+            with suppress(RuntimeError):  # The job has just ended.
+                self._start(Call(call.compile_ahead))
 
     def close(self) -> None:
         self._pool.close()

@@ -49,6 +49,7 @@ class Steps:
 
     identity: object  # The options that decide the outputs, as JSON values.
     is_per_page: bool  # Whether each page has files of its own.
+    compile_ahead: Callable[[], object] | None = None  # As in `Call`.
 
     def list_units(self, item: Input) -> tuple[int, list[Unit]]:
         """Return a file's number of pages, and its pieces of work unless each page is one."""

@@ -17,7 +17,7 @@ from .jpeg.checked import encode_legibly
 from .layers.coding import LONGEST_JPEG_SIDE
 from .layers.model import Doubt, LayeredPage
 from .layers.quality import PRESETS, ladder
-from .layers.split import Splitter, bilevel_page
+from .layers.split import bilevel_page, split_page
 from .legibility import Findings
 from .look import Look
 from .pdf.drawing import size_in_file
@@ -57,9 +57,8 @@ def layered_versions(
         )
     else:
         finest_mask = look.max_dpi / max(styled.dpi) if look.max_dpi and styled.dpi else math.inf
-        splitter = Splitter(styled.image, labels, finest_mask)
         qualities = ladder(preset) if lower_levels else (PRESETS[preset],)
-        versions = shrinking(splitter.split(quality, mask_codec) for quality in qualities)
+        versions = shrinking(split_page(styled.image, labels, qualities, mask_codec, finest_mask))
     if findings is None:
         return versions
     return tuple(

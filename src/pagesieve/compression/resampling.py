@@ -65,7 +65,7 @@ def _flow(sums: np.ndarray, prior: float) -> np.ndarray:
     rows, columns, channels = sums.shape
     if rows * columns > 1:
         # A wide area with any weight at all knows better than a wider one.
-        sums = cv2.scaleAdd(resize(_flow(cv2.pyrDown(sums), prior / 8), (rows, columns)), prior, sums)
+        cv2.scaleAdd(resize(_flow(cv2.pyrDown(sums), prior / 8), (rows, columns)), prior, sums, dst=sums)
     weights = np.maximum(sums[..., -1], _NEGLIGIBLE)
     return cv2.divide(sums, cv2.merge([weights] * channels), dst=sums)
 

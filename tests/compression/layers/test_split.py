@@ -11,7 +11,7 @@ from support import shared
 from pagesieve import Label
 from pagesieve.compression.layers.coding import decode_jpeg, to_image
 from pagesieve.compression.layers.quality import PRESETS
-from pagesieve.compression.layers.split import Splitter
+from pagesieve.compression.layers.split import split_page
 from pagesieve.compression.options import PRESET_NAMES, CompressOptions
 from pagesieve.compression.records import Record, Unit
 from pagesieve.compression.steps import assemble
@@ -20,7 +20,7 @@ from pagesieve.compression.steps import assemble
 def split(image, labels=None, preset="small"):
     pixels = np.atleast_3d(np.asarray(image))
     labels = labels_of_scan(pixels.shape[:2]) if labels is None else labels
-    return Splitter(to_image(pixels), labels).split(PRESETS[preset], "jbig2")
+    return next(split_page(to_image(pixels), labels, [PRESETS[preset]], "jbig2"))
 
 
 def shown(page, zoom=1):

@@ -49,6 +49,13 @@ class Analysis:
         if (rulings := ruling_inkiness(contrast, self.inks.values(), self.attention.floor)) is not None:
             self.inks = {"ruling-ink": rulings, **self.inks}
 
+    def lend_inks(self, for_good: bool) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """Return the inks, and the weights of `Ink.solidity`. Given for good, their memory can be freed."""
+        lent = dict(self.inks), self._solidity
+        if for_good:
+            del self.inks, self._solidity
+        return lent
+
     def _part_inks(self, labels: np.ndarray) -> np.ndarray:
         """Find the inks and what they tell of the lettering; return each pixel's contrast with the paper."""
         paper = survey_paper(self.pixels)
@@ -59,7 +66,7 @@ class Analysis:
         self.judge.expect_letters(ink.letter_heights)
         self.specimen = Specimen(ink, self.attention.writing)
         ink = replace(ink, strictness=self.specimen.strictness)
-        self.inks, self.solidity = dict(each_ink(self.pixels, paper, ink)), ink.solidity()
+        self.inks, self._solidity = dict(each_ink(self.pixels, paper, ink)), ink.solidity()
         return ink.contrast
 
 

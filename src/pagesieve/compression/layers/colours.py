@@ -10,7 +10,7 @@ import numpy as np
 
 from ..cells import CELL, Window, areas, as_mask, bounds, cell_maxima, grown, in_pixels, moved, reduced
 from ..resampling import highest, lowest, resize, smooth_mean
-from .ink import INK_FROM, Ink
+from .ink import INK_FROM, PLAIN_PAPER, Ink
 from .paper import PaperSurvey
 
 # Purity is the share of an ink's contrast that its brightest channel lacks: 0 for black, about 0.8 for red.
@@ -34,11 +34,14 @@ def each_ink(pixels: np.ndarray, paper: PaperSurvey, ink: Ink) -> Iterator[tuple
     if share is None:
         yield "ink", inkiness
         return
-    coloured = cv2.multiply(ink.contrast, share, scale=1 / 255, dst=share)
-    lower, upper = ink.inkiness(coloured), ink.inkiness(cv2.subtract(ink.contrast, coloured))
-    under = lowest(highest(lower, _UNDER_STROKE), _UNDER_STROKE)
-    yield "coloured-ink", np.maximum(lower, np.minimum(under, inkiness, out=under), out=lower)
-    yield "ink", upper
+    lower = ink.inkiness(cv2.multiply(ink.contrast, share, scale=1 / 255, dst=share))
+    rest = cv2.subtract(ink.contrast, share, dst=share)
+    for area, wide, inner in areas(grown(cell_maxima(lower) > PLAIN_PAPER), margin=1):
+        under = lowest(highest(lower[wide], _UNDER_STROKE), _UNDER_STROKE)[inner]
+        np.maximum(lower[area], np.minimum(under, inkiness[area]), out=lower[area])
+    del inkiness
+    yield "coloured-ink", lower
+    yield "ink", ink.inkiness(rest)
 
 
 def _coloured_share(pixels: np.ndarray, paper: PaperSurvey, inkiness: np.ndarray) -> np.ndarray | None:

@@ -55,11 +55,11 @@ _LETTER_SIZES = 0.4, 2.0  # Multiples of a plain letter.
 
 
 class Draft:
-    """`scale` is the multiple of the page's resolution that the masks get."""
+    """`scale` is the multiple of the page's resolution that the masks get. The last draft uses up the inks."""
 
-    def __init__(self, page: Analysis, quality: Quality, scale: float) -> None:
+    def __init__(self, page: Analysis, quality: Quality, scale: float, is_last: bool) -> None:
         self._page, self._quality = page, quality
-        self._stencils = Stencils(page.pixels, page.inks, page.solidity, page.lettering, scale, quality)
+        self._stencils = Stencils(page.pixels, *page.lend_inks(is_last), page.lettering, scale, quality)
         paper = self._paper(scale)
         self._under = Planes.of(decode_jpeg(paper.image), page.pixels.shape)
         self._pictures = page.photos | self._shaded_graphics()

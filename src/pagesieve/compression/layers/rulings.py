@@ -33,7 +33,10 @@ _ALONG, _BRIDGE, _RULING = (np.ones((1, length), np.uint8) for length in (_LENGT
 def ruling_inkiness(
     contrast: np.ndarray, inks: Collection[np.ndarray], floor: np.ndarray
 ) -> np.ndarray | None:
-    """Return the inkiness of the lines that no other ink holds, or None. `floor` is each cell's faintest mark."""
+    """Turn `contrast` into the inkiness of the lines that no other ink holds, and return it; or None.
+
+    `floor` is each cell's faintest mark.
+    """
     faintest = cv2.convertScaleAbs(np.maximum(_CLEAR_OF_NOISE * floor, _FAINTEST))
     thin, covered = np.empty_like(contrast), np.empty_like(contrast)
     level, upright = np.empty((2, *floor.shape), bool)
@@ -47,10 +50,15 @@ def ruling_inkiness(
         level[reduced(area, CELL)], upright[reduced(area, CELL)] = (
             cells[reduced(inner, CELL)] for cells in _likely_cells(marked, hidden)
         )
-    inkiness = np.zeros(contrast.shape, np.uint8)
+    inkiness = contrast
+    inkiness[:] = 0
     _draw_level_lines(level, thin, covered, faintest, inkiness)
     _draw_level_lines(upright.T, thin.T, covered.T, faintest.T, inkiness.T)
-    return inkiness if np.count_nonzero(inkiness > INK_FROM) >= _LEAST_PIXELS else None
+    return (
+        inkiness
+        if cv2.countNonZero(cv2.compare(inkiness, INK_FROM, cv2.CMP_GT, dst=thin)) >= _LEAST_PIXELS
+        else None
+    )
 
 
 def _likely_cells(marked: np.ndarray, covered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

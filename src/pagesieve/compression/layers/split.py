@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from PIL import Image
 
 from ..cells import grown, padded_pixels
+from ..legibility import Findings, Judge
 from .analysis import Analysis
 from .coding import code_jpeg, code_mask
 from .draft import Draft
@@ -26,31 +28,40 @@ def bilevel_page(black: np.ndarray, mask_codec: str) -> LayeredPage:
     )
 
 
-class Splitter:
-    """Splits one page, at as many qualities as are asked for.
+def split_page(
+    image: Image.Image,
+    labels: np.ndarray,
+    qualities: Sequence[Quality],
+    mask_codec: str,
+    finest_mask: float = math.inf,
+) -> Iterator[LayeredPage]:
+    """Yield the page as layers at each quality, with what the check says of them.
 
     `labels` holds values of `Label`. `finest_mask` bounds the mask's resolution, as a multiple of the page's.
     """
-
-    def __init__(self, image: Image.Image, labels: np.ndarray, finest_mask: float = math.inf) -> None:
-        self._page, self._finest_mask = Analysis(padded_pixels(image), labels), finest_mask
-        self._shape = image.height, image.width, self._page.pixels.shape[2]
-
-    def split(self, quality: Quality, mask_codec: str) -> LayeredPage:
-        """Return the page as layers, with what the check says of them."""
-        height, width, channels = self._shape
-        if min(height, width) < _NARROWEST:
-            image = code_jpeg(self._page.pixels[:height, :width], _SLIVER_STEP, subsample=False)
-            return LayeredPage(width, height, channels == 1, (Layer("page", image, (0, 0, width, height)),))
-        judge = self._page.judge
-        draft = Draft(self._page, quality, self._page.specimen.mask_scale(quality, self._finest_mask))
-        findings = judge.examine(draft.shown)
-        for number in range(_ROUNDS if quality.keeps_marks else 0):
-            if findings.harm.max() < quality.most_harm:
-                break
-            changed = draft.mend(findings, insist=number >= _THRIFTY_ROUNDS)
-            findings = judge.examine(draft.shown, findings, grown(changed))
-        doubts = findings.doubts(self._shape)
-        return LayeredPage(
-            width, height, channels == 1, draft.layers(mask_codec), doubts, findings.is_spoiled
+    (width, height), is_grey = image.size, image.mode != "RGB"
+    pixels = padded_pixels(image)
+    if min(height, width) < _NARROWEST:
+        sliver = code_jpeg(pixels[:height, :width], _SLIVER_STEP, subsample=False)
+        yield LayeredPage(width, height, is_grey, (Layer("page", sliver, (0, 0, width, height)),))
+        return
+    page = Analysis(pixels, labels)
+    for number, quality in enumerate(qualities, 1):
+        draft = Draft(page, quality, page.specimen.mask_scale(quality, finest_mask), number == len(qualities))
+        findings = _mended(draft, page.judge, quality)
+        layers = draft.layers(mask_codec)
+        del draft
+        yield LayeredPage(
+            width, height, is_grey, layers, findings.doubts((height, width)), findings.is_spoiled
         )
+
+
+def _mended(draft: Draft, judge: Judge, quality: Quality) -> Findings:
+    """Mend a draft until it passes the check or the rounds run out; return what is left to find."""
+    findings = judge.examine(draft.shown)
+    for number in range(_ROUNDS if quality.keeps_marks else 0):
+        if findings.harm.max() < quality.most_harm:
+            break
+        changed = draft.mend(findings, insist=number >= _THRIFTY_ROUNDS)
+        findings = judge.examine(draft.shown, findings, grown(changed))
+    return findings

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -18,9 +18,11 @@ from ..cells import (
     groups,
     grown,
     in_pixels,
+    reduced,
     touched_cells,
     widened,
 )
+from ..jpeg.layout import colour_planes
 from ..legibility import Findings, Planes
 from ..resampling import FULL_WEIGHT, highest, resize, smooth_mean, weighted_sums
 from .coding import code_jpeg, code_mask, decode_jpeg
@@ -35,6 +37,7 @@ _WEIGHT_OF_INKINESS = np.interp(np.arange(256), (INK_FROM, 2 * INK_FROM - PLAIN_
     np.uint8
 )
 _LOWER_STEP = 0.5
+_COLOUR_SAMPLES = 4  # To a side of a cell. No preset keeps the colours of ink more finely.
 _TINT_WINDOW = 5  # Pixels of the colours' layer.
 _UPPER_BLUR = 3  # Pixels round an upper ink, in which a lower one's colour is not its own.
 _FAULT_REACH = 5  # Pixels: the square in which a fault is laid to a mark's charge.
@@ -44,24 +47,28 @@ _CROWD_WINDOW, _CROWD_SHARE = 7, 0.6  # Where this share of the inked cells fail
 
 @dataclass(eq=False)
 class _Stencil:
+    """`bits` is the mask, packed. `shown` is the colours' planes, on a grid that is aligned with the cells."""
+
     name: str
-    mask: np.ndarray
+    bits: np.ndarray
+    width: int
     coverage: np.ndarray
     cells: np.ndarray
     colours: Coded
-    shown: Planes
+    shown: tuple[np.ndarray, ...]
 
 
 class Stencils:
     """A page's masks. Marks that they spoil can be released from them, to be kept in another form.
 
-    `fringe` is 255 on the masked ink and the blur round it, and 0 elsewhere.
+    `fringe` is 255 on the masked ink and the blur round it, and 0 elsewhere. `inks` is emptied, so that each
+    ink's memory is free once it has its mask.
     """
 
     def __init__(
         self,
         pixels: np.ndarray,
-        inks: Mapping[str, np.ndarray],
+        inks: dict[str, np.ndarray],
         solidity: np.ndarray,
         lettering: Lettering,
         scale: float,
@@ -69,24 +76,38 @@ class Stencils:
     ) -> None:
         self._stencils: list[_Stencil] = []
         self._inked: np.ndarray = np.zeros(pixels.shape[:2], np.uint8)
-        for name, inkiness in reversed(list(inks.items())):
-            mask = ink_mask(inkiness, scale, quality.mask_thrift)
-            coverage = coverage_of(mask, inkiness.shape)
-            cells = touched_cells(coverage)
-            step = quality.ink_step * (_LOWER_STEP if self._stencils else 1)
-            reduction = quality.ink_reduction / min(scale, 1)
-            means = smooth_mean(pixels, self._weights(coverage, cells, inkiness, solidity), reduction)
-            if name == "ink" and "coloured-ink" in inks:
-                means = _untinted(means, inks["coloured-ink"])
-            colours = code_jpeg(means, step, subsample=False)
-            shown = Planes.of(decode_jpeg(colours), pixels.shape)
-            self._stencils.insert(0, _Stencil(name, mask, coverage, cells, colours, shown))
-            for area, _, _ in areas(cells):
-                self._inked[area] |= cv2.threshold(coverage[area], _TRACE_OF_INK, 255, cv2.THRESH_BINARY)[1]
+        while inks:
+            self._stencils.insert(0, stencil := self._top_stencil(pixels, inks, solidity, scale, quality))
+            for area, _, _ in areas(stencil.cells):
+                self._inked[area] |= cv2.threshold(
+                    stencil.coverage[area], _TRACE_OF_INK, 255, cv2.THRESH_BINARY
+                )[1]
         self._blur = 2 * min(int(lettering.stroke / _STROKE_OF_BLUR) + 1, _MOST_BLUR) + 1
         self.fringe = highest(self._inked, self._blur)
-        self._released = np.zeros_like(self._inked)
+        self._erased: list[tuple[Window, np.ndarray]] = []  # Pixels, packed.
         self._inked_cells = touched_cells(self._inked)
+
+    def _top_stencil(
+        self,
+        pixels: np.ndarray,
+        inks: dict[str, np.ndarray],
+        solidity: np.ndarray,
+        scale: float,
+        quality: Quality,
+    ) -> _Stencil:
+        """Take the uppermost of the inks that are left."""
+        name, inkiness = inks.popitem()
+        mask = ink_mask(inkiness, scale, quality.mask_thrift)
+        bits, width, coverage = np.packbits(mask, axis=1), mask.shape[1], coverage_of(mask, inkiness.shape)
+        del mask
+        cells, reduction = touched_cells(coverage), quality.ink_reduction / min(scale, 1)
+        means = smooth_mean(pixels, self._weights(coverage, cells, inkiness, solidity), reduction)
+        if name == "ink" and "coloured-ink" in inks:
+            means = _untinted(means, inks["coloured-ink"])
+        colours = code_jpeg(means, quality.ink_step * (_LOWER_STEP if self._stencils else 1), subsample=False)
+        grid = tuple(side * _COLOUR_SAMPLES for side in cells.shape)
+        shown = tuple(resize(plane, grid) for plane in colour_planes(decode_jpeg(colours)))
+        return _Stencil(name, bits, width, coverage, cells, colours, shown)
 
     def _weights(
         self, coverage: np.ndarray, cells: np.ndarray, inkiness: np.ndarray, solidity: np.ndarray
@@ -114,9 +135,8 @@ class Stencils:
                 continue
             coverage = stencil.coverage[in_pixels(window)].copy()
             halved = resize(coverage, planes[-1].shape) if under.chroma else coverage
-            for plane, ink, share in zip(planes, stencil.shown.all, (coverage, halved, halved), strict=False):
-                side = len(plane) // (window[0].stop - window[0].start)
-                blend(plane, ink, window[0].start * side, window[1].start * side, share)
+            for plane, ink, share in zip(planes, stencil.shown, (coverage, halved, halved), strict=False):
+                blend(plane, resize(ink[in_pixels(window, _COLOUR_SAMPLES)], plane.shape), share)
         return Planes(planes[0], planes[1:])
 
     def release_at(self, findings: Findings, faulty: np.ndarray) -> np.ndarray:
@@ -165,7 +185,7 @@ class Stencils:
         # The mask overlaps the cut through a long stroke, or a seam would show there.
         erased = highest(released, 3) & ~highest(self._inked[area], 3)
         self.fringe[area] &= ~highest(released, self._blur) | self._inked[area] & ~highest(released, 3)
-        self._released[area] |= erased
+        self._erased.append((area, np.packbits(erased, axis=1)))
         for stencil in self._stencils:
             stencil.coverage[area] &= ~erased
 
@@ -173,17 +193,34 @@ class Stencils:
         """Yield the inks that have anything left."""
         height, width = self._inked.shape
         for stencil in self._stencils:
-            mask = resize(self._released, stencil.mask.shape, cv2.INTER_NEAREST_EXACT)
-            cv2.subtract(stencil.mask, mask, dst=mask)
+            mask = np.unpackbits(stencil.bits, axis=1, count=stencil.width)
+            # The page's pixel under the centre of each of the mask's.
+            under = [
+                (2 * np.arange(side) + 1) * whole // (2 * side)
+                for side, whole in zip(mask.shape, (height, width), strict=True)
+            ]
+            for area, bits in self._erased:
+                if stencil.cells[reduced(area, CELL)].any():
+                    _erase(mask, under, area, np.unpackbits(bits, axis=1))
             if mask.any():
                 yield Layer(stencil.name, stencil.colours, (0, 0, width, height), mask=code_mask(mask, codec))
 
 
+def _erase(mask: np.ndarray, under: list[np.ndarray], area: Window, erased: np.ndarray) -> None:
+    rows, columns = (
+        slice(*np.searchsorted(places, (span.start, span.stop)))
+        for places, span in zip(under, area, strict=True)
+    )
+    mask[rows, columns] &= ~erased[under[0][rows] - area[0].start].take(
+        under[1][columns] - area[1].start, axis=1
+    )
+
+
 @lean
-def blend(plane: np.ndarray, ink: np.ndarray, top: int, left: int, coverage: np.ndarray) -> None:
-    """Lay the part of `ink` that starts at a row and column over a plane, in place."""
+def blend(plane: np.ndarray, ink: np.ndarray, coverage: np.ndarray) -> None:
+    """Lay ink over a plane, in place."""
     for y in range(len(plane)):
-        row, colour, share = plane[y], ink[top + y, left:], coverage[y]
+        row, colour, share = plane[y], ink[y], coverage[y]
         for x in range(len(row)):
             mixed = np.uint16(row[x] * np.uint8(~share[x]) + colour[x] * share[x] + 128)
             row[x] = np.uint16(mixed + (mixed >> 8)) >> 8  # Divided by 255, and rounded.

@@ -57,7 +57,9 @@ class Tone:
 
     def __init__(self, pixels: np.ndarray, fringe: np.ndarray, under: Planes, floor: np.ndarray) -> None:
         self._pixels, self._fringe, self._under, self._floor = pixels, fringe, under, floor
-        self._paper = Planes(under.luma.copy(), tuple(plane.copy() for plane in under.chroma))
+        # What `under` held in the cells that were painted over, and each cell's index in that, or -1.
+        self._paper = [gather(plane, np.nonzero(floor[:0]), len(plane) // len(floor)) for plane in under.all]
+        self._kept_at = np.full(floor.shape, -1, np.int32)
         self.step = np.full(floor.shape, np.inf, np.float32)
         self.is_halved = np.zeros(floor.shape, bool)
         self._patches: list[_Patch] = []
@@ -97,6 +99,7 @@ class Tone:
         """Quantise, paint what a viewer will show, and return the cells in which that has changed."""
         changed = np.zeros(self.step.shape, bool)
         self._patches = [self._quantize(*layer) for layer in self._grouped()]
+        self._keep_paper(np.nonzero(self.cells & (self._kept_at < 0)))
         for patch in self._patches:
             places, is_shown = np.nonzero(patch.shown), patch.shown[patch.held]
             blocks = dequantize(patch.values[is_shown], patch.units, patch.steps)
@@ -118,6 +121,13 @@ class Tone:
             yield Layer(
                 "repair", coded, box_of(window, self._pixels.shape), as_boxes(patch.shown, self._pixels.shape)
             )
+
+    def _keep_paper(self, places: Places) -> None:
+        self._kept_at[places] = len(self._paper[0]) + np.arange(len(places[0]))
+        self._paper = [
+            np.concatenate([kept, gather(plane, places, kept.shape[1])])
+            for kept, plane in zip(self._paper, self._under.all, strict=True)
+        ]
 
     def _grouped(self) -> Iterator[tuple[np.ndarray, bool, float]]:
         """Yield each layer's cells, whether it is halved, and its table's step."""
@@ -161,13 +171,17 @@ class Tone:
         """Return these cells' planes: the page, and the paper wherever a mask carries the ink."""
         stacked = gather(self._pixels, places).reshape(-1, CELL, self._pixels.shape[2])
         fringe = gather(self._fringe, places).reshape(-1, CELL)
-        luma, *chroma = colour_planes(stacked)
+        # OpenCV is slow on short rows, so it gets one long one.
+        luma, *chroma = (
+            plane.reshape(fringe.shape) for plane in colour_planes(stacked.reshape(1, fringe.size, -1))
+        )
         half = len(luma) // 2, BLOCK
         planes = [(luma, fringe), *((resize(plane, half), resize(fringe, half)) for plane in chroma)]
-        squares = []
-        for (plane, hidden), paper in zip(planes, self._paper.all, strict=True):
-            side = plane.shape[1]
-            cv2.copyTo(gather(paper, places, side).reshape(-1, side), hidden, plane)
+        squares, kept_at = [], self._kept_at[places]
+        for (plane, hidden), under, kept in zip(planes, self._under.all, self._paper, strict=True):
+            paper = gather(under, places, side := plane.shape[1])
+            paper[kept_at >= 0] = kept[kept_at[kept_at >= 0]]
+            cv2.copyTo(paper.reshape(-1, side), hidden, plane)
             squares.append(plane.reshape(-1, side, side))
         return squares
 

@@ -71,8 +71,8 @@ def compare(
     That is uint8 for square patches that span the views. Beyond its edges a view repeats its last pixels.
     """
     rows, columns = inner
-    area, side = (rows.stop - rows.start) * (columns.stop - columns.start), len(original) // len(least)
-    found, count = np.empty((area, len(Faults._fields)), np.int32), 0
+    found, side = [np.empty((0, len(Faults._fields)), np.int32)], len(original) // len(least)
+    room = np.empty((_INNER_ROWS * _INNER_COLUMNS, len(Faults._fields)), np.int32)
     tile = _aligned(_RESULTS + 1, _WIDE + 1, _ROWS * _COLUMNS)
     results, flags = tile[_RESULTS], _aligned(2, _COLUMNS)
     original, shown, least = map(np.ascontiguousarray, (original, shown, least))
@@ -84,8 +84,9 @@ def compare(
             if _load(original, shown, least, side, top, left, height, width, tile):
                 _filter(tile, height, width)
                 _weigh(tile, height, width, 255 * with_changes)
-                count = _collect(results, least, side, top, left, height, width, flags, words, found, count)
-    return Faults(*found[:count].T.copy())
+                count = _collect(results, least, side, top, left, height, width, flags, words, room)
+                found.append(room[:count].copy())
+    return Faults(*np.concatenate(found).T.copy())
 
 
 def _aligned(*shape: int) -> np.ndarray:
@@ -188,10 +189,9 @@ def _collect(
     flags: np.ndarray,
     words: np.ndarray,
     found: np.ndarray,
-    count: int,
 ) -> int:
-    """Add a tile's faults to the `count` that are found. `words` views the first row of `flags`."""
-    is_found, limits = flags[0], flags[1]
+    """List a tile's faults in `found`, and count them. `words` views the first row of `flags`."""
+    is_found, limits, count = flags[0], flags[1], 0
     for y in range(height):
         start = (y + _MARGIN) * (width + 2 * _MARGIN) + _MARGIN
         fault, patches = results[_FAULT, start:], least[(top + y) // side, left // side :]
