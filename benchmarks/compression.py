@@ -23,6 +23,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
+import img2pdf
 import numpy as np
 import pikepdf
 import pypdfium2
@@ -130,15 +131,15 @@ def print_scored(scratch: Path, arguments: argparse.Namespace) -> None:
         print(f"| {title} | {' | '.join(cells)} |", flush=True)
 
 
-def join(images: Iterable[Image.Image], target: Path) -> None:
-    with pikepdf.new() as pdf:
-        for image in images:
-            image.convert("L" if image.mode in ("1", "L") else "RGB").save(
-                file := io.BytesIO(), "PDF", resolution=300, quality=90
-            )
-            with pikepdf.open(file) as source:
-                pdf.pages.extend(source.pages)
-        pdf.save(target)
+def join(files: Iterable[bytes], target: Path) -> None:
+    """Put each image file's own data and colour profile on a page, at 300 dpi."""
+    layout = img2pdf.get_fixed_dpi_layout_fun((300, 300))
+    target.write_bytes(img2pdf.convert(list(files), layout_fun=layout, first_frame_only=True))
+
+
+def as_jpeg(image: Image.Image) -> bytes:
+    image.save(file := io.BytesIO(), "JPEG", quality=90)
+    return file.getvalue()
 
 
 def cost(*command: object) -> tuple[float, float]:
@@ -154,11 +155,12 @@ def cost(*command: object) -> tuple[float, float]:
 def print_speed(scratch: Path, pages: Path | None) -> None:
     book, out = scratch / "book.pdf", scratch / "out.pdf"
     if pages:
-        join(map(Image.open, images_in(pages)), book)
+        join(map(Path.read_bytes, images_in(pages)), book)
     else:
         from pagesieve.training.generator import generate_page
 
-        join((generate_page(SEED + number, scan=True, size=(2480, 3508))[0] for number in range(8)), book)
+        made = (generate_page(SEED + number, scan=True, size=(2480, 3508))[0] for number in range(8))
+        join(map(as_jpeg, made), book)
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     commands = {
         "pagesieve": (

@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 from pagesieve._files import whole_file
+from pagesieve.errors import COMPILING
 
 
 def crash():
@@ -49,6 +50,13 @@ def reads_nothing():
 
 def load_numba():
     import numba  # noqa: F401
+
+
+def compile_until(marker):
+    logging.getLogger("pagesieve").info(COMPILING)
+    while not marker.exists():
+        time.sleep(0.01)
+    return "helped"
 
 
 def compile_slowly():

@@ -2,6 +2,7 @@
 
 import errno
 import importlib.util
+import subprocess
 import sys
 
 import numba
@@ -76,3 +77,13 @@ def test_without_numbas_private_classes_the_plain_cache_serves(run, monkeypatch)
     monkeypatch.setitem(sys.modules, "pagesieve._kernel_cache", None)
     assert run()
     assert not run()
+
+
+def test_a_lean_kernel_is_loaded_without_numba_s_library(tmp_path):
+    source = (
+        SOURCE.replace("kernel", "lean")
+        + "import sys\nprint(double(21), 'numba.np.arraymath' in sys.modules)"
+    )
+    (tmp_path / "toy.py").write_text(source)
+    printed = [subprocess.check_output([sys.executable, tmp_path / "toy.py"]).split() for _ in range(2)]
+    assert printed == [[b"42", b"True"], [b"42", b"False"]]

@@ -6,6 +6,7 @@ from support import ROOT
 SCRIPT = """
 import gc, runpy, sys
 import numba, pagesieve
+from pagesieve.compression.kernels import compile_coders
 from PIL import Image
 
 def signatures():
@@ -19,6 +20,7 @@ for mode, side in ("RGB", 900), ("L", 500), ("1", 2300):
     pagesieve.segment(page).regions
     page.save("scan.pdf", resolution=200)
     pagesieve.compress("scan.pdf", "small.pdf", preset="small")
+compile_coders()
 assert ready and signatures() == ready, signatures() - ready
 """
 

@@ -68,6 +68,15 @@ def test_compiling_does_not_count_toward_the_time_limit(pool):
     assert pool.run(Call(mishaps.compile_slowly, 1, mishaps.load_numba)).result() == "compiled"
 
 
+def test_a_spare_worker_compiles_ahead_while_the_first_is_at_work(tmp_path):
+    marker, outcomes = tmp_path / "compiled", []
+    with open_executor(2, None) as executor:
+        call = Call(partial(mishaps.compile_until, marker), timeout=30, compile_ahead=marker.touch)
+        executor.submit(call, outcomes.append)
+        executor.wait_until()
+    assert outcomes == [Outcome("helped")]
+
+
 def test_a_worker_that_is_stopped_removes_its_partial_file(pool, tmp_path):
     with ThreadPoolExecutor(1) as thread:
         thread.submit(pool.run, Call(partial(mishaps.write_for_ever, tmp_path / "a")))

@@ -33,8 +33,8 @@ def test_any_bitmap_survives_a_round_trip(tmp_path_factory, height, width, densi
     assert np.array_equal(decoded, bitmap)
 
 
-@pytest.mark.parametrize("shape", [(700, 900), (1, 60_000), (60_000, 1)])
-def test_noise_outgrows_the_first_buffer_and_carries_into_stuffed_bytes(tmp_path, shape):
+@pytest.mark.parametrize("shape", [(2500, 900), (1, 60_000), (60_000, 1)])
+def test_noise_spans_several_bands_and_carries_into_stuffed_bytes(tmp_path, shape):
     bitmap = np.random.default_rng(1).random(shape) < 0.5
     assert np.array_equal(decoded_by_jbig2dec(encode_jbig2(bitmap), tmp_path), bitmap)
 

@@ -54,6 +54,26 @@ def test_a_rule_parts_columns_that_have_hardly_a_gutter():
     assert [round(region.box[0], -1) for region in page.result().reading_order] == [60, 60, 290, 520]
 
 
+def test_three_lines_with_a_narrow_gutter_are_columns_if_the_labels_part_them():
+    page = Typeset()
+    page.column(100, 100, 700, 400)
+    page.column(100, 410, 394, 462)
+    page.column(406, 410, 700, 462)
+    page.label((95, 95, 705, 465))
+    assert len(page.result().regions) == 1
+    page.label((398, 405, 402, 465), Label.BACKGROUND)
+    assert_read_in_order(page, page.result())
+
+
+@pytest.mark.parametrize("angle", [90, 270])
+def test_justified_columns_on_their_side_are_read_the_way_that_their_letters_stand(angle):
+    page = Typeset()
+    for left in 60, 410:
+        page.column(left, 100, left + 330, 900)
+    page.label((55, 95, 745, 905))
+    assert_read_in_order(page, page.result(angle), angle)
+
+
 def test_no_space_of_a_headline_is_taken_for_the_gutter_under_it():
     for left in range(60, 130, 6):
         page = Typeset()
@@ -64,15 +84,16 @@ def test_no_space_of_a_headline_is_taken_for_the_gutter_under_it():
         assert_read_in_order(page, page.result())
 
 
-def test_a_lists_numbers_stay_with_their_lines():
+@pytest.mark.parametrize("angle", [0, 90, 270])
+def test_a_lists_numbers_stay_with_their_lines(angle):
     page = Typeset()
     for row in range(12):
         page.headline(100, 100 + 17 * row, f"{row % 9 + 1}.", 13)
     page.column(130, 100, 600, 304, ragged=True)
     page.label((96, 98, 114, 306))
     page.label((126, 98, 604, 306))
-    (region,) = page.result().regions
-    assert inside(region, page.ink((90, 90, 610, 310))) == 1
+    (region,) = page.result(angle).regions
+    assert inside(region, page.ink((90, 90, 610, 310), angle)) == 1
 
 
 def test_text_steps_round_a_picture():

@@ -33,6 +33,9 @@ _THREAD_POOLS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMBA_
 _ENVIRONMENT = {
     **{f"{pool}_THREADS": "1" for pool in _THREAD_POOLS},
     "OPENCV_FOR_THREADS_NUM": "1",
+    # glibc would put planes of up to 32 MB in its heap, where those of a large page leave holes.
+    "MALLOC_MMAP_THRESHOLD_": str(10 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(48 << 20),
     "PYTHONSAFEPATH": "1",  # Or a random.py among the user's scans would be imported.
     "PYTHONWARNINGS": "ignore",  # After kill -9, multiprocessing would complain of what it tidies up.
 }

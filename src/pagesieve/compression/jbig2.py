@@ -40,7 +40,7 @@ _MOST_BYTES_A_PIXEL = 3  # A decision shifts out at most 15 bits, and a byte hol
 
 
 def encode_jbig2(bitmap: np.ndarray) -> bytes:
-    """Code a 2-D array of bool or uint8, not 0 for black, as the data of a PDF stream with the JBIG2Decode filter."""
+    """Code 2-D bool or uint8, not 0 for black, as the data of a PDF stream with the JBIG2Decode filter."""
     height, width = bitmap.shape
     page = struct.pack(">IIIIBH", width, height, 0, 0, _PAGE_IS_LOSSLESS, 0)
     region = struct.pack(">IIIIBB8b", width, height, 0, 0, 0, 0, *_ADAPTIVE_PIXELS)
@@ -68,13 +68,14 @@ def _byte_out(out: np.ndarray, last: int, code: int) -> tuple[int, int, int]:
 
 
 def _code_region(pixels: np.ndarray) -> bytes:
-    """Run the arithmetic coder of annex E over the pixels, a band at a time so that its output has a bound."""
+    """Run the arithmetic coder of annex E, a band at a time so that its output has a bound."""
     height, width = pixels.shape
     state_of = np.zeros(1 << 16, np.uint8)  # Twice the state, plus the more probable symbol.
     rows = np.zeros((4, (width // _WORD + 2) * _WORD), np.uint8)
     step = max(1, _PIXELS_AT_ONCE // width)
     out = np.zeros(_MOST_BYTES_A_PIXEL * (step * width + 2), np.uint8)
-    registers, coded = (0, _LEAST_INTERVAL, 0, 12), bytearray()
+    registers: tuple[int, ...] = (0, _LEAST_INTERVAL, 0, 12)
+    coded = bytearray()
     for top in range(0, height, step):
         bottom = min(top + step, height)
         last, *rest = _code_rows(
@@ -112,7 +113,7 @@ def _code_rows(
             flags[x] = far_ahead[x] | near_ahead[x] | bits[x]
         far = np.int64(two_above[0]) << 1 | two_above[1]
         near = np.int64(above[0]) << 2 | above[1] << 1 | above[2]
-        left = 0
+        left = np.int64(0)
         for word in range((width + _WORD - 1) // _WORD):
             start, stop = _WORD * word, min(_WORD * (word + 1), width)
             if not (busy[word] or far | near | left | state_of[0] & 1):

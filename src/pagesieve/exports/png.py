@@ -21,11 +21,13 @@ _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _DEPTH_AND_COLOUR_TYPE = {"1": (1, 0), "L": (8, 0), "RGB": (8, 2)}
 _TWO_BITS_IN_A_PALETTE = (2, 3)
 _FILTER_UP = 2
+_WORD = 8
 # Multiplying four bytes of two bits each by this gathers those bits, in order, in the highest byte.
 _GATHERING = np.uint32(0x40100401)
 _PIXELS_PER_STRIP = 1 << 20
 # Higher levels take much longer on a scan and gain little.
 _EFFORT = 3
+_MEMORY_LEVEL = 4  # Run-length coding uses no hash table, but zlib keeps sliding one of this size.
 _INCHES_PER_METRE = 1 / 0.0254
 
 
@@ -50,7 +52,7 @@ def png_from_strips(strip: Callable[[Box], Image.Image], box: Box, dpi: Dpi, pro
 def two_bit_png(indices: np.ndarray, palette: bytes, dpi: Dpi) -> bytes:
     """Encode values from 0 to 3. A label map's rows mostly repeat, so only those that change are packed."""
     height, width = indices.shape
-    changed = np.flatnonzero(np.r_[True, (indices[1:] != indices[:-1]).any(axis=1)])
+    changed = np.flatnonzero(_changed_rows(indices))
     fours = np.zeros((len(changed), -(-width // 4)), "<u4")
     fours.view(np.uint8)[:, :width] = indices[changed]
     fours *= _GATHERING
@@ -59,8 +61,15 @@ def two_bit_png(indices: np.ndarray, palette: bytes, dpi: Dpi) -> bytes:
     filtered[changed, 1:] = np.diff(fours.view(np.uint8)[:, 3::4], axis=0, prepend=np.uint8(0))
     stream = _started((width, height), _TWO_BITS_IN_A_PALETTE, dpi)
     putchunk(stream, b"PLTE", palette)
-    deflate = zlib.compressobj(strategy=zlib.Z_RLE)
+    deflate = zlib.compressobj(memLevel=_MEMORY_LEVEL, strategy=zlib.Z_RLE)
     return _finished(stream, deflate.compress(filtered.data) + deflate.flush())
+
+
+def _changed_rows(indices: np.ndarray) -> np.ndarray:
+    """Tell for each row whether it differs from the one above. Eight pixels are compared at once."""
+    rows, whole = np.ascontiguousarray(indices, np.uint8), indices.shape[1] // _WORD * _WORD
+    parts = rows[:, :whole].view(np.uint64), rows[:, whole:]
+    return np.r_[True, np.logical_or(*((part[1:] != part[:-1]).any(axis=1) for part in parts))]
 
 
 def _started(size: tuple[int, int], layout: tuple[int, int], dpi: Dpi) -> io.BytesIO:

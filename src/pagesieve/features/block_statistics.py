@@ -51,7 +51,7 @@ def block_statistics(luma: np.ndarray, chroma: np.ndarray) -> np.ndarray:
 
 
 def _by_place(luma: np.ndarray) -> np.ndarray:
-    """Return pixels by [x, y, block]. With the blocks side by side, each step is one long vector operation."""
+    """Return pixels by [x, y, block]. With blocks side by side, each step is one vector operation."""
     padded = cv2.copyMakeBorder(luma, 0, -len(luma) % BLOCK, 0, -luma.shape[1] % BLOCK, cv2.BORDER_REPLICATE)
     lines = padded.view(np.uint64).reshape(len(padded) // BLOCK, BLOCK, -1).swapaxes(0, 1).copy()
     return cv2.transpose(lines.view(np.uint8).reshape(-1, BLOCK)).reshape(BLOCK, BLOCK, -1)

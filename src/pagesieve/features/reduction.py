@@ -105,7 +105,9 @@ def box_reduce(image: Image.Image, across: int, down: int) -> tuple[np.ndarray, 
 
 
 @inlined
-def _average_runs(values: np.ndarray, count: int, scale: float, sums: np.ndarray, means: np.ndarray) -> None:
+def _average_runs(
+    values: np.ndarray, count: int, scale: np.float32, sums: np.ndarray, means: np.ndarray
+) -> None:
     """Sum and scale each run of `count` values. The usual counts are spelt out, so that they vectorise."""
     if count == 2:
         for x in range(len(means)):
@@ -158,7 +160,7 @@ def _reduce_colour(
                 )
         _average_runs(weighted, across, scale, sums[1], luma[y])
         for x in range(0 if y % CHROMA_STEP else chroma.shape[1]):
-            pairs = greens = 0
+            pairs = greens = np.int64(0)
             for line in range(top, bottom):
                 for offset in range(across):
                     pixel = np.int64(strip[np.uint64(line), np.uint64(CHROMA_STEP * across * x + offset)])

@@ -35,7 +35,7 @@ def is_upside_down(
 
 def _ragged_right(blocks: list[Block], ink: np.ndarray, pitch: float) -> float:
     """Lines start flush and end ragged. Return 1 if all short lines end at the right, and -1 at the left."""
-    left = right = 0
+    left = right = np.intp(0)
     for block in blocks:
         rows = ink[block.box.window] > 0
         rows = rows[rows.sum(axis=1) > _LEAST_INK * block.box.width]
@@ -51,7 +51,7 @@ def _level_feet(luma: np.ndarray, text: np.ndarray) -> float:
     if not strips:
         return 0.0
     is_text = cv2.resize(text, luma.shape[::-1], interpolation=cv2.INTER_NEAREST)
-    strokes = cv2.absdiff(luma[:, 1:], luma[:, :-1]) & is_text[:, 1:]
+    strokes = cv2.bitwise_and(cv2.absdiff(luma[:, 1:], luma[:, :-1]), is_text[:, 1:])
     profiles = strokes[:, : strips * _STRIP].reshape(len(luma), strips, _STRIP).sum(axis=2) ** _DAMPING
     falls = (profiles[:-2] - profiles[2:]) ** 3
     return float(falls.sum() / max(np.abs(falls).sum(), 1))

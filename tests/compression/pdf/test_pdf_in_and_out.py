@@ -289,6 +289,19 @@ def test_a_page_of_strips_has_no_seams(run):
         assert render(target, viewer, (1111, 1389))[:, 2:20, 2].max() < 232
 
 
+@pytest.mark.parametrize(("is_calibrated", "space"), [(False, Name.DeviceGray), (True, Name.DeviceRGB)])
+def test_grey_that_is_stored_as_plain_rgb_is_coded_as_grey(run, is_calibrated, space):
+    pdf = pikepdf.new()
+    page = add_page(pdf, image_object(pdf, scan().convert("L").convert("RGB"), "JPEG"))
+    if is_calibrated:
+        page.Resources.ColorSpace = Dictionary(DefaultRGB=profiled(pdf).ColorSpace)
+    source, target = run(pdf)
+    assert is_shrunk(source, target)
+    with pikepdf.open(target) as after:
+        layers = after.pages[0].Resources.XObject.Scan.Resources.XObject
+        assert {layer.ColorSpace for layer in layers.values()} == {space}
+
+
 def test_the_page_s_calibration_reaches_the_layers(run):
     pdf = scanned_pdf()
     pdf.pages[0].Resources.ColorSpace = Dictionary(DefaultRGB=profiled(pdf).ColorSpace)

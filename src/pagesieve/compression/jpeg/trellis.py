@@ -182,7 +182,7 @@ def _quantize_blocks(
                 continue
 
             steps, costs = all_steps[table], all_costs[table]
-            overshoot, extreme = min(_F(_FIRST_OVERSHOOT * steps[1]), _LARGEST_OVERSHOOT), 0
+            overshoot, extreme = min(_F(_FIRST_OVERSHOOT * steps[1]), _LARGEST_OVERSHOOT), np.int64(0)
             for k in range(BLOCK_PIXELS):
                 level = np.int64(pixels[unit, slot, k])
                 original[k], extreme = level - LEVEL_SHIFT, max(extreme, max(level, 255 - level))

@@ -32,6 +32,8 @@ class Analysis:
         The inkiness of each ink by its name, from the bottom up.
     """
 
+    inks: dict[str, np.ndarray]
+
     def __init__(self, pixels: np.ndarray, labels: np.ndarray) -> None:
         self.pixels = pixels
         descreen(pixels)

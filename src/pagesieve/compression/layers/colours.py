@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import cv2
@@ -83,7 +83,7 @@ def _coloured_share(pixels: np.ndarray, paper: PaperSurvey, inkiness: np.ndarray
         usual, darkest = (resize(plane[reduced(wide, CELL)], shape) for plane in (purity, darkness))
         near = highest(resize(weights[reduced(wide, 2)], shape, cv2.INTER_NEAREST), _FRINGE)
         near &= as_mask(parted[window][reduced(wide, CELL)], shape)
-        # A scanner's JPEG smears colour into the dark strokes, but leaves them darker than the coloured ink gets.
+        # A scanner's JPEG smears colour into dark strokes, but leaves them darker than the coloured ink.
         most = cv2.bitwise_not(cv2.LUT(cv2.subtract(neutral, darkest), _SHARE_OF_DARK))
         found = cv2.divide(cv2.subtract(total, neutral), total, scale=255)
         share[area][own] = (cv2.min(cv2.divide(found, usual, scale=255 / _CORE_PURITY), most) & near)[inner]
@@ -106,5 +106,5 @@ def _paper_under(paper: PaperSurvey, area: Window, shape: tuple[int, ...], step:
 
 def _absorbed(pixels: np.ndarray, paper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return how much of the paper's light (255 for all) the darkest and the brightest channel lack."""
-    channels = cv2.split(cv2.divide(pixels, paper, scale=255))
+    channels: Sequence[np.ndarray] = cv2.split(cv2.divide(pixels, paper, scale=255))
     return ~reduce(np.minimum, channels), ~reduce(np.maximum, channels)

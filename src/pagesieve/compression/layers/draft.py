@@ -55,7 +55,7 @@ _LETTER_SIZES = 0.4, 2.0  # Multiples of a plain letter.
 
 
 class Draft:
-    """`scale` is the multiple of the page's resolution that the masks get. The last draft uses up the inks."""
+    """`scale` is the masks' resolution over the page's. The last draft uses up the inks."""
 
     def __init__(self, page: Analysis, quality: Quality, scale: float, is_last: bool) -> None:
         self._page, self._quality = page, quality

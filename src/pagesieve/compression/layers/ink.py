@@ -17,7 +17,8 @@ from ..cells import CELL, areas, cell_maxima, grown, reduced, to_pixels, touched
 from ..legibility import Attention
 from ..legibility.marks import FINE, PATCH
 from ..parts import Parts
-from ..resampling import highest, lowest, resize, widen
+from ..resampling import highest, lowest, resize
+from .contrast import distance_from_paper
 from .paper import PaperSurvey
 
 INK_FROM, PLAIN_PAPER = 128, 72  # In a map of inkiness, which has room for the overshoot of sharpening.
@@ -45,7 +46,6 @@ _GRAIN_OF_STROKE, _GRAIN_OF_HEIGHT, _LEAST_GRAIN = 0.2, 0.03, 0.55
 
 _WEIGHT_OF_DEPTH = np.ceil(np.linspace(0, 1, 256) ** 4 * 255).astype(np.uint8)
 _F = np.float32
-_BAND = 64  # Rows of the paper's survey.
 
 _SPECK_HEIGHT = 3
 _TALLEST_LETTER = 300
@@ -172,7 +172,7 @@ class Ink:
         inkiness = self.allowed & np.uint8(PLAIN_PAPER)
         for area, wide, inner in areas(self._cells & grown(touched_cells(contrast)), margin=1):
             smooth = _blurred(contrast[wide], grain) if grain > _LEAST_GRAIN else contrast[wide]
-            framed = cv2.copyMakeBorder(smooth, *[reach] * 4, cv2.BORDER_REFLECT_101)
+            framed = cv2.copyMakeBorder(smooth, reach, reach, reach, reach, cv2.BORDER_REFLECT_101)
             sharpened = _blurred(smooth, blur)
             _sharpen(framed, reach, self.needed[wide].copy(), gain, sharpened)
             inkiness[area] = sharpened[inner] & self.allowed[area]
@@ -194,7 +194,9 @@ class Ink:
 
 
 @lean
-def _sharpen(framed: np.ndarray, reach: int, needed: np.ndarray, gain: float, blurred: np.ndarray) -> None:
+def _sharpen(
+    framed: np.ndarray, reach: int, needed: np.ndarray, gain: np.float32, blurred: np.ndarray
+) -> None:
     """Turn the blurred contrast into inkiness. `framed` is the contrast, with a border as wide as `reach`."""
     for y in range(len(blurred)):
         left, own, right = framed[y + reach], framed[y + reach, reach:], framed[y + reach, 2 * reach :]
@@ -215,7 +217,7 @@ def _blurred(plane: np.ndarray, deviation: float) -> np.ndarray:
 
 
 def _needed(contrast: np.ndarray, least: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the contrast from which each pixel is ink, given each cell's `least`; and the strongest nearby."""
+    """Return the contrast from which each pixel is ink, at least its cell's `least`; and that nearby."""
     stroke = highest(contrast, _STROKE_WINDOW)
     nearby = highest(np.ascontiguousarray(stroke[::_NEARBY_STRIDE, ::_NEARBY_STRIDE]), _NEARBY_WINDOW)
     needed, step = to_pixels(least, contrast.shape), CELL // _NEARBY_STRIDE
@@ -262,43 +264,3 @@ def find_ink(
     chosen &= ~(among_tiny & (marks.height < 2 * _TINY_LETTER) & (marks.width < _RULE * marks.height))
     exclude(allowed := highest(marks.drawn(chosen), _HAIRLINE_REACH))
     return Ink(contrast, needed, allowed, marks.lettering(chosen & letters), heights, near_letters)
-
-
-def distance_from_paper(
-    pixels: np.ndarray, darkest: np.ndarray, lightest: np.ndarray, reduction: int
-) -> np.ndarray:
-    """Return how far each pixel lies outside the paper's range.
-
-    Channels are weighted as in luma, but half of any one counts, or yellow would be no ink.
-    """
-    distance = np.empty(pixels.shape[:2], np.uint8)
-    rows = len(darkest)
-    for top in range(0, rows, _BAND):
-        band = np.s_[top * reduction : (top + _BAND) * reduction if top + _BAND < rows else None]
-        low, high = (
-            widen(bound[top : top + _BAND], reduction, pixels.shape[1]) for bound in (darkest, lightest)
-        )
-        flat = (np.ascontiguousarray(each).reshape(len(each), -1) for each in (pixels[band], low, high))
-        _measure_distance(*flat, reduction, np.empty(low[0].size, np.uint8), distance[band])
-    return distance
-
-
-@lean
-def _measure_distance(
-    pixels: np.ndarray,
-    darkest: np.ndarray,
-    lightest: np.ndarray,
-    reduction: int,
-    outside: np.ndarray,
-    distance: np.ndarray,
-) -> None:
-    for y in range(len(pixels)):
-        row, result, nearest = pixels[y], distance[y], min(y // reduction, len(darkest) - 1)
-        low, high, is_grey = darkest[nearest], lightest[nearest], len(row) == len(result)
-        target = result if is_grey else outside
-        for x in range(len(row)):
-            target[x] = max(np.uint8(max(low[x], row[x]) - row[x]), np.uint8(max(row[x], high[x]) - high[x]))
-        for x in range(0 if is_grey else len(result)):
-            red, green, blue = outside[3 * x], outside[3 * x + 1], outside[3 * x + 2]
-            luma = np.uint8(np.uint16(5 * red + 9 * green + 2 * blue) >> 4)
-            result[x] = max(luma, np.uint8(max(red, green, blue) >> 1))

@@ -37,7 +37,7 @@ def coverage_of(mask: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def threshold_thriftily(inkiness: np.ndarray, bit_worth: float) -> None:
-    """Threshold in place, letting a pixel that could go either way do what earlier ones did in the same context.
+    """Threshold in place. A pixel that could go either way does what earlier ones did in its context.
 
     Edges come out less ragged, and the mask's coder, which predicts likewise, spends up to a tenth less.
     """
@@ -49,7 +49,7 @@ def threshold_thriftily(inkiness: np.ndarray, bit_worth: float) -> None:
 def _threshold(
     inkiness: np.ndarray, bit_worth: float, counts: np.ndarray, rows: np.ndarray, busy: np.ndarray
 ) -> None:
-    """`rows` holds three rows of bits in turn, and the bytes of `busy`: where a context or a pixel has ink."""
+    """`rows` holds three rows of bits in turn, and the bytes of `busy`: where there is ink to heed."""
     height, width = inkiness.shape
     for y in range(height):
         two_above, above, bits, flags = rows[(y + 1) % 3], rows[(y + 2) % 3], rows[y % 3], rows[3]
@@ -58,7 +58,7 @@ def _threshold(
             flags[x] = far_ahead[x] | near_ahead[x] | np.uint8(row[x] >= _CLEAR_PAPER)
         for x in range(width):
             bits[x] = 0
-        far, near, left = np.int64(two_above[0]), np.int64(above[0]) << 1 | above[1], 0
+        far, near, left = np.int64(two_above[0]), np.int64(above[0]) << 1 | above[1], np.int64(0)
         for word in range((width + _WORD - 1) // _WORD):
             if not (busy[word] or far | near | left):
                 continue

@@ -56,7 +56,8 @@ def ruling_inkiness(
     _draw_level_lines(upright.T, thin.T, covered.T, faintest.T, inkiness.T)
     return (
         inkiness
-        if cv2.countNonZero(cv2.compare(inkiness, INK_FROM, cv2.CMP_GT, dst=thin)) >= _LEAST_PIXELS
+        if cv2.countNonZero(cv2.threshold(inkiness, INK_FROM, 255, cv2.THRESH_BINARY, dst=thin)[1])
+        >= _LEAST_PIXELS
         else None
     )
 
@@ -95,7 +96,9 @@ def _draw_level_lines(
         # A row of pale letters may be unbroken too, but is never even.
         least = cv2.max(cv2.convertScaleAbs(cv2.dilate(crest, _ALONG), alpha=_EVENNESS), limits)
         if (is_even := (weakest > least).view(np.uint8))[inner].any():
-            is_ruled = is_ruled or cv2.erode(highest(is_even, _SKEW), _RULING, borderValue=(0,))[inner].any()
+            is_ruled = is_ruled or cv2.hasNonZero(
+                cv2.erode(highest(is_even, _SKEW), _RULING, borderValue=(0,))[inner]
+            )
             found.append((in_pixels(window), own, is_even, inner))
     for area, own, is_even, inner in found if is_ruled else ():
         line = _bridged(cv2.blur(own, (_SMOOTHING, 1)))

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from PIL import Image
 
+from ..._memory import give_back
 from ..cells import grown, padded_pixels
 from ..legibility import Findings, Judge
 from .analysis import Analysis
@@ -17,6 +18,7 @@ from .model import Layer, LayeredPage
 from .quality import Quality
 
 _ROUNDS, _THRIFTY_ROUNDS = 8, 3  # After the thrifty ones, what still fails gets the dearest form at once.
+_LARGE_PAGE = 10_000_000  # Pixels. For a smaller one, fresh memory costs more time than it is worth.
 _NARROWEST, _SLIVER_STEP = 16, 6  # A narrower page has no paper to tell ink from, and is one fine JPEG.
 
 
@@ -45,8 +47,11 @@ def split_page(
         sliver = code_jpeg(pixels[:height, :width], _SLIVER_STEP, subsample=False)
         yield LayeredPage(width, height, is_grey, (Layer("page", sliver, (0, 0, width, height)),))
         return
+    make_room = give_back if width * height > _LARGE_PAGE else int
+    make_room()
     page = Analysis(pixels, labels)
     for number, quality in enumerate(qualities, 1):
+        make_room()
         draft = Draft(page, quality, page.specimen.mask_scale(quality, finest_mask), number == len(qualities))
         findings = _mended(draft, page.judge, quality)
         layers = draft.layers(mask_codec)

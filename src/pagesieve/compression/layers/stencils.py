@@ -47,7 +47,7 @@ _CROWD_WINDOW, _CROWD_SHARE = 7, 0.6  # Where this share of the inked cells fail
 
 @dataclass(eq=False)
 class _Stencil:
-    """`bits` is the mask, packed. `shown` is the colours' planes, on a grid that is aligned with the cells."""
+    """`bits` is the mask, packed. `shown` is the colours' planes, on a grid aligned with the cells."""
 
     name: str
     bits: np.ndarray

@@ -146,7 +146,9 @@ def _filter(tile: np.ndarray, height: int, width: int) -> None:
 
 
 @helper
-def _highest_of_three(source: np.ndarray, target: np.ndarray, size: int, apart: int, flip: int) -> None:
+def _highest_of_three(
+    source: np.ndarray, target: np.ndarray, size: int, apart: int | np.int64, flip: np.int64
+) -> None:
     middle, after, result = source[apart:], source[2 * apart :], target[apart:]
     for x in range(size - 2 * apart):
         result[x] = max(max(source[x], middle[x]), after[x]) ^ _U(flip)

@@ -25,7 +25,7 @@ from ..records import Record, Scan, Unit
 from .claims import claims_pdfx
 from .drawing import size_in_file
 from .likeness import is_drawn, shows_writing
-from .opening import open_pdf, stored_length
+from .opening import entry, inherited, open_pdf, stored_length
 from .painting import instructions_of
 from .redrawing import pieces_of, richest
 from .samples import (
@@ -109,7 +109,10 @@ def _read(pdf: Pdf, unit: Unit, scan: Scan, source: str) -> _Read:
     model = richest(images)
     image = (None if scan.mosaic else read_plain_jpeg(model)) or _as_image(_pasted(images, scan))
     has_bits = image.mode == "1"
-    if (narrow := narrowest(image)).mode == "1" or layer_space(model) == Name.DeviceRGB:
+    # Many scanners store grey as RGB. It is the same grey unless the page says what its RGB means.
+    spaces = entry(inherited(pdf.pages[unit.page - 1].obj, "/Resources"), "/ColorSpace")
+    is_plain_rgb = layer_space(model) == Name.DeviceRGB and entry(spaces, "/DefaultRGB") is None
+    if (narrow := narrowest(image)).mode == "1" or is_plain_rgb:
         image = narrow
     if image.mode != "1" and max(image.size) > LONGEST_JPEG_SIDE:
         raise InputError("it is too long for JPEG", "leave it alone")

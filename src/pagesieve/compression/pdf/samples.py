@@ -49,7 +49,7 @@ def read_samples(image: Object) -> np.ndarray:
 
 
 def read_plain_jpeg(image: Object) -> Image.Image | None:
-    """Check and decode the usual scan, a plain grey or RGB JPEG, in one pass. None leaves it to `read_samples`."""
+    """Check and decode a plain grey or RGB JPEG in one pass. None leaves an image to `read_samples`."""
     channels, size = channels_of(image.get("/ColorSpace")), (image.get("/Width"), image.get("/Height"))
     is_plain = image.get("/Filter") in (Name.DCTDecode, [Name.DCTDecode]) and not any(
         key in image for key in _UNUSUAL
