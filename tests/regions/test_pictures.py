@@ -49,6 +49,25 @@ def test_neighbouring_photographs_are_parted():
     assert len(found) == 2 and near(found, boxes, 2)
 
 
+@pytest.mark.parametrize("angle", [-7, 4])
+def test_they_are_parted_on_a_skewed_page_too(angle):
+    page = Typeset()
+    page.photo((100, 200, 390, 500))
+    page.photo((398, 200, 690, 500))
+    page.label((100, 200, 690, 500), Label.PHOTO)
+    areas = [cv2.contourArea(np.array(region.polygon)) for region in page.result(angle).regions]
+    assert areas == pytest.approx([290 * 300] * 2, rel=0.04)
+
+
+def test_a_flat_colour_is_no_gap_between_two_graphics():
+    page = Typeset()
+    page.draw.rectangle((100, 200, 500, 400), 120)
+    for x in 130, 400:
+        page.chart(x, 220, x + 70, 380)
+    page.label((104, 204, 496, 396), Label.GRAPHIC)
+    assert len(page.result().regions) == 1
+
+
 def test_a_round_photograph_stays_round_and_a_skewed_one_has_four_corners():
     page = Typeset()
     page.photo((200, 100, 500, 400), "ellipse")

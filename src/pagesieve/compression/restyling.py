@@ -22,6 +22,7 @@ from .screens import descreen
 _WHITE_PERCENTILE = 90
 # Shares of the white paper's light. A panel is darker than the first; no shadow is darker than the second.
 _PANEL, _SOLID_INK = 0.8, 0.22
+_MOST_OF_PANEL = 0.5  # A dark area stays if this share of it is solid ink, or picture.
 _LIGHT_LETTERS = 0.5  # A panel stays if it has this much light writing for each part of dark writing.
 _LIGHT_STROKE = 20  # Grey levels.
 _PLAIN_MARK = 40  # Grey levels on white, from which a mark stays although it is not writing.
@@ -114,8 +115,8 @@ def _panels(luma: np.ndarray, paper: np.ndarray, attention: Attention, pictures:
         for pair in ((luma, paper), (paper, luma))
     )
     stays = share(light) > _LIGHT_LETTERS * share(dark)
-    stays |= (share(paper[::PATCH, ::PATCH] < _SOLID_INK * white) > 0.5) | (
-        share(pictures[::PATCH, ::PATCH]) > 0.5
+    stays |= (share(paper[::PATCH, ::PATCH] < _SOLID_INK * white) > _MOST_OF_PANEL) | (
+        share(pictures[::PATCH, ::PATCH]) > _MOST_OF_PANEL
     )
     stays[0] = False
     panels = to_pixels(highest(stays[numbers].view(np.uint8), 3), luma.shape, PATCH)

@@ -17,6 +17,8 @@ _TILE = 64
 _STRIDE = _TILE // 2
 _BLOCK = 8
 _LEAST_DEPTH = 2.5  # Grey levels of fine detail in every block of a screened area.
+_DETAIL_WINDOW = 5  # Pixels. Fine detail is what a blur of this width removes.
+_BUSY_SHARE = 0.2  # Of a tile, which must have such detail for its spectrum to be worth a look.
 _LONGEST_PERIOD = 8.0  # Pixels. A coarser pattern can be seen as one, and may mean something.
 _PEAK, _LESSER_PEAK = 9.0, 4.0  # Times its surroundings: to prove a screen, and to be part of one.
 _SURROUNDINGS = 9  # Frequencies.
@@ -66,14 +68,14 @@ def _tiles(plane: np.ndarray) -> np.ndarray:
 
 def _evenly_busy(luma: np.ndarray) -> np.ndarray:
     """Return, for each tile, whether a part of it has fine detail everywhere, as text never has."""
-    detail = cv2.absdiff(luma, cv2.blur(luma, (5, 5)))
+    detail = cv2.absdiff(luma, cv2.blur(luma, (_DETAIL_WINDOW,) * 2))
     rows, columns = (side // _BLOCK for side in luma.shape)
     depth = resize(detail[: rows * _BLOCK, : columns * _BLOCK], (rows, columns), cv2.INTER_AREA)
     least, most = lowest(depth, 3), highest(depth, 3)
     even = (least >= _LEAST_DEPTH) & (most // 2 <= least)
     step = _STRIDE // _BLOCK
     share = cv2.blur(np.pad(even, (0, step)).astype(np.float32), (2 * step,) * 2)
-    return share[::step, ::step] > 0.2
+    return share[::step, ::step] > _BUSY_SHARE
 
 
 def _batches(tiles: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:

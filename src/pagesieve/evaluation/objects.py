@@ -16,6 +16,7 @@ REGION_FIGURES = ("figures_found", "figures_right", "columns_joined", "specks", 
 
 _SMALLEST_FIGURE = 0.003  # Of the page's area.
 _FOUND_IOU, _RIGHT_IOU, _RIGHT_SHARE = 0.75, 0.5, 0.8
+_UNSCORED = 0.5  # Of a region's box. With so much not scored, the region is left out.
 _RUNS_INTO = 0.2  # Of a column's area, which a region must cover.
 _FEWEST_CASES = 5  # A source with fewer says too little to count in the mean.
 # Pixels at the scoring size.
@@ -84,7 +85,7 @@ def _judge_pictures(
     """Tell for each true figure whether it was found, and for each picture region whether it is right."""
     is_picture = (truth >= Label.PHOTO) & (truth <= UNKNOWN_PICTURE)
     _, true_boxes, areas = _components(is_picture)
-    scored = _shares(truth == NOT_SCORED, boxes) < 0.5
+    scored = _shares(truth == NOT_SCORED, boxes) < _UNSCORED
     boxes, is_speck = boxes[scored], is_speck[scored]
     overlaps = _ious(true_boxes, boxes)
     found = overlaps[areas >= _SMALLEST_FIGURE * truth.size].max(axis=1, initial=0) >= _FOUND_IOU

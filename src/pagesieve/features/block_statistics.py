@@ -129,6 +129,7 @@ def _rules(pixels: np.ndarray) -> np.ndarray:
 
 
 def _colour(chroma: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    chroma = chroma[: 2 * rows, : 2 * columns]
     below, beside = 2 * rows - len(chroma), 2 * columns - chroma.shape[1]
     padded = cv2.copyMakeBorder(chroma, 0, below, 0, beside, cv2.BORDER_REPLICATE)
     corners = np.ascontiguousarray(padded.reshape(rows, 2, columns, 2, 2).transpose(1, 3, 4, 0, 2), np.int16)

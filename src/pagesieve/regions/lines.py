@@ -14,6 +14,8 @@ from .survey import CELL, square
 _STRIP = 16  # Lines are followed from one strip of this width to the next.
 _STEEPEST = 7  # The most that a line rises from strip to strip: 24 degrees.
 _FAR_STRIPS = 5  # The slope is made exact between strips this far apart, which mostly lie in one column.
+_COST_OF_SLOPE = 0.3  # The share of its match that the steepest slope forfeits.
+_FAR_MATCH = 0.1  # Of that between neighbours. Far strips that match less say nothing.
 _LEAST_SLOPE = 0.002  # Less moves a line's end by a pixel or so, and the page counts as level.
 _MOST_GROWTH = 2  # Of a strip's width. Turning it further would make a frame that is nearly all blank.
 _LONGEST_TURNED = 30_000  # OpenCV warps no image beyond 32,767 pixels.
@@ -21,6 +23,7 @@ _SIDEWAYS_LEAD = 1.2  # How much plainer lines must be down the page than across
 _PITCHES = range(4, 90)
 _USUAL_PITCH = 16  # For a page with too few lines to tell.
 _FEWEST_LINES = 10  # Counted in all strips.
+_SMOOTHING = 0.4  # Of the pitch, so that a line of letters is one hump.
 _PLAIN_REPEAT = 0.1  # Of the profiles' energy.
 _FINE_PITCH = 9  # Closer lines than this have gutters that cells would miss.
 _NEIGHBOURHOOD = 16
@@ -144,11 +147,11 @@ def _slope(profiles: np.ndarray, match: np.ndarray) -> float:
     if match.max() <= 0:
         return 0.0
     # Close lines match their neighbours too, so the lesser slope is favoured.
-    favour = 1 - 0.3 * np.abs(np.linspace(-1, 1, len(match)))
+    favour = 1 - _COST_OF_SLOPE * np.abs(np.linspace(-1, 1, len(match)))
     rough = (_summit(match, int(np.argmax(match * favour))) - _STEEPEST) * _FAR_STRIPS
     shifts = range(round(rough) - 3, round(rough) + 4)
     far = _matches(profiles, _FAR_STRIPS, shifts)
-    rise = shifts[0] + _summit(far, int(far.argmax())) if far.max() > 0.1 * match.max() else 0
+    rise = shifts[0] + _summit(far, int(far.argmax())) if far.max() > _FAR_MATCH * match.max() else 0
     slope = rise / (_FAR_STRIPS * _STRIP)
     return slope if abs(slope) >= _LEAST_SLOPE else 0.0
 
@@ -166,7 +169,7 @@ def _pitch(profiles: np.ndarray) -> float:
     """The usual distance from the top of one line to that of the next."""
     pitch = _FINE_PITCH
     for _ in range(2):  # Large letters have a profile of their own, so the second round smooths more.
-        in_line = cv2.blur(profiles[::2], (max(3, round(pitch / 2.5)), 1)).ravel() > 0
+        in_line = cv2.blur(profiles[::2], (max(3, round(pitch * _SMOOTHING)), 1)).ravel() > 0
         steps = np.diff(np.flatnonzero(in_line[1:] > in_line[:-1]))
         steps = np.sort(steps[(steps >= _PITCHES.start) & (steps < _PITCHES.stop)])
         pitch = int(steps[len(steps) // 2]) if len(steps) >= _FEWEST_LINES else _USUAL_PITCH

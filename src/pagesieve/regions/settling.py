@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from .._labels import Label, Region
-from .pictures import find_pictures, is_blank
+from .patches import is_blank
+from .pictures import find_pictures
 from .shapes import Shape, graphic_shape, own_shape, photo_shape
 from .survey import Box, Survey, square
 

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from .._labels import Label
-from .pictures import Patch, marks
+from .patches import Patch, hull, marks
 from .survey import Box, Survey, square
 from .tracing import is_simple
 
@@ -47,7 +47,7 @@ def photo_shape(survey: Survey, patch: Patch, labels: np.ndarray, text: list[Box
             mask[line.moved(-box.left, -box.top).window][is_text] = 255
     area = cv2.countNonZero(mask)
     if area < _TILTED * box.area:
-        corners, slanted_area = _slanted_box(_hull(mask))
+        corners, slanted_area = _slanted_box(hull(mask))
         if _RECTANGULAR * slanted_area <= area and slanted_area < _TILTED * box.area:
             return Shape(survey.on_page(corners + box[:2]), [], [])
     if area >= _RECTANGULAR * box.area:
@@ -71,14 +71,14 @@ def graphic_shape(survey: Survey, patch: Patch, text: list[Box]) -> Shape:
     if not inner.area:
         return own_shape(survey, patch.box, patch.mask)
     box, ink = inner.moved(room.left, room.top), ink[inner.window]
-    hull = _hull(ink)
-    corners, slanted_area = _slanted_box(hull)
-    if _is_round(hull, slanted_area):
-        return own_shape(survey, box, cv2.fillConvexPoly(np.zeros_like(ink), hull, 255))._replace(
+    rim = hull(ink)
+    corners, slanted_area = _slanted_box(rim)
+    if _is_round(rim, slanted_area):
+        return own_shape(survey, box, cv2.fillConvexPoly(np.zeros_like(ink), rim, 255))._replace(
             lettering=lettering
         )
     across, down = np.sort(np.abs(corners[1] - corners[0]))
-    is_skewed = across < _SKEW * down or cv2.contourArea(hull) > _RECTANGULAR * slanted_area
+    is_skewed = across < _SKEW * down or cv2.contourArea(rim) > _RECTANGULAR * slanted_area
     if is_skewed and slanted_area < _ASKEW * box.area:
         return Shape(survey.on_page(corners + box[:2]), [], lettering)
     if cv2.countNonZero(foreign[inner.window]) > _FOREIGN * box.area:
@@ -118,22 +118,17 @@ def own_shape(survey: Survey, box: Box, mask: np.ndarray) -> Shape:
     return Shape(survey.on_page(box.corners), [], [])
 
 
-def _hull(mask: np.ndarray) -> np.ndarray:
-    contours = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
-    return cv2.convexHull(np.concatenate(contours))
-
-
-def _slanted_box(hull: np.ndarray) -> tuple[np.ndarray, float]:
-    centre, (width, height), angle = cv2.minAreaRect(hull)
+def _slanted_box(rim: np.ndarray) -> tuple[np.ndarray, float]:
+    centre, (width, height), angle = cv2.minAreaRect(rim)
     return cv2.boxPoints((centre, (width + 1, height + 1), angle)) + 0.5, (width + 1) * (height + 1)
 
 
-def _is_round(hull: np.ndarray, box_area: float) -> bool:
+def _is_round(rim: np.ndarray, box_area: float) -> bool:
     """An ellipse fills a quarter of pi of its box, and has no long straight side."""
-    if abs(cv2.contourArea(hull) - box_area * np.pi / 4) > _ROUND * box_area:
+    if abs(cv2.contourArea(rim) - box_area * np.pi / 4) > _ROUND * box_area:
         return False
-    longest = np.hypot(*(hull[:, 0] - np.roll(hull[:, 0], 1, axis=0)).T).max()
-    return bool(longest < cv2.arcLength(hull, closed=True) / 8)
+    longest = np.hypot(*(rim[:, 0] - np.roll(rim[:, 0], 1, axis=0)).T).max()
+    return bool(longest < cv2.arcLength(rim, closed=True) / 8)
 
 
 def _fitted(ink: np.ndarray, box: Box) -> Box:

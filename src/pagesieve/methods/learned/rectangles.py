@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -11,9 +12,8 @@ from PIL import Image
 
 from ...features.block_statistics import BLOCK
 from ...features.reduction import Working
+from ...regions.survey import Box
 from ...segmentation import Label
-
-Box = list[int]  # Left, top, right, bottom.
 
 _PHOTO = int(Label.PHOTO)
 SMALLEST_SIDE = 20  # Working pixels.
@@ -30,29 +30,67 @@ DISTANCE_WEIGHT = 0.5  # The share of its score that a line loses at the far end
 FILL_STEP = 4  # Working pixels between the samples that measure the fill.
 
 
+class _Side(NamedTuple):
+    name: str
+    is_upright: bool
+    outward: int
+
+
+_SIDES = _Side("left", True, -1), _Side("top", False, -1), _Side("right", True, 1), _Side("bottom", False, 1)
+
+
+class _Rectangle(NamedTuple):
+    """A photograph's `box`, the network's `rough` one, and the `core` that lies clear of its edges."""
+
+    box: Box
+    rough: Box
+    core: Box
+
+
 def square_photographs(
     labels: np.ndarray, fine: np.ndarray, blocks: np.ndarray, image: Image.Image, working: Working
 ) -> None:
     """Correct `labels` in place. `fine` and `blocks` are the same map at the working size and by blocks."""
-    reach = math.ceil(REACH * working.step[0]), math.ceil(REACH * working.step[1])
-    found = []
-    for outlines in _candidates(fine, blocks, working.luma):
-        rough, extent = (
-            [min(round(at * working.step[i % 2]), image.size[i % 2]) for i, at in enumerate(outline)]
-            for outline in outlines
-        )
-        edges = [_straight_edge(image, rough, side, reach[side % 2]) for side in range(4)]
-        # One side may be lost, where a white sky meets white paper. Nothing is cut off on that side.
-        if edges.count(None) <= 1:
-            box = [far if edge is None else edge for far, edge in zip(extent, edges, strict=True)]
-            rims = [0 if edge is None else reach[side % 2] for side, edge in enumerate(edges)]
-            if box[0] < box[2] and box[1] < box[3]:
-                found.append((box, rough, rims))
+    across, down = (math.ceil(REACH * step) for step in working.step)
+    candidates = (
+        (_on_page(box, working, image) for box in boxes) for boxes in _candidates(fine, blocks, working.luma)
+    )
+    found = [
+        fitted for rough, extent in candidates if (fitted := _fitted(image, rough, extent, across, down))
+    ]
     # Clear all before painting any, so that close neighbours do not cut into each other.
     for box, rough, _ in found:
-        _clear_fringe(labels, box, rough, reach)
-    for box, _, rims in found:
-        _paint(labels, box, rims)
+        left, top, right, bottom = box.joined(rough)
+        fringe = Box(
+            max(0, left - across // 2), max(0, top - down // 2), right + across // 2, bottom + down // 2
+        )
+        for part in _frame(labels, fringe, box):
+            part[part == _PHOTO] = Label.BACKGROUND
+    for box, _, core in found:
+        _paint(labels, box, core)
+
+
+def _on_page(box: Box, working: Working, image: Image.Image) -> Box:
+    across, down = working.step
+    left, right = (min(round(x * across), image.width) for x in (box.left, box.right))
+    top, bottom = (min(round(y * down), image.height) for y in (box.top, box.bottom))
+    return Box(left, top, right, bottom)
+
+
+def _fitted(image: Image.Image, rough: Box, extent: Box, across: int, down: int) -> _Rectangle | None:
+    """Seek each edge within so many pixels, across or down, of the rough one."""
+    edges = [_straight_edge(image, rough, side, across if side.is_upright else down) for side in _SIDES]
+    # One side may be lost, where a white sky meets white paper. Nothing is cut off on that side.
+    if edges.count(None) > 1:
+        return None
+    box = Box(*(far if edge is None else edge for far, edge in zip(extent, edges, strict=True)))
+    if box.width <= 0 or box.height <= 0:
+        return None
+    rim = Box(*(0 if edge is None else reach for edge, reach in zip(edges, (across, down) * 2, strict=True)))
+    left, top = min(box.left + rim.left, box.right), min(box.top + rim.top, box.bottom)
+    return _Rectangle(
+        box, rough, Box(left, top, max(left, box.right - rim.right), max(top, box.bottom - rim.bottom))
+    )
 
 
 def _candidates(fine: np.ndarray, blocks: np.ndarray, luma: np.ndarray) -> Iterator[tuple[Box, Box]]:
@@ -77,9 +115,10 @@ def _pieces(fine: np.ndarray, luma: np.ndarray, x: int, y: int) -> Iterator[tupl
         (left, right), (top, bottom) = _rough_span(fine[::BLOCK]), _rough_span(fine[:, ::BLOCK].T)
         inside = fine[top:bottom:FILL_STEP, left:right:FILL_STEP]
         if min(right - left, bottom - top) >= SMALLEST_SIDE and (inside == _PHOTO).mean() >= LEAST_FILL:
-            far_x, far_y, width, height = cv2.boundingRect((fine == _PHOTO).view(np.uint8))
-            far_x, far_y = x + far_x, y + far_y
-            yield [x + left, y + top, x + right, y + bottom], [far_x, far_y, far_x + width, far_y + height]
+            yield (
+                Box(left, top, right, bottom).moved(x, y),
+                Box.around((fine == _PHOTO).view(np.uint8)).moved(x, y),
+            )
 
 
 def _gutter(luma: np.ndarray) -> int:
@@ -103,18 +142,18 @@ def _rough_span(lines: np.ndarray) -> tuple[int, int]:
     return int(inside[0]), int(inside[-1]) + 1
 
 
-def _straight_edge(image: Image.Image, rough: Box, side: int, reach: int) -> int | None:
-    """Find the line near one side (left, top, right, bottom) across which the pixels change all along."""
-    axis, outward = side % 2, 1 if side >= 2 else -1
-    limit = image.size[axis]
-    low, high = max(0, rough[side] - reach), min(limit, rough[side] + reach)
-    left, top, right, bottom = rough
-    length = right - left if axis else bottom - top
-    box, size = list(rough), [min(SAMPLES, length)] * 2
-    box[axis], box[axis + 2], size[axis] = low, high, high - low
-    strip = image.resize((size[0], size[1]), Image.Resampling.NEAREST, (box[0], box[1], box[2], box[3]))
+def _straight_edge(image: Image.Image, rough: Box, side: _Side, reach: int) -> int | None:
+    """Find the line near one side across which the pixels change all along."""
+    at, outward = getattr(rough, side.name), side.outward
+    limit = image.width if side.is_upright else image.height
+    low, high = max(0, at - reach), min(limit, at + reach)
+    if side.is_upright:
+        box, size = rough._replace(left=low, right=high), (high - low, min(SAMPLES, rough.height))
+    else:
+        box, size = rough._replace(top=low, bottom=high), (min(SAMPLES, rough.width), high - low)
+    strip = image.resize(size, Image.Resampling.NEAREST, box)
     pixels = np.asarray(strip.convert("L") if strip.mode == "1" else strip)
-    pixels = pixels if axis else cv2.transpose(pixels)
+    pixels = cv2.transpose(pixels) if side.is_upright else pixels
     change = np.maximum(pixels[1:], pixels[:-1]) - np.minimum(pixels[1:], pixels[:-1])
     if change.ndim == 3:
         change = np.maximum(np.maximum(change[..., 0], change[..., 1]), change[..., 2])
@@ -122,8 +161,8 @@ def _straight_edge(image: Image.Image, rough: Box, side: int, reach: int) -> int
     strength = (np.minimum(change, FULL_STEP).sum(axis=1, dtype=np.uint16) / change.shape[1] / FULL_STEP)[
         ::outward
     ]
-    at_border = abs(rough[side] - (limit if outward > 0 else 0)) <= reach // 2
-    border = (limit if outward > 0 else 0) if at_border else None
+    page_edge = limit if outward > 0 else 0
+    border = page_edge if abs(at - page_edge) <= reach // 2 else None
     if not len(places):
         return border
     # The edge has calm outside it, unlike a line of the picture or of its halftone screen.
@@ -131,34 +170,25 @@ def _straight_edge(image: Image.Image, rough: Box, side: int, reach: int) -> int
     score = strength - OUTSIDE_WEIGHT * np.maximum(
         padded[1:-2] * ADJOINING_WEIGHT, (padded[2:-1] + padded[3:]) / 2
     )
-    best = int(np.argmax(score * (1 - DISTANCE_WEIGHT * np.abs(places - rough[side]) / reach)))
+    best = int(np.argmax(score * (1 - DISTANCE_WEIGHT * np.abs(places - at) / reach)))
     return int(places[best]) if score[best] >= LEAST_STRAIGHTNESS else border
 
 
-def _clear_fringe(labels: np.ndarray, box: Box, rough: Box, reach: tuple[int, int]) -> None:
-    left, top = (max(0, min(box[axis], rough[axis]) - reach[axis] // 2) for axis in (0, 1))
-    right, bottom = (max(box[axis + 2], rough[axis + 2]) + reach[axis] // 2 for axis in (0, 1))
-    for fringe in _frame(labels, [left, top, right, bottom], box):
-        fringe[fringe == _PHOTO] = Label.BACKGROUND
-
-
-def _paint(labels: np.ndarray, box: Box, rims: list[int]) -> None:
-    """Make the rim and any holes photo. Further in, text printed over the photograph stays."""
-    left, top = min(box[0] + rims[0], box[2]), min(box[1] + rims[1], box[3])
-    core = [left, top, max(left, box[2] - rims[2]), max(top, box[3] - rims[3])]
+def _paint(labels: np.ndarray, box: Box, core: Box) -> None:
+    """Make the rim and any holes photo. In the core, text printed over the photograph stays."""
     for rim in _frame(labels, box, core):
         rim[:] = _PHOTO
-    inside = labels[core[1] : core[3], core[0] : core[2]]
+    inside = labels[core.window]
     if inside.size and cv2.countNonZero(inside) < inside.size:
         inside[inside == Label.BACKGROUND.value] = _PHOTO
 
 
 def _frame(labels: np.ndarray, outer: Box, inner: Box) -> list[np.ndarray]:
     """Return four views that cover what lies in the outer box and not in the inner one."""
-    across, down = slice(outer[0], outer[2]), slice(inner[1], inner[3])
-    return [
-        labels[outer[1] : inner[1], across],
-        labels[inner[3] : outer[3], across],
-        labels[down, outer[0] : inner[0]],
-        labels[down, inner[2] : outer[2]],
-    ]
+    parts = (
+        outer._replace(bottom=inner.top),
+        outer._replace(top=inner.bottom),
+        inner._replace(left=outer.left, right=inner.left),
+        inner._replace(left=inner.right, right=outer.right),
+    )
+    return [labels[part.window] for part in parts]

@@ -36,6 +36,7 @@ _LID_OUTLINE, _LID_BARE, _LID_DEVIATION = 0.03, 0.6, 2
 # Outside a sheet that covers this share of the page, a picture that fills little of its box is the desk.
 _SHEET_SHARE, _DESK_FILL = 0.4, 0.5
 _RIM = 0.06  # So is one that stays within this share of the page from its edge.
+GRAIN_REACH = 1.5  # Times the grain: how far bare paper strays.
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def find_ground(survey: np.ndarray, unsmoothed: np.ndarray) -> Ground:
     """Fill in the strokes, first dark ones and then light ones, and judge the even zones that are left."""
     ranges = local_range(survey)
     grain = min(float(np.percentile(ranges[::3, ::3], _GRAIN_PERCENTILE)), _ROUGHEST_PAPER)
-    calm = ranges <= _BARE_RANGE + 1.5 * grain
+    calm = ranges <= _BARE_RANGE + GRAIN_REACH * grain
     printed_on, lid, paper_edge = np.zeros((3, *survey[::2, ::2].shape), bool)
     exact_paper = _exact_paper(survey, unsmoothed, calm)
     if exact_paper is not None:  # Then the palest sky can be told from it, and panels are as flat.

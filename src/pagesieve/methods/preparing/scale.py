@@ -22,6 +22,7 @@ _STROKE_WINDOW = 15
 _STROKE_CONTRAST = 40  # Grey levels.
 _LETTER_HEIGHTS = (4, 64)
 _LEAST_LETTERS = 100
+_REDUCING_GAP = 1.5  # Pillow first averages whole boxes, which is quick, down to this multiple of the size.
 
 
 def to_working_size(grey: np.ndarray, page_width: int) -> np.ndarray:
@@ -61,5 +62,5 @@ def _scaled(grey: np.ndarray, factor: float) -> np.ndarray:
     if factor > 1:
         return cv2.resize(grey, (width, height), interpolation=cv2.INTER_CUBIC)
     return np.asarray(
-        Image.fromarray(grey).resize((width, height), Image.Resampling.HAMMING, reducing_gap=1.5)
+        Image.fromarray(grey).resize((width, height), Image.Resampling.HAMMING, reducing_gap=_REDUCING_GAP)
     )

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from .._morphology import Areas, local_range, square
-from .ground import Ground
+from .ground import GRAIN_REACH, Ground
 
 _CORE, _REACH = 17, 25  # A solid holds a square of the first side, and takes in what is near that.
 _CONTRAST_PERCENTILE = 95
@@ -51,7 +51,7 @@ def find_solids(survey: np.ndarray, ground: Ground) -> Iterator[Solid]:
         mask = areas.numbers[window] == number
         ranges = all_ranges[window][mask]
         contrast = np.percentile(depths[window][mask], _CONTRAST_PERCENTILE)
-        calm = ranges <= _LEVEL_RANGE + 1.5 * ground.grain
+        calm = ranges <= _LEVEL_RANGE + GRAIN_REACH * ground.grain
         levels, at_levels = _commonest_levels(survey[window][mask][calm], len(ranges), reach)
         shading = (calm | (ranges < _GENTLE * contrast)).mean() - at_levels
         is_type = contrast > _TYPE_CONTRAST and shading < _SHADING_IN_TYPE

@@ -24,6 +24,7 @@ from .text import find_lines, paint_text
 # A page is a scan if images cover this share of it and visible text, a stamp at most, less than this.
 _SCAN_COVER, _SCAN_TEXT = 0.5, 0.01
 _SHORTEST_LONG_SIDE = 200
+_CHARTED = 0.25  # Of a box. With more graphic in it, it is part of a chart.
 
 
 def label_pdf(
@@ -73,7 +74,7 @@ def _truth(marks: Marks) -> np.ndarray:
         truth[window(box)] = NOT_SCORED
     for box in tables:
         # A chart's grid or axis labels can look like a table.
-        charted = painted(graphics, marks.shape)[window(box)].mean() > 0.25
+        charted = painted(graphics, marks.shape)[window(box)].mean() > _CHARTED
         truth[window(box)] = NOT_SCORED if charted else Label.TEXT
     for value in (Label.GRAPHIC, UNKNOWN_PICTURE, Label.PHOTO):
         for box in boxes_of(pictures, value):

@@ -31,6 +31,7 @@ _EM_PER_INK_HEIGHT = 1.2
 # The em of a page without text, as a share of its long side: 10 pt on A4.
 _USUAL_EM = 0.012
 _PAGE_WIDE = 0.93
+_STEEPEST = 0.1  # The sine of an angle. Lettering that slants more is drawing.
 
 
 class Kind(IntEnum):
@@ -95,7 +96,7 @@ def read_marks(page: pdfium.PdfPage, long_side: int) -> Marks:
     words, shapes = [], []
     for handle, matrix, box, form in texts:
         own = _matrix(handle).multiply(matrix)
-        if min(abs(own.a), abs(own.b)) > 0.1 * math.hypot(own.a, own.b):  # Slanted lettering is drawing.
+        if min(abs(own.a), abs(own.b)) > _STEEPEST * math.hypot(own.a, own.b):
             shapes += [(box, Kind.CURVE, form)] if ink[window(box)].any() else []
         else:
             words += [(word, size, form) for word, size in _words(handle, own, box, ink)]

@@ -37,6 +37,8 @@ _MOST_TEXT, _MOST_PROSE = 0.35, 0.08
 _BANNER_SHAPE = 8
 
 Picture = tuple[np.ndarray, int]
+_TILED = 0.98  # Of their bounds, which the tiles of one picture fill.
+_HELD = 0.25  # Of a word, which must lie in a shape for that to hold text.
 
 
 def find_images(marks: Marks) -> list[Picture]:
@@ -46,7 +48,7 @@ def find_images(marks: Marks) -> list[Picture]:
     for group in touching(tiles, marks.shape):
         whole = hull(tiles[group])
         # Strips of one image fill their box; separate images that touch mostly do not.
-        for box in [whole] if areas(tiles[group]).sum() > 0.98 * areas(whole) else tiles[group]:
+        for box in [whole] if areas(tiles[group]).sum() > _TILED * areas(whole) else tiles[group]:
             if min(widths(box), heights(box)) > _SMALLEST_PICTURE * marks.em:
                 pictures += _image(marks, box)
     return pictures
@@ -76,7 +78,7 @@ def find_drawings(marks: Marks, lines: Lines, tables: np.ndarray) -> list[Pictur
     design = marks.is_design(shapes)
     holds_text, holds_prose = np.zeros((2, len(shapes)), bool)
     for index in np.flatnonzero((marks.kinds == Kind.BOX) | (widths(shapes) > PROSE_WIDTH * em)):
-        holds_text[index] = (share_inside(marks.words, shapes[index]) > 0.25).any()
+        holds_text[index] = (share_inside(marks.words, shapes[index]) > _HELD).any()
         holds_prose[index] = (mostly_inside(lines.boxes, shapes[index]) & lines.prose).any()
     bars = (marks.kinds == Kind.BOX) & ~holds_text
     for table in tables:

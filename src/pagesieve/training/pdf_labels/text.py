@@ -19,6 +19,7 @@ _FORMULA_GAP, _ROW_GAP = 2.2, 14
 # A block is its whole box if its lines fill this share of it, or if it is as low as a formula.
 _FULL_ENOUGH, _FORMULA_HEIGHT = 0.7, 5
 _FEWEST_SPACINGS = 4
+_GAP_SLACK = 0.4  # Beyond the usual gap between lines.
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def _bridges(lines: Lines) -> np.ndarray:
         if prose and len(gaps) and lines.prose[below[gaps.argmin()]]:
             spacings.append(gaps.min())
     usual = np.percentile(spacings, 40) if len(spacings) >= _FEWEST_SPACINGS else 0
-    widest = max(_LINE_GAP, usual + 0.4) if usual < _WIDEST_LINE_GAP else _LINE_GAP
+    widest = max(_LINE_GAP, usual + _GAP_SLACK) if usual < _WIDEST_LINE_GAP else _LINE_GAP
     between = as_boxes([box for gap, box in found if 0 < gap < widest])
     return np.vstack([between, _gaps_in_rows(lines, _FORMULA_GAP)[0]])
 

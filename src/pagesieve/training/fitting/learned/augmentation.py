@@ -11,6 +11,9 @@ from ....segmentation import UNKNOWN_PICTURE, Label
 from ...generator.dice import Dice
 from .stock import GAP, STEPS, TRUTH_STEP, Example
 
+_SMALLEST_DRAWING = 12  # Working pixels.
+_DARKEST_PAPER = 140  # The grey level below which a page takes no drawing, and is not bleached.
+
 
 def crop(dice: Dice, example: Example, rows: int, columns: int) -> Example:
     """Cut out at most this many blocks. Half of the crops keep their pixels as sharp as they were."""
@@ -49,7 +52,7 @@ def transplant(dice: Dice, host: Example, donor: Example) -> None:
     height, width = (max(1, round(side * scale / 4)) * 4 for side in drawing.shape)
     margin = 4 * dice.randint(1, 3)
     room = np.array(host.luma.shape) - (height, width) - 2 * margin
-    if room.min() < 0 or min(height, width) < 12:
+    if room.min() < 0 or min(height, width) < _SMALLEST_DRAWING:
         return
     top, left = (dice.randint(0, int(spare) // 4) * 4 for spare in room)
     luma, chroma, truth = (
@@ -57,7 +60,7 @@ def transplant(dice: Dice, host: Example, donor: Example) -> None:
         for array, step in zip(host, STEPS, strict=True)
     )
     paper = float(np.percentile(luma[::2, ::2], 85))
-    if paper < 140 or ((truth > Label.TEXT) & (truth != GAP)).any():
+    if paper < _DARKEST_PAPER or ((truth > Label.TEXT) & (truth != GAP)).any():
         return
     drawing = cv2.resize(drawing, (width, height), interpolation=cv2.INTER_AREA)
     dark, light = np.percentile(drawing[::2, ::2], (0.5, 90))
@@ -93,7 +96,7 @@ def _tone_curve(dice: Dice, luma: np.ndarray, has_photo: bool) -> np.ndarray:
     levels = np.linspace(0, 1, 256)
     if dice.chance(0.25):  # Bleached paper and black ink, as after a scanner's clean-up.
         paper = np.percentile(luma[::8, ::8], 70) / 255
-        if paper > 0.55:
+        if paper > _DARKEST_PAPER / 255:
             black = paper * dice.uniform(0, 0.4)
             levels = np.clip((levels - black) / (paper * dice.uniform(0.88, 1) - black), 0, 1)
     else:

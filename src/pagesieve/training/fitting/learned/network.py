@@ -20,6 +20,7 @@ SQUARE, POINT = (3, 3), (1, 1)
 CONTEXTS = ((), (SQUARE,), ((1, 9), (9, 1), SQUARE), ((1, 9), (9, 1)), (SQUARE, SQUARE))
 INPUT_SCALE = 1 / 128
 HEAD = "head"
+NORM_MOMENTUM = 0.03  # Low, since a batch is only a few pages.
 
 
 class Layer(NamedTuple):
@@ -73,7 +74,9 @@ class Convolution(nn.Module):
         fan_in = layer.inputs * layer.kernel[0] * layer.kernel[1]
         self.weight = nn.Parameter(torch.randn(layer.outputs, fan_in) / fan_in**0.5)
         self.norm = (
-            nn.BatchNorm2d(layer.outputs, momentum=0.03) if normalised and layer.name != HEAD else None
+            nn.BatchNorm2d(layer.outputs, momentum=NORM_MOMENTUM)
+            if normalised and layer.name != HEAD
+            else None
         )
         self.bias = None if self.norm else nn.Parameter(torch.zeros(layer.outputs))
 
