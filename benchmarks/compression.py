@@ -8,11 +8,15 @@ python benchmarks/compression.py scored PAGES --scorer SCRIPT [--shrinker SCRIPT
 python benchmarks/compression.py speed [PAGES]
     The pages, or generated ones, as one PDF at 300 dpi, against Ghostscript's /ebook.
 python benchmarks/compression.py memory
+    The peak, by the number of pages.
+python benchmarks/compression.py growth
+    The peak, by the size of a page.
 """
 
 import argparse
 import io
 import json
+import math
 import os
 import shlex
 import subprocess
@@ -38,7 +42,9 @@ PLAIN_QUALITY = 30
 SEED = 900_000
 HARMED = 0.65  # An entry that keeps a lesser share of its strokes.
 PAGE_COUNTS = (50, 500)
+MEGAPIXELS = (4, 9, 35, 75)
 REPEATS = 3
+COMPRESS = (sys.executable, "-m", "pagesieve", "compress", "--jobs", 1, "--force", "--quiet")
 PEAK_OF_A_RUN = """
 import pathlib, re, sys, pagesieve
 size = pagesieve.compress(*sys.argv[1:])
@@ -163,19 +169,7 @@ def print_speed(scratch: Path, pages: Path | None) -> None:
         join(map(as_jpeg, made), book)
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     commands = {
-        "pagesieve": (
-            sys.executable,
-            "-m",
-            "pagesieve",
-            "compress",
-            book,
-            "-o",
-            out,
-            "--jobs",
-            1,
-            "--force",
-            "--quiet",
-        ),
+        "pagesieve": (*COMPRESS, book, "-o", out),
         "Ghostscript `/ebook`": ("gs", "-q", "-sDEVICE=pdfwrite", "-dPDFSETTINGS=/ebook", "-o", out, book),
     }
     rounds = [[cost(*command) for command in commands.values()] for _ in range(REPEATS)]
@@ -213,9 +207,24 @@ def print_memory(scratch: Path) -> None:
         print(f"| From {kind} | {peaks[0]:.0f} | {peaks[1]:.0f} | {peaks[1] / peaks[0]:.2f} |", flush=True)
 
 
+def print_growth(scratch: Path) -> None:
+    example, source = Image.open(EXAMPLE).convert("RGB"), scratch / "page.jpg"
+    command = (*COMPRESS, source, "-o", scratch / "out.pdf")
+    example.save(source)
+    cost(*command)  # Compiling would set the peak.
+    heading("Colour page, Mpx", "Seconds", "Peak, MB")
+    for megapixels in MEGAPIXELS:
+        scale = math.sqrt(megapixels * 1e6 / math.prod(example.size))
+        example.resize([round(side * scale) for side in example.size]).save(source, quality=90)
+        seconds, peak = cost(*command)
+        print(f"| {megapixels} | {seconds:.1f} | {peak:.0f} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("table", nargs="?", default="hard", choices=("hard", "scored", "speed", "memory"))
+    parser.add_argument(
+        "table", nargs="?", default="hard", choices=("hard", "scored", "speed", "memory", "growth")
+    )
     parser.add_argument("pages", nargs="?", type=Path)
     parser.add_argument("--scorer", help="a Python script, with any flags of its own")
     parser.add_argument("--shrinker", type=Path)
@@ -229,6 +238,7 @@ def main() -> None:
         "scored": partial(print_scored, arguments=arguments),
         "speed": partial(print_speed, pages=arguments.pages),
         "memory": print_memory,
+        "growth": print_growth,
     }
     with tempfile.TemporaryDirectory() as scratch:
         tables[arguments.table](Path(scratch))

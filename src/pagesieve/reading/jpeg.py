@@ -3,7 +3,6 @@
 It is decoded at full size, though the default method reduces the page. Photographs' edges are fitted to
 the page's own pixels; A4 at 300 dpi is reduced by 3, which none of JPEG's scales divides, so labels would
 differ from those of the same page as a TIFF; and entropy decoding costs the same at any size.
-`benchmarks/batch.py draft` measures what half the size would save.
 """
 
 from __future__ import annotations
