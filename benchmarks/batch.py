@@ -3,47 +3,25 @@
 python benchmarks/batch.py [SECTION...]
 """
 
-import io
 import os
 import resource
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
-import pikepdf
 import psutil
+from commands import A4_AT_100_DPI, A4_AT_300_DPI, HUGE, Row, book, page, print_table
 from distributed import LocalCluster
 from PIL import Image
 
-EXAMPLE = Path(__file__).resolve().parent.parent / "examples/page.jpg"
 COMMAND = [sys.executable, "-m", "pagesieve"]
-A4_AT_300_DPI, A4_AT_100_DPI, HUGE = (2480, 3508), (827, 1169), (7282, 10300)
-A4_POINTS = (595.2, 841.92)
 REPEATS = 5
 TINY_PAGES = 2000
-
-Row = tuple[str, str]
-
-
-def page(size: tuple[int, int]) -> Image.Image:
-    return Image.open(EXAMPLE).convert("RGB").resize(size, Image.Resampling.BILINEAR)
-
-
-def book(path: Path, size: tuple[int, int], pages: int) -> Path:
-    """A scanned PDF in which each page has a JPEG of its own."""
-    page(size).save(one := io.BytesIO(), "PDF", resolution=size[0] * 72 / A4_POINTS[0], quality=85)
-    with pikepdf.new() as pdf:
-        for _ in range(pages):
-            with pikepdf.open(io.BytesIO(one.getvalue())) as source:
-                pdf.pages.append(source.pages[0])
-        pdf.save(path)
-    return path
 
 
 def start(*arguments: object) -> subprocess.Popen[bytes]:
@@ -154,14 +132,5 @@ def large(work: Path) -> Iterator[Row]:
     yield "`segment`, a PDF page of 75 Mpx", f"{megabytes('segment', source, '-o', work / 'out'):.0f} MB"
 
 
-def main() -> None:
-    sections = {section.__name__: section for section in (startup, cores, cluster, memory, large)}
-    print("| Run | Result |\n|---|---|")
-    for name in sys.argv[1:] or sections:
-        with tempfile.TemporaryDirectory() as work:
-            for run, result in sections[name](Path(work)):
-                print(f"| {run} | {result} |", flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_table(startup, cores, cluster, memory, large)

@@ -3,21 +3,17 @@
 python benchmarks/reading.py [scans] [large]
 """
 
-import io
 import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import pikepdf
-from PIL import Image
+from commands import A4_AT_300_DPI, HUGE, Row, book, page, print_table
 
-EXAMPLE = Path(__file__).resolve().parent.parent / "examples/page.jpg"
-A4_AT_300_DPI, HUGE = (2480, 3508), (7282, 10300)
 PAGES, REPEATS = 100, 3
 DECODE = f"import sys; from PIL import Image\nfor _ in range({PAGES}): Image.open(sys.argv[1]).load()"
 READ = "import sys, pagesieve\nfor page in pagesieve.read_pages(sys.argv[1]): pass"
@@ -25,12 +21,6 @@ SEGMENT = (
     "import sys, pagesieve; pagesieve.segment(sys.argv[1]).regions\n"
     "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 )
-
-Row = tuple[str, str]
-
-
-def page(size: tuple[int, int]) -> Image.Image:
-    return Image.open(EXAMPLE).convert("RGB").resize(size, Image.Resampling.BILINEAR)
 
 
 def python(*arguments: object) -> bytes:
@@ -47,18 +37,13 @@ def seconds(*arguments: object) -> tuple[float, float]:
 def scans(work: Path) -> Iterator[Row]:
     """Whole processes on one core, by turns, each against Pillow only decoding the same JPEG data."""
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    page(A4_AT_300_DPI).save(one := io.BytesIO(), "PDF", resolution=300, quality=85)
-    with pikepdf.new() as pdf:
-        for _ in range(PAGES):
-            with pikepdf.open(io.BytesIO(one.getvalue())) as source:
-                pdf.pages.append(source.pages[0])
-        pdf.save(book := work / "book.pdf")
+    with pikepdf.open(source := book(work / "book.pdf", A4_AT_300_DPI, PAGES)) as pdf:
         (work / "page.jpg").write_bytes(pdf.pages[0].Resources.XObject.image.read_raw_bytes())
-    segment = "-m", "pagesieve", "segment", book, "-o", work / "out", "--jobs", 1, "--force"
+    segment = "-m", "pagesieve", "segment", source, "-o", work / "out", "--jobs", 1, "--force"
     python(*segment, "--pages", 1)  # Compiles, if that is still to do.
     runs = {
         "Pillow": ("-c", DECODE, work / "page.jpg"),
-        "`read_pages`": ("-c", READ, book),
+        "`read_pages`": ("-c", READ, source),
         "`segment`": segment,
     }
     rounds = [[seconds(*arguments) for arguments in runs.values()] for _ in range(REPEATS)]
@@ -86,14 +71,5 @@ def large(work: Path) -> Iterator[Row]:
         yield f"`pagesieve.segment`, 75 Mpx, {name}", f"{peak / 1e6:.0f} MB"
 
 
-def main() -> None:
-    sections = {section.__name__: section for section in (scans, large)}
-    print("| Run | Result |\n|---|---|")
-    for name in sys.argv[1:] or sections:
-        with tempfile.TemporaryDirectory() as work:
-            for run, result in sections[name](Path(work)):
-                print(f"| {run} | {result} |", flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_table(scans, large)
