@@ -49,6 +49,16 @@ def test_neighbouring_photographs_are_parted():
     assert len(found) == 2 and near(found, boxes, 2)
 
 
+def test_a_plain_band_in_one_photograph_does_not_keep_it_from_being_parted():
+    page, boxes = Typeset(), [(100, 200, 390, 400), (396, 200, 690, 400)]
+    for box in boxes:
+        page.photo(box)
+    page.draw.rectangle((430, 200, 438, 399), 228)
+    page.label((100, 200, 690, 400), Label.PHOTO)
+    found = [region.box for region in page.result().regions]
+    assert len(found) == 2 and near(found, boxes, 2)
+
+
 @pytest.mark.parametrize("angle", [-7, 4])
 def test_they_are_parted_on_a_skewed_page_too(angle):
     page = Typeset()

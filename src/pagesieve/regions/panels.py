@@ -58,6 +58,9 @@ def _ways_to_part(survey: Survey, patch: Patch) -> Iterator[list[np.ndarray]]:
                 else _between_graphics(_sheared(turn(edges), lean))
             )
             gaps = [gap for gap in gaps if _is_paper(lines[CELL * gap[0] : CELL * gap[1]], survey, patch)]
+            if edges is None and not _spans(gaps, len(lines) // CELL):
+                # A photograph's own plain bands leave slivers. The lightest gap is the likeliest paper.
+                gaps = sorted(gaps, key=lambda gap: lines[CELL * gap[0] : CELL * gap[1]].mean())[-1:]
             if len(spans := _spans(gaps, len(lines) // CELL)) > 1:
                 height, width = turn(patch.mask).shape
                 places = turn(np.arange(height)[:, None] - lean * (np.arange(width) - width / 2))
