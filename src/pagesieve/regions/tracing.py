@@ -7,7 +7,7 @@ import math
 import cv2
 import numpy as np
 
-from .._jit import kernel
+from .._jit import lean
 from .._labels import Label, Region
 from .runs import first_runs
 
@@ -83,7 +83,7 @@ def _certainty_sums(
     return (after - before) / cells_per_pixel
 
 
-@kernel
+@lean
 def _follow_outline(labels: np.ndarray, left: int, top: int, corners: np.ndarray) -> int:
     """Walk clockwise between the pixels from a region's first corner; store the corners and count them."""
     height, width = labels.shape
@@ -130,7 +130,7 @@ def _simplified(polygon: tuple[tuple[int, int], ...], tolerance: float) -> tuple
     return polygon
 
 
-@kernel
+@lean
 def is_simple(polygon: np.ndarray) -> bool:
     """Tell whether no two edges meet, neighbours apart. Needs four corners or more."""
     count = len(polygon)
