@@ -65,6 +65,7 @@ def test_shrink(cook, workspace):
 
 
 def test_an_archives_copies(cook, workspace):
+    program("grep")
     cook("Check an archive's copies")
     digest = hashlib.sha256((workspace / "access/page1.pdf").read_bytes()).hexdigest()
     assert digest in (workspace / "access/pagesieve-compress.jsonl").read_text()
