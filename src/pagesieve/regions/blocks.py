@@ -12,7 +12,7 @@ import numpy as np
 from .gutters import find_gutters, massed
 from .lines import Frame
 from .runs import Runs, first_runs
-from .strokes import find_rules, find_stems, find_strokes
+from .strokes import find_dotted_rules, find_rules, find_stems, find_strokes, upright_edges
 from .survey import Box
 
 # In pitches, the distance from line to line.
@@ -46,12 +46,13 @@ def find_blocks(
     text: np.ndarray,
     sure_text: np.ndarray,
     ink: np.ndarray,
-    edges: np.ndarray,
+    tone: np.ndarray,
     pictures: np.ndarray,
     frame: Frame,
 ) -> list[Block]:
     """All arrays are in the frame. A block ends wherever a gutter starts or stops inside the text."""
-    rules = find_rules(edges, frame.pitch)
+    edges = upright_edges(tone)
+    rules = find_rules(edges, frame.pitch) | find_dotted_rules(tone, frame.pitch)
     strokes = find_strokes(edges, text, rules)
     ink = cv2.bitwise_or(cv2.subtract(ink, rules), strokes)
     walls = find_gutters(ink | pictures, find_stems(strokes, frame.pitch), rules, sure_text, frame) | pictures

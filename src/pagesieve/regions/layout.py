@@ -15,7 +15,6 @@ from .lines import Frame, inked, levelled
 from .order import Item, reading_order
 from .outlines import outline
 from .settling import region_of
-from .strokes import upright_edges
 from .survey import CELL, Box, Survey, square
 from .tracing import is_simple
 
@@ -44,9 +43,7 @@ def find_layout(survey: Survey, pictures: Sequence[Region], right_to_left: bool)
     # A label's edge may shave a letter.
     text = cv2.subtract(frame.of_cells(cv2.dilate(cells, square(3))), taken)
     ink = inked(sharpness, text, frame)
-    blocks = find_blocks(
-        text, frame.of_cells(_sure(cells, survey.certainty)), ink, upright_edges(tone), taken, frame
-    )
+    blocks = find_blocks(text, frame.of_cells(_sure(cells, survey.certainty)), ink, tone, taken, frame)
     boxes = {region: block.box for block in blocks if (region := _text_region(block, frame, survey, cells))}
     boxes |= {picture: Box.around(_in_frame(picture, frame, survey)) for picture in obstacles}
     regions = _from_the_top([*(region for region in boxes if region.label == Label.TEXT), *pictures])

@@ -11,6 +11,8 @@ from .survey import bar
 
 _RULE_CONTRAST, _LETTER_CONTRAST = 10, 24  # Grey levels from one cell to the next.
 _SHORTEST_RULE = 7
+_SHORTEST_DOTTED, _DOT_GAP = 4, 0.3
+_DOT_REACH = 2  # Cells from the middle of a dot to the paper beside it.
 _SHORTEST_STEM = 0.9
 _STEM_SHARE = 0.35  # Of a band of ink. With shorter stems, the band is several lines.
 _SPACE_PER_STEM = 0.85
@@ -30,6 +32,19 @@ def find_rules(edges: np.ndarray, pitch: float) -> np.ndarray:
     faint = cv2.threshold(edges, _RULE_CONTRAST, 255, cv2.THRESH_BINARY)[1]
     cores = cv2.erode(cv2.dilate(faint, bar(1, 3)), bar(length, 1), borderValue=0)
     return cv2.dilate(cores, bar(length, 1)) if cv2.hasNonZero(cores) else cores
+
+
+def find_dotted_rules(tone: np.ndarray, pitch: float) -> np.ndarray:
+    """Return a mask of thin rules, also of dots or dashes. These stand closer than lines of text."""
+    padded = cv2.copyMakeBorder(tone, 0, 0, _DOT_REACH, _DOT_REACH, cv2.BORDER_REPLICATE)
+    left, right = padded[:, : -2 * _DOT_REACH], padded[:, 2 * _DOT_REACH :]
+    standing_out = cv2.subtract(cv2.min(left, right), cv2.add(tone, cv2.absdiff(left, right)))
+    dots = cv2.threshold(standing_out, _RULE_CONTRAST, 255, cv2.THRESH_BINARY)[1]
+    length = _odd(_SHORTEST_DOTTED * pitch)
+    cores = cv2.erode(
+        cv2.dilate(dots, bar(max(2, round(_DOT_GAP * pitch)), 1)), bar(length, 1), borderValue=0
+    )
+    return cv2.dilate(cores, bar(length, 3)) if cv2.hasNonZero(cores) else cores
 
 
 def find_strokes(edges: np.ndarray, text: np.ndarray, rules: np.ndarray) -> np.ndarray:
