@@ -46,6 +46,7 @@ class Round(NamedTuple):
     rate: float
     emphasis: str
     ink: float
+    after: int = 0  # The round whose weights it goes on from.
     # The share of an earlier round's weights mixed in first, since a short round forgets printed pages.
     pull_back: float = 0
     towards_round: int = 0
@@ -80,6 +81,7 @@ ILLUSTRATED = Generated(
 )
 # Sources with exact or rare labels count for more, and those with coarse labels for less.
 REAL_EMPHASIS = "old-newspapers:2.5,french-prints:0.6"
+LAST_EMPHASIS = "printed:2,figures:1.5,illustrated:1.5,everyday:1.2,awkward:0.9,arxiv:3.5,old-books:3"
 ROUNDS = (
     Round(
         (PRINTED, EVERYDAY),
@@ -94,6 +96,7 @@ ROUNDS = (
         rate=0.00014,
         emphasis="printed:1.8,figures:1.5,awkward:1.1,arxiv:3.5,old-books:2.5",
         ink=3.5,
+        after=1,
         pull_back=0.5,
     ),
     Round(
@@ -102,18 +105,25 @@ ROUNDS = (
         rate=0.00007,
         emphasis="printed:2.2,figures:2,awkward:0.7,arxiv:3.5,old-books:3.5",
         ink=2,
+        after=2,
         pull_back=0.25,
     ),
     Round(
         (ILLUSTRATED,),
         steps=26_000,
         rate=0.0003,
-        emphasis="printed:2,figures:1.5,illustrated:1.5,everyday:1.2,awkward:0.9,arxiv:3.5,old-books:3",
+        emphasis=LAST_EMPHASIS,
         ink=3,
+        after=3,
         pull_back=0.5,
         towards_round=2,
     ),
+    Round(
+        (), steps=16_000, rate=0.00013, emphasis=LAST_EMPHASIS, ink=3, after=3, pull_back=0.5, towards_round=2
+    ),
 )
+# The last two rounds start alike. Their mean loses less text and finds more pictures than either.
+LAST_BLEND = 0.5
 
 
 def split_of(index: int, period: int) -> str:
@@ -191,7 +201,7 @@ def blend(model: Path, other: Path, share: float, work: Path) -> Path:
     return blended
 
 
-def train(work: Path, number: int, start: Path) -> Path:
+def train(work: Path, number: int) -> Path:
     """Run a round, counted from 1, and return its model."""
     plan, model = ROUNDS[number - 1], work / f"round-{number}.onnx"
     if not model.exists():
@@ -200,6 +210,7 @@ def train(work: Path, number: int, start: Path) -> Path:
         emphasis = f"{plan.emphasis},{REAL_EMPHASIS}"
         settings = f"steps={plan.steps}", f"rate={plan.rate}", f"ink={plan.ink}", f"emphasis={emphasis}"
         options, unfinished = [f"--option={setting}" for setting in settings], work / "unfinished.onnx"
+        start = work / f"round-{plan.after}.onnx"
         if plan.pull_back:
             start = blend(start, work / f"round-{plan.towards_round}.onnx", plan.pull_back, work)
         run("train", *folders, "-o", unfinished, "--start-from", start, "--seed", number, *options)
@@ -221,10 +232,10 @@ def main() -> None:
             generate(pages, arguments.work)
     if arguments.pages_only:
         return
-    model = arguments.work / "round-0.onnx"
-    model.write_bytes(subprocess.check_output(["git", "show", FIRST_WEIGHTS], cwd=ROOT))
-    for number in range(1, len(ROUNDS) + 1):
-        model = train(arguments.work, number, model)
+    first = subprocess.check_output(["git", "show", FIRST_WEIGHTS], cwd=ROOT)
+    (arguments.work / "round-0.onnx").write_bytes(first)
+    models = [train(arguments.work, number) for number in range(1, len(ROUNDS) + 1)]
+    model = blend(models[-1], models[-2], LAST_BLEND, arguments.work)
     run("evaluate", arguments.work / "validation", "--model", model)
     shutil.copyfile(model, arguments.output)
 

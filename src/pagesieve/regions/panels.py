@@ -16,13 +16,12 @@ Span = tuple[int, int]
 
 _PANEL = 20  # The least side of a picture that is parted from its neighbour.
 _PANEL_SHARE = 0.15  # And its least share of the length of them all.
-_LIKE_GAP = 0.6  # Of the widest gap. Narrower ones lie within a graphic.
-_LIKE_AREA = 0.35  # Of the largest graphic. A smaller piece is its legend.
+_LIKE_GAP = 0.4  # Of the widest gap. Narrower ones lie within a graphic.
+_LIKE_AREA = 0.5  # Of the largest graphic. A smaller piece is its legend.
 _PANEL_GAP = 2  # The least paper between two graphics.
-_PLAIN = 16  # Grey levels that a strip of paper may span.
-_PAPER = (
-    100  # The darkest grey of a strip between photographs. Black is more often a photograph's own ground.
-)
+_PLAIN = 24  # Grey levels that a strip of paper may span.
+# The darkest grey of a strip between photographs. Black is more often a photograph's own ground.
+_PAPER = 100
 _BANK_CONTRAST = 6  # Grey levels beyond that span.
 _SAMPLES = 48  # Along that strip.
 # Of the two photographs' edges, which must stand out from that strip. A white sky hides a part of one.
