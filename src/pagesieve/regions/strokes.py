@@ -28,10 +28,8 @@ def upright_edges(tone: np.ndarray) -> np.ndarray:
 
 def find_rules(edges: np.ndarray, pitch: float) -> np.ndarray:
     """Return a mask of the rules and the sides of panels. They may lean a little."""
-    length = _odd(_SHORTEST_RULE * pitch)
     faint = cv2.threshold(edges, _RULE_CONTRAST, 255, cv2.THRESH_BINARY)[1]
-    cores = cv2.erode(cv2.dilate(faint, bar(1, 3)), bar(length, 1), borderValue=0)
-    return cv2.dilate(cores, bar(length, 1)) if cv2.hasNonZero(cores) else cores
+    return _long_strokes(cv2.dilate(faint, bar(1, 3)), _SHORTEST_RULE * pitch, width=1)
 
 
 def find_dotted_rules(tone: np.ndarray, pitch: float) -> np.ndarray:
@@ -40,11 +38,15 @@ def find_dotted_rules(tone: np.ndarray, pitch: float) -> np.ndarray:
     left, right = padded[:, : -2 * _DOT_REACH], padded[:, 2 * _DOT_REACH :]
     standing_out = cv2.subtract(cv2.min(left, right), cv2.add(tone, cv2.absdiff(left, right)))
     dots = cv2.threshold(standing_out, _RULE_CONTRAST, 255, cv2.THRESH_BINARY)[1]
-    length = _odd(_SHORTEST_DOTTED * pitch)
-    cores = cv2.erode(
-        cv2.dilate(dots, bar(max(2, round(_DOT_GAP * pitch)), 1)), bar(length, 1), borderValue=0
-    )
-    return cv2.dilate(cores, bar(length, 3)) if cv2.hasNonZero(cores) else cores
+    joined = cv2.dilate(dots, bar(max(2, round(_DOT_GAP * pitch)), 1))
+    return _long_strokes(joined, _SHORTEST_DOTTED * pitch, width=3)
+
+
+def _long_strokes(mask: np.ndarray, shortest: float, width: int) -> np.ndarray:
+    """Keep the mask's upright runs of so many cells or more, each drawn `width` cells wide."""
+    length = _odd(shortest)
+    cores = cv2.erode(mask, bar(length, 1), borderValue=0)
+    return cv2.dilate(cores, bar(length, width)) if cv2.hasNonZero(cores) else cores
 
 
 def find_strokes(edges: np.ndarray, text: np.ndarray, rules: np.ndarray) -> np.ndarray:
