@@ -47,10 +47,17 @@ def test_right_to_left_turns_the_columns_round_and_keeps_the_regions():
     assert result.regions == page.result().regions
 
 
-@pytest.mark.parametrize(("gutter", "dash", "period"), [(7, 880, 880), (10, 2, 4), (10, 5, 8)])
-def test_a_rule_parts_columns_that_have_hardly_a_gutter(gutter, dash, period):
-    page = three_columns(gutter=gutter)
-    for x in 290 - (gutter + 1) // 2, 520 - (gutter + 1) // 2:
+def test_a_rule_parts_columns_that_have_hardly_a_gutter():
+    page = three_columns(gutter=7)
+    for x in 286, 516:
+        page.draw.line([(x, 120), (x, 1000)], 0)
+    assert [round(region.box[0], -1) for region in page.result().reading_order] == [60, 60, 290, 520]
+
+
+@pytest.mark.parametrize(("dash", "period"), [(2, 4), (5, 8)])
+def test_a_dotted_or_dashed_rule_parts_them_too(dash, period):
+    page = three_columns(gutter=10)
+    for x in 285, 515:
         for y in range(120, 1000, period):
             page.draw.line([(x, y), (x, y + dash - 1)], 0)
     lefts = [region.box[0] for region in page.result().reading_order]
