@@ -23,9 +23,14 @@ def page(size: tuple[int, int]) -> Image.Image:
 def book(path: Path, size: tuple[int, int], pages: int) -> Path:
     """A scanned PDF in which each page has a JPEG of its own."""
     page(size).save(one := io.BytesIO(), "PDF", resolution=size[0] / A4_INCHES_WIDE, quality=85)
+    return repeated(one.getvalue(), pages, path)
+
+
+def repeated(one_page: bytes, pages: int, path: Path) -> Path:
+    """Write a PDF of so many copies of another's page."""
     with pikepdf.new() as pdf:
-        for _ in range(pages):
-            with pikepdf.open(io.BytesIO(one.getvalue())) as source:
+        for _ in range(pages):  # Opened anew, or the pages would share one image.
+            with pikepdf.open(io.BytesIO(one_page)) as source:
                 pdf.pages.append(source.pages[0])
         pdf.save(path)
     return path

@@ -29,14 +29,13 @@ from pathlib import Path
 
 import img2pdf
 import numpy as np
-import pikepdf
 import pypdfium2
+from commands import A4_AT_300_DPI, EXAMPLE, repeated
 from PIL import Image
 
 import pagesieve
 from pagesieve.reading.folders import all_files_in, has_image_ending
 
-EXAMPLE = Path(__file__).resolve().parent.parent / "examples" / "page.jpg"
 PEERS = ("jpeg-10", "jpeg-20", "jpeg-30", "jpegli-30", "ghostscript", "archive")
 PLAIN_QUALITY = 30
 SEED = 900_000
@@ -165,7 +164,7 @@ def print_speed(scratch: Path, pages: Path | None) -> None:
     else:
         from pagesieve.training.generator import generate_page
 
-        made = (generate_page(SEED + number, scan=True, size=(2480, 3508))[0] for number in range(8))
+        made = (generate_page(SEED + number, scan=True, size=A4_AT_300_DPI)[0] for number in range(8))
         join(map(as_jpeg, made), book)
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     commands = {
@@ -186,12 +185,10 @@ def write_inputs(scratch: Path, count: int) -> dict[str, Path]:
     for number in range(count):
         (folder / f"{number}.jpg").write_bytes(file.getvalue())
     Image.open(file).save(one_page := scratch / "page.pdf", quality=95)
-    with pikepdf.new() as pdf:
-        for _ in range(count):  # Opened anew, or the pages would share one image.
-            with pikepdf.open(one_page) as source:
-                pdf.pages.extend(source.pages)
-        pdf.save(scratch / f"{count}.pdf")
-    return {"image files": folder, "one PDF": scratch / f"{count}.pdf"}
+    return {
+        "image files": folder,
+        "one PDF": repeated(one_page.read_bytes(), count, scratch / f"{count}.pdf"),
+    }
 
 
 def print_memory(scratch: Path) -> None:
