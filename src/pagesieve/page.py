@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,10 @@ class Page:
     dpi: tuple[float, float] | None = None
     source: str | None = None
     number: int = 1
+    # Whether other programs, given `source`, may open other pixels: turned otherwise, or a thumbnail.
+    _differs_from_file: bool = field(default=False, kw_only=True, repr=False)
+    # For a file of one page, its place among the inputs from its folder, which are taken for one book.
+    _place: int | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         if self.image.mode not in ("1", "L", "RGB"):

@@ -1,6 +1,8 @@
 import io
 import json
 import re
+import subprocess
+import sys
 from dataclasses import replace
 
 import cv2
@@ -201,6 +203,49 @@ def test_pycocotools_gets_the_label_map_back(page, result, tmp_path):
 )
 def test_coordinates_refer_to_a_file_that_holds_this_page_alone(page, source, number, stem, expected):
     assert image_name(replace(page, source=source, number=number), stem) == expected
+
+
+@pytest.mark.parametrize("ending", ["jpg", "png", "webp", "tif"])
+@pytest.mark.parametrize("orientation", [1, 3, 6])
+def test_an_input_that_other_tools_may_turn_otherwise_is_not_named(tmp_path, ending, orientation):
+    (exif := Image.Exif())[0x0112] = orientation
+    Image.new("RGB", (30, 20), "red").save(source := tmp_path / f"a.{ending}", exif=exif)
+    expected = source.name if orientation == 1 else "a.image.png"
+    assert image_name(next(pagesieve.read_pages(source)), "a") == expected
+
+
+@pytest.mark.parametrize("name", ["thumbnail-first.tif", "thumbnail-old-tag.tif"])
+def test_a_tiff_is_named_only_if_it_opens_at_the_page(name):
+    page = next(pagesieve.read_pages(source := shared(f"cases/{name}")))
+    with Image.open(source) as as_others_see:
+        assert image_name(page, "a") == (name if as_others_see.size == page.image.size else "a.image.png")
+
+
+def test_alto_numbers_the_files_of_a_folder_as_a_book(tmp_path):
+    def number_in(content):
+        return int(re.search(rb'PHYSICAL_IMG_NR="(\d+)"', content)[1])
+
+    (book := tmp_path / "book").mkdir()
+    blank = Image.new("L", (40, 40), 255)
+    for added, expected in ((["p2", "p10"], [1, 2]), (["p1"], [2, 3])):
+        for name in added:
+            blank.save(book / f"{name}.png")
+        command = [
+            sys.executable,
+            "-m",
+            "pagesieve",
+            "segment",
+            book,
+            "-o",
+            tmp_path / "out",
+            "--format",
+            "alto",
+        ]
+        subprocess.run([*command, "--jobs", "1"], check=True)
+        assert [number_in((tmp_path / f"out/{n}.alto.xml").read_bytes()) for n in ("p2", "p10")] == expected
+    blank.save(book / "q.tif", save_all=True, append_images=[blank])
+    result = Segmentation(np.zeros((40, 40), np.uint8), "m")
+    assert [number_in(only("alto", page, result)) for page in pagesieve.read_pages(book)] == [1, 2, 3, 1, 2]
 
 
 def test_export_writes_from_an_array(page, result, tmp_path):

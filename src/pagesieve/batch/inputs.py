@@ -6,6 +6,7 @@ import logging
 import os
 import re
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
@@ -40,6 +41,7 @@ class Input:
     copy: str | None = None  # Where its content is, if the location is only a name.
     page: Page | None = None  # Its one page, if that is in memory.
     corrections: Mapping[int, CorrectedPage] | None = field(default=None, compare=False)  # By page.
+    place: int = 1  # Among the inputs from its folder.
 
 
 def copied_input(data: Data, name: str, relative: str, folder: str) -> Input:
@@ -71,7 +73,11 @@ def find_inputs(arguments: Sequence[str], skip: Skip = lambda location: False) -
             found[location] = Input(
                 location, roots[location], relative, problem=empty_folder(roots[location])
             )
-    return list(found.values())
+    inputs, places = [], Counter[str]()
+    for item in found.values():
+        places[folder := storage.split(item.location)[0]] += 1
+        inputs.append(replace(item, place=places[folder]))
+    return inputs
 
 
 def corrected(inputs: list[Input], file: Path) -> list[Input]:

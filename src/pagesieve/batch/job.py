@@ -71,9 +71,8 @@ class Job:
             earlier = self.ledger.earlier_pages(part.item, part.pages)
             self._tally.expected += len(part.numbers) - 1
             for number in part.numbers:
-                stamp = self.ledger.stamp(
-                    self.steps.identity, part.item.version, *_corrections(part.item, number)
-                )
+                more = *_corrections(part.item, number), *self.steps.circumstances(part)
+                stamp = self.ledger.stamp(self.steps.identity, part.item.version, *more)
                 target = _Target(page_stem(base, number, part.pages), stamp)
                 before = {number: earlier[number]} if number in earlier else {}
                 if not self.ledger.skip(target.stem, stamp, [(part.item, [*before.values()])]):

@@ -22,12 +22,16 @@ class Segmenting(Steps):
         self.endings = "|".join(find_format(name).ending for name in self._formats)
         self._settings = settings
 
+    def circumstances(self, part: Part) -> list[object]:
+        states_place = "alto" in self._formats and part.pages == 1 and part.item.place > 1
+        return [part.item.place] if states_place else []
+
     def list_units(self, item: Input) -> tuple[int, list]:
         return count_pages(item, self._settings.reading), []
 
     def assemble(self, stem: str, parts: list[Part], rights: Rights) -> Written:
         (part,), (folder, name) = parts, storage.split(stem)
-        page = document_of(part.item, self._settings.reading).page(part.numbers[0])
+        page = document_of(part.item, self._settings.reading).page(part.numbers[0], part.item.place)
         method = self._settings.method
         given = given_segmentation(part, page.number, lambda: page, method.right_to_left)
         segmentation = given or method.load()(page)

@@ -51,6 +51,10 @@ class Steps:
     is_per_page: bool  # Whether each page has files of its own.
     compile_ahead: Callable[[], object] | None = None  # As in `Call`.
 
+    def circumstances(self, part: Part) -> list[object]:
+        """Return what decides a page's files beyond the options and its input, as JSON values."""
+        return []
+
     def list_units(self, item: Input) -> tuple[int, list[Unit]]:
         """Return a file's number of pages, and its pieces of work unless each page is one."""
         raise NotImplementedError

@@ -54,8 +54,9 @@ def alto_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, byt
     _add(processing, "processingStepSettings", f"method {segmentation.method}")
     _add(_add(processing, "processingSoftware"), "softwareName", "pagesieve")
     height, width = page.shape
+    number_in_book = page._place or page.number
     sheet = _add(
-        _add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=page.number, WIDTH=width, HEIGHT=height
+        _add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=number_in_book, WIDTH=width, HEIGHT=height
     )
     space = _add(sheet, "PrintSpace", HPOS=0, VPOS=0, WIDTH=width, HEIGHT=height)
     pictures = [region for region in segmentation.regions if region.label != Label.TEXT]

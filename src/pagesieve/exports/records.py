@@ -90,7 +90,7 @@ def image_name(page: Page, stem: str) -> str:
     """Name the image that coordinates refer to: the input if it is that image, else the `image` format."""
     source = PurePath(page.source or "")
     one_of_several = page.number > 1 or (stem.endswith("-0001") and stem != source.stem)
-    if not page.source or one_of_several or source.suffix.lower() == ".pdf":
+    if not page.source or page._differs_from_file or one_of_several or source.suffix.lower() == ".pdf":
         return f"{stem}.image.png"
     return source.name
 

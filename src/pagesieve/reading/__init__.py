@@ -6,6 +6,7 @@ Decoders are imported on first use, so that listing the inputs of a batch loads 
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -120,15 +121,16 @@ def _only_page(file: File) -> Page:
         raise
 
 
-def _file_pages(file: File, options: ReadOptions) -> Iterator[Page]:
+def _file_pages(file: File, options: ReadOptions, place: int | None = None) -> Iterator[Page]:
     with open_document(file, options) as document:
         for number in options.chosen(document.count, document.source):
-            yield document.page(number)
+            yield document.page(number, place)
 
 
 def _folder_pages(folder: Path, options: ReadOptions) -> Iterator[Page]:
-    path = None
+    places = Counter[Path]()
     for path in all_files_in(folder):
-        yield from _file_pages(path, options)
-    if path is None:
+        places[path.parent] += 1
+        yield from _file_pages(path, options, places[path.parent])
+    if not places:
         raise empty_folder(folder)

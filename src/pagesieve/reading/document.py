@@ -44,11 +44,12 @@ class Document:
             self._decoder = _open_decoder(self.kind, stream, source, options)
         self.count = self._decoder.count
 
-    def page(self, number: int) -> Page:
-        """Decode one page, counted from 1."""
+    def page(self, number: int, place: int | None = None) -> Page:
+        """Decode one page, counted from 1. `place` is the file's among those of its folder."""
         with decoding(self.source, f"page {number}" if self.count > 1 else f"the {self.kind} file"):
             page = self._decoder.page(number)
-        return page if self._is_named else replace(page, source=None)
+        source = page.source if self._is_named else None
+        return replace(page, source=source, _place=place if self.count == 1 else None)
 
     def close(self) -> None:
         """Release the decoder. The stream stays open."""

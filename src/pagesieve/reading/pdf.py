@@ -97,7 +97,8 @@ class PdfDecoder:
             if self._rendered % _PAGES_PER_OPENING == 0:
                 self._document.close()
                 self._document = self._open()
-        return Page(narrowest(pixels), (tidy_dpi(grid.dpi[0]), tidy_dpi(grid.dpi[1])), self._source, number)
+        dpi = tidy_dpi(grid.dpi[0]), tidy_dpi(grid.dpi[1])
+        return Page(narrowest(pixels), dpi, self._source, number, _differs_from_file=True)
 
     def _checked_scan(
         self, images: list[pikepdf.Stream], scan: PlacedImage | None, number: int

@@ -44,10 +44,10 @@ def upright_page(image: Image.Image, *, in_place: bool = False) -> Page:
         raise InputError("the image has no pixels", "give a page of at least 1x1")
     dpi = stated_dpi(image)
     # Pillow turns a TIFF while loading it, and drops the tag; PNG's tag may follow the pixels.
-    sideways = image.format == "TIFF" and _orientation(image) in _SIDEWAYS
+    tiff_orientation = _orientation(image) if image.format == "TIFF" else None
     image.load()
     orientation = _orientation(image)
-    if dpi and (sideways or orientation in _SIDEWAYS):
+    if dpi and (tiff_orientation in _SIDEWAYS or orientation in _SIDEWAYS):
         dpi = dpi[1], dpi[0]
     pixels = _plain(image)
     if in_place and pixels is not image:
@@ -57,7 +57,7 @@ def upright_page(image: Image.Image, *, in_place: bool = False) -> Page:
     if pixels is not image:  # Without the old tags, so that it is not turned a second time.
         profile = image.info.get("icc_profile") if image.mode not in ("CMYK", "LAB") else None
         pixels.info = {"icc_profile": profile} if profile else {}
-    return Page(pixels, dpi)
+    return Page(pixels, dpi, _differs_from_file=tiff_orientation in _TURNS or orientation in _TURNS)
 
 
 def array_image(array: np.ndarray) -> Image.Image:

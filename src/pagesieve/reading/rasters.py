@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from dataclasses import replace
 from importlib import import_module
 from typing import BinaryIO
 
@@ -93,4 +94,5 @@ def decoded_page(image: Image.Image, source: str, number: int, options: ReadOpti
     """Decode an opened image into a page that no longer needs its file."""
     page = upright_page(image, in_place=True)
     pixels = narrowest(plain_image(page.image))
-    return Page(pixels, (options.dpi, options.dpi) if options.dpi else page.dpi, source, number)
+    dpi = (options.dpi, options.dpi) if options.dpi else page.dpi
+    return replace(page, image=pixels, dpi=dpi, source=source, number=number)

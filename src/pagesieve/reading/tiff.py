@@ -6,6 +6,7 @@ import math
 import struct
 import zlib
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 from PIL import Image, ImageChops, TiffImagePlugin
@@ -62,7 +63,8 @@ class TiffDecoder:
         if math.prod(samples.segment_size) > _LEAST_TILE_LIMIT:
             self._options.check_size(samples.segment_size, self._source, f"a tile of {what}")
         image = _decoded(directory, samples, warner(self._source, what))
-        return decoded_page(image, self._source, number, self._options)
+        page = decoded_page(image, self._source, number, self._options)
+        return page if directory.offset == self._file.first else replace(page, _differs_from_file=True)
 
     def close(self) -> None:
         pass

@@ -42,6 +42,7 @@ class TiffFile:
         self.is_big = b"+" in header[2:4]
         self.offset_type, self.count_type = ("Q", "Q") if self.is_big else ("I", "H")
         self.prefix = header[: struct.calcsize(self.offset_type)]
+        (self.first,) = self.unpack(len(self.prefix), self.offset_type)  # The image that most programs open.
 
     def read(self, offset: int, length: int) -> bytes:
         """Read exactly so many bytes."""
@@ -56,12 +57,12 @@ class TiffFile:
 
     def pages(self) -> list[int]:
         """Return the offset of each page's directory. One that is cut off is a page that fails when read."""
-        (first,) = self.unpack(len(self.prefix), self.offset_type)
-        images = list(self._images(first, set(), is_page_above=False))
+        images = list(self._images(self.first, set(), is_page_above=False))
         if full := [offset for offset, kind, _ in images if not kind & (_Subfile.REDUCED | _Subfile.MASK)]:
             return full
         least = _LEAST_SHARE_OF_A_PAGE * max(pixels for _, _, pixels in images)
-        return [at for at, kind, pixels in images if pixels >= least and not kind & _Subfile.MASK] or [first]
+        large = [at for at, kind, pixels in images if pixels >= least and not kind & _Subfile.MASK]
+        return large or [self.first]
 
     def _images(self, offset: int, seen: set[int], is_page_above: bool) -> Iterator[tuple[int, int, int]]:
         """Walk a chain and those that hang from it, giving each image's offset, kind and pixels."""
