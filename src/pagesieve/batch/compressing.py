@@ -6,7 +6,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from ..errors import OutputError, PagesieveError, about
@@ -135,5 +135,5 @@ def _stored(part: Part, unit: Unit) -> Record:
     if storage.size_of(location):
         with suppress(OSError, ValueError), storage.local_copy(location) as path:
             if (record := Record.from_bytes(path.read_bytes())).unit == unit:
-                return record
+                return replace(record, unit=unit)  # Version 1 does not describe the scan.
     raise OutputError("is lost or damaged", "run the command again", location)

@@ -44,7 +44,7 @@ def page_to_layers(
     if record.profile != original.profile and not is_srgb(original.profile):  # Its data needs that.
         return record
     whole = Layer("page", Coded("jpeg", original.file(), *original.size), (0, 0, *page.image.size))
-    kept = LayeredPage(*page.image.size, original.is_grey, (whole,))
+    kept = LayeredPage(*page.image.size, original.is_grey, (whole,), intent=versions[0].intent)
     if size_in_file(kept) > size_in_file(versions[0]):
         return record
     return replace(

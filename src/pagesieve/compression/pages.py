@@ -12,6 +12,7 @@ from ..errors import OutputError
 from ..page import Page
 from ..segmentation import Segmentation
 from .cells import CELL
+from .intent import Intent, intent_of
 from .jpeg import encode_jpeg
 from .jpeg.checked import encode_legibly
 from .layers.coding import LONGEST_JPEG_SIDE
@@ -35,6 +36,7 @@ class CheckedJpeg:
     data: bytes
     doubts: tuple[Doubt, ...] = ()
     spoiled: bool = False
+    intent: Intent | None = None
 
 
 def layered_versions(
@@ -45,7 +47,8 @@ def layered_versions(
     Each version has the page's own width and height, whatever the resolution of its layers.
     """
     if page.image.mode == "1" and look.scales(page.dpi) == (1, 1):
-        return (bilevel_page(~np.asarray(page.image), mask_codec),)
+        exact = bilevel_page(~np.asarray(page.image), mask_codec)
+        return (replace(exact, intent=intent_of(page.image, page.image)),)
     styled, labels, findings = _in_look(page, segment, look)
     if styled.image.mode == "1":
         versions: tuple[LayeredPage, ...] = (bilevel_page(~np.asarray(styled.image), mask_codec),)
@@ -59,6 +62,8 @@ def layered_versions(
         finest_mask = look.max_dpi / max(styled.dpi) if look.max_dpi and styled.dpi else math.inf
         qualities = ladder(preset) if lower_levels else (PRESETS[preset],)
         versions = shrinking(split_page(styled.image, labels, qualities, mask_codec, finest_mask))
+    intent = intent_of(page.image, styled.image)
+    versions = tuple(replace(version, intent=intent) for version in versions)
     if findings is None:
         return versions
     return tuple(
@@ -111,9 +116,8 @@ def checked_jpeg(
     doubts = findings.doubts(styled.shape)
     if of_look is None:
         return CheckedJpeg(data, doubts, findings.is_spoiled)
-    return CheckedJpeg(
-        data, _all_doubts(page, of_look, styled, doubts), findings.is_spoiled or of_look.is_spoiled
-    )
+    doubts, spoiled = _all_doubts(page, of_look, styled, doubts), findings.is_spoiled or of_look.is_spoiled
+    return CheckedJpeg(data, doubts, spoiled, intent_of(page.image, styled.image))
 
 
 def _in_look(page: Page, segment: Segmenter, look: Look) -> tuple[Page, np.ndarray, Findings | None]:

@@ -26,11 +26,12 @@ from .notices import DEFAULT_REASON, spoiled_warning
 from .options import CompressOptions
 from .originals import read_original
 from .pages import Segmenter
-from .pdf.assembly import Part, write_pdf
+from .pdf.assembly import write_pdf
 from .pdf.claims import require_pdfa
 from .pdf.opening import has_usage_rights, open_pdf, refuse_signed
 from .pdf.recoding import compress_scan
 from .pdf.scans import find_scans
+from .pdf.spool import Part
 from .previews import layer_files
 from .records import Assembled, Record, Scan, Shown, Unit
 

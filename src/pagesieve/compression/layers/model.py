@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from ..intent import Intent
 
 BILEVEL_CODECS = ("jbig2", "g4")
 
@@ -43,7 +45,8 @@ class LayeredPage:
     """The layers of a page of `width` by `height` pixels, from the bottom up. All are grey, or all RGB.
 
     `doubts` come worst first. `spoiled` says that marks are lost or changed. `grid` is the width and
-    height in which the layers' boxes are given, if the page's resolution was lowered.
+    height in which the layers' boxes are given, if the page's resolution was lowered. `intent` is what
+    the saved page is compared with.
     """
 
     width: int
@@ -53,6 +56,7 @@ class LayeredPage:
     doubts: tuple[Doubt, ...] = ()
     spoiled: bool = False
     grid: tuple[int, int] | None = None
+    intent: Intent | None = field(default=None, repr=False, compare=False)
 
     @property
     def size(self) -> int:

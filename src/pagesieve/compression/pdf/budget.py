@@ -2,8 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+from ..layers.model import LayeredPage
+from ..notices import spoiled_warning
+from ..options import CompressOptions
+from ..records import Record, Shown
+from .drawing import size_in_file
+from .spool import Spool
+
+# From a record and its number to the version to show. None keeps a PDF's own image.
+Pick = Callable[[int, Record], LayeredPage | None]
+
+
+@dataclass(frozen=True)
+class Built:
+    """A written file: its bytes, and each record as it is shown there."""
+
+    size: int
+    pages: tuple[Shown, ...]
+
+
+def fit(records: Spool, options: CompressOptions, build: Callable[[Pick], Built]) -> tuple[Built, list[str]]:
+    """Build the best file that fits, or else the smallest. Return that last build, and lines to warn with."""
+    ladders = [Ladder(_choices(records[number])) for number in range(len(records))]
+    spoiled_anyway = [ladder.chosen.spoiled for ladder in ladders]
+
+    def pick(number: int, record: Record) -> LayeredPage | None:
+        version = ladders[number].chosen.version
+        return None if version is None else record.versions[version]
+
+    budget, built = options.max_size, build(pick)
+    while budget is not None and built.size > budget and step_down(ladders, built.size - budget):
+        built = build(pick)
+    lines = []
+    for by_budget in (False, True):
+        shown = zip(built.pages, spoiled_anyway, strict=True)
+        if pages := [page.output_page for page, anyway in shown if page.spoiled and anyway != by_budget]:
+            lines.append(spoiled_warning(pages, options, budget if by_budget else None))
+    return built, lines
+
+
+def _choices(record: Record) -> list[Choice]:
+    """The original image comes first if that is to be left alone."""
+    scan = record.unit.scan
+    own = [Choice(None, scan.stored_bytes if scan else 0)] if record.note else []
+    return own + [
+        Choice(n, size_in_file(version), version.spoiled) for n, version in enumerate(record.versions)
+    ]
 
 
 @dataclass(frozen=True)

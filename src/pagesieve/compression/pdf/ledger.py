@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 from pikepdf import Name, Pdf, Stream
 
 from ..notices import DEFAULT_REASON, named_pages
-from ..records import Record
-from .opening import stored_length
+from ..records import Record, Shown
+from .opening import open_pdf, stored_length
+from .spool import Spool
 
 _OTHER_IMAGES = "it is mostly small pictures and masks, or images on pages that were not chosen or understood"
 _ATTACHMENTS = "it is mostly attachments, which are kept"
@@ -20,12 +22,23 @@ _LIVE = "it is mostly live text, fonts, drawings and other things that are no sc
 class Ledger:
     """Counts an output's bytes by the reason for which they are there."""
 
-    def __init__(self) -> None:
+    def __init__(self, spool: Spool, shown: Sequence[Shown], password: str | None) -> None:
         self._fixed, self._coded = Counter[str](), Counter[str]()
         self._left_alone: dict[str, list[int]] = defaultdict(list)
         self._alarms: dict[str, list[int]] = defaultdict(list)
+        for source in spool.sources:
+            scan_bytes, frees_profiles = 0, False
+            for number in source.numbers:
+                record = spool[number]
+                stored_bytes = record.unit.scan.stored_bytes if record.unit.scan else 0
+                self._add_record(record, shown[number].output_page, stored_bytes)
+                scan_bytes += stored_bytes
+                frees_profiles |= record.is_srgb and not record.note
+            if source.is_pdf:
+                with open_pdf(source.path, password) as pdf:
+                    self._add_the_rest(pdf, scan_bytes, frees_profiles)
 
-    def add_record(self, record: Record, page: int, stored_bytes: int) -> None:
+    def _add_record(self, record: Record, page: int, stored_bytes: int) -> None:
         """Count a unit on this page of the output."""
         if not record.note:
             self._coded[record.reason or DEFAULT_REASON] += record.size
@@ -36,7 +49,7 @@ class Ledger:
         if record.is_alarming:
             self._alarms[reason].append(page)
 
-    def add_the_rest(self, source: Pdf, scan_bytes: int, frees_profiles: bool) -> None:
+    def _add_the_rest(self, source: Pdf, scan_bytes: int, frees_profiles: bool) -> None:
         """Count all of an input PDF but the `scan_bytes` of its units."""
         streams = [item for item in source.objects if isinstance(item, Stream)]
         images = sum(stored_length(item) for item in streams if item.get("/Subtype") == Name.Image)

@@ -69,14 +69,13 @@ class NewPage:
         self.needs_user_unit = unit > 1
         pdf.pages.append(Page(self._page))
 
-    def show(self, record: Record, number: int) -> None:
+    def show(self, record: Record, version: LayeredPage) -> None:
         """Make one of the record's versions the page's content."""
-        version = record.versions[number]
         space: Object = Name.DeviceGray if version.grey else Name.DeviceRGB
         if self._profile is not None:
             space = Array([Name.ICCBased, self._profile])
         operators, self._page.Resources = draw_layers(self._pdf, version, space)
-        if number == 0 and record.orientation in _UPRIGHT:
+        if version is record.versions[0] and record.orientation in _UPRIGHT:
             operators = f"{_UPRIGHT[record.orientation]} cm\n".encode() + operators
         x, y = self._width * INSET / version.width, self._height * INSET / version.height
         placement = f"{self._width - 2 * x:.5f} 0 0 {self._height - 2 * y:.5f} {x:.5f} {y:.5f} cm\n".encode()
@@ -103,9 +102,9 @@ class ReplacedImage:
         image = self._obtain()
         return image, Dictionary(dict(image.items()))
 
-    def show(self, record: Record, number: int) -> None:
+    def show(self, record: Record, version: LayeredPage) -> None:
         """Recode the image; or for several layers, make it a form that paints them on the same square."""
-        (image, before), version = self._original, record.versions[number]
+        image, before = self._original
         if is_bilevel(before):
             write_image(image, version.layers[0].image)
             return

@@ -203,5 +203,6 @@ def _plain_jpegs(options: CompressOptions, segment: Segmenter, page: Page) -> Ve
         )
         header, size = JpegImagePlugin.JpegImageFile(io.BytesIO(result.data)), page.image.size
         layer = Layer("page", Coded("jpeg", result.data, *header.size), (0, 0, *size))
-        versions.append(LayeredPage(*size, header.mode == "L", (layer,), result.doubts, result.spoiled))
+        version = LayeredPage(*size, header.mode == "L", (layer,), result.doubts, result.spoiled)
+        versions.append(replace(version, intent=result.intent))
     return shrinking(versions)

@@ -1,0 +1,40 @@
+"""Thumbnails of what a picture is meant to show, against which the saved file is proved."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+
+_SIDE = 256  # Pixels. A line of small print is still two of them high.
+_QUALITY = 95
+
+
+@dataclass(frozen=True)
+class Intent:
+    """A picture in the chosen look but not yet coded and, if the look changed it, as it was given."""
+
+    styled: bytes
+    given: bytes = b""
+
+
+def intent_of(given: Image.Image, styled: Image.Image) -> Intent:
+    """Keep thumbnails of a picture before and after its look, which may be the same image."""
+    scale = min(1, _SIDE / max(styled.size))
+    size = max(1, round(styled.width * scale)), max(1, round(styled.height * scale))
+    return Intent(_thumbnail(styled, size), b"" if given is styled else _thumbnail(given, size))
+
+
+def pixels_of(thumbnail: bytes) -> np.ndarray:
+    """Return one of an intent's thumbnails as float32 RGB."""
+    with Image.open(io.BytesIO(thumbnail)) as image:
+        return np.asarray(image.convert("RGB"), np.float32)
+
+
+def _thumbnail(image: Image.Image, size: tuple[int, int]) -> bytes:
+    shaded = image.convert("L") if image.mode == "1" else image
+    small = shaded.resize(size, Image.Resampling.BOX, reducing_gap=3)
+    small.save(file := io.BytesIO(), "JPEG", quality=_QUALITY, subsampling=0, icc_profile=None)
+    return file.getvalue()

@@ -1,0 +1,79 @@
+"""Records that wait on disk, since a document may be built from them several times."""
+
+from __future__ import annotations
+
+import io
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+from ...errors import OutputError
+from ..records import Record
+
+Part = tuple[str | os.PathLike[str], Iterable[Record]]
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input, and the numbers of its records in the spool."""
+
+    path: str | os.PathLike[str]
+    is_pdf: bool
+    numbers: range
+
+
+class Spool:
+    """The records of all inputs, numbered from 0 in order.
+
+    Whatever is kept in memory between one page's work and the next scatters through the heap, and pins
+    several times its size.
+    """
+
+    def __init__(self) -> None:
+        self.sources: list[Source] = []
+        self._offsets: list[int] = []
+        with _naming_the_disk():
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
+
+    def add(self, path: str | os.PathLike[str], records: Iterable[Record]) -> None:
+        """Take in one input. A PDF may have no records."""
+        first, is_pdf = len(self), True
+        for record in records:
+            is_pdf = record.unit.image is not None
+            self._offsets.append(self._write(record))
+        self.sources.append(Source(path, is_pdf, range(first, len(self))))
+
+    def __len__(self) -> int:
+        return len(self._offsets)
+
+    def __getitem__(self, number: int) -> Record:
+        self._file.seek(self._offsets[number])
+        return Record.from_bytes(self._file.readline())
+
+    def __setitem__(self, number: int, record: Record) -> None:
+        self._offsets[number] = self._write(record)
+
+    def close(self) -> None:
+        """Delete the records."""
+        with suppress(OSError):  # What could not be written is of no more use.
+            self._file.close()
+
+    def _write(self, record: Record) -> int:
+        with _naming_the_disk():
+            offset = self._file.seek(0, io.SEEK_END)
+            self._file.write(record.to_bytes() + b"\n")
+            self._file.flush()
+        return offset
+
+
+@contextmanager
+def _naming_the_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(
+            f"cannot be made, since its pages cannot be kept in {tempfile.gettempdir()} ({error.strerror})",
+            "free some space there, or set TMPDIR",
+        ) from error
