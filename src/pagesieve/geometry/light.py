@@ -1,0 +1,197 @@
+"""The light on a page: what bare paper would look like at every pixel.
+
+Without its strokes a page is its *ground*: paper, times light, times whatever is printed in areas.
+The ground is cut into patches along its edges. A patch is a *fill* if printed edges go round it, and those
+are sharp or change the colour, while a shadow has a penumbra, keeps the colour, and comes in from outside.
+On bare paper the light is the ground itself, so it follows a hard shadow. Under a fill it is interpolated.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ._planes import (
+    closed,
+    continued,
+    grown,
+    highest,
+    least,
+    lowest,
+    luma,
+    most,
+    opened,
+    reduced,
+    resized,
+    spread,
+)
+
+# Lengths are in pixels of a copy whose area is at most this side squared.
+_SIDE = 800
+_WIDEST_STROKE = 9
+_WIDEST_BAR = 61
+_EDGE = 9  # The window that holds both sides of an edge.
+_LINE = 15  # A window of which a line of writing covers less than half.
+
+# Ratios of light are taken as differences of logarithms, so many steps to a factor of e.
+_STEPS, _FLARE = 80, 12
+_LOGARITHM = np.rint(_STEPS * np.log1p(np.arange(256) / _FLARE)).astype(np.uint8)
+_FLAT = 2  # Steps within 3x3 pixels.
+_ROUGHNESS_OF_INK = 0.12  # Of its depth: what a felt pen's bar may vary by, and still be one patch.
+_LEAST_EDGE = 4
+_SHARP = 0.55  # Of an edge's height within three pixels.
+_TINTED = 0.6  # Of an edge's height, by which its channels differ.
+_OPEN = (
+    0.4  # Of the border between a shadow and the paper or the image's edge, more than this is not printed.
+)
+_DEEPEST_SHADOW = 115  # Steps: a quarter of the light.
+# No light changes the paper's colour by more than so many steps, and this share of the shadow's depth.
+_CAST, _CAST_OF_SHADOW = 26, 0.4
+_LIGHT_LETTERS, _NOISE, _DARKEST_PAPER = 25, 6, 60  # Grey levels. Darker paper shows itself by its writing.
+_REVERSED = 4  # A panel has so many times as much light writing as dark.
+_NO_LETTERS, _FAINT_LETTERS = 0.5, 8.0  # Mean squared heights.
+_LEAST_PAPER = 0.03  # Of the page.
+
+
+@dataclass(frozen=True, eq=False)
+class Light:
+    """On a grid that spans the page: `paper`, uint8 with the page's channels, and where that is `bare`."""
+
+    paper: np.ndarray
+    bare: np.ndarray
+
+
+def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray) -> Light:
+    """Estimate the light on uint8 pixels of shape (height, width, 1 or 3).
+
+    `photographs` and `drawings` are bool grids that span the page. A page without light paper, such as a
+    negative, is taken to be evenly lit by white.
+    """
+    small = reduced(pixels, min(1, _SIDE / np.sqrt(pixels.shape[0] * pixels.shape[1])))
+    lighter, darker = _letters(luma(small))
+    ground, is_reversed = closed(small, _WIDEST_STROKE), lighter > _REVERSED * darker + _FAINT_LETTERS
+    if is_reversed.any():
+        cv2.copyTo(cv2.medianBlur(small, _LINE), grown(is_reversed, _LINE).view(np.uint8), ground)
+    levels = cv2.LUT(cv2.medianBlur(ground, 5), _LOGARITHM).reshape(ground.shape)
+    is_flat = _is_flat(levels)
+    patches = _Patches(levels, is_flat)
+
+    # The sheet is the patch with most light and writing, which the scanner's lid or a desk may enclose.
+    outside_photographs = ~resized(photographs, small.shape)
+    weights = outside_photographs * (luma(ground) / np.float32(255)) ** 2 * (1 + np.sqrt(darker))
+    main = int(patches.sum(weights).argmax())
+    is_main = patches.numbers == main
+    usual = np.median(levels[is_main][::7], axis=0)
+    is_like_main = most(np.abs(levels - usual.astype(np.float32))) < _CAST
+    is_negative = lighter[is_like_main].sum() > _REVERSED * (darker[is_like_main] + _NO_LETTERS).sum()
+    if is_negative or (usual.max() < _LOGARITHM[_DARKEST_PAPER] and darker[is_main].mean() < _NO_LETTERS):
+        return _without_paper(small)
+
+    is_panel = patches.mean(lighter) > _REVERSED * (patches.mean(darker) + _NO_LETTERS)
+    bare = outside_photographs & ~patches.drawn(is_panel) & ~is_reversed & _could_be_lit_paper(levels, usual)
+    bare &= is_flat | ~resized(drawings, small.shape)
+    bare &= patches.drawn(_paper_patches(patches, levels, main, bare))
+    bare = ~grown(~bare, 5)
+    if bare.mean() < _LEAST_PAPER:
+        return _without_paper(small)
+    paper = cv2.blur(ground, (3, 3)).reshape(ground.shape)
+    return Light(cv2.convertScaleAbs(continued(paper, bare)).reshape(ground.shape), bare)
+
+
+def _without_paper(small: np.ndarray) -> Light:
+    return Light(np.full_like(small, 255), np.zeros(small.shape[:2], bool))
+
+
+def _letters(grey: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean squared height of the light and of the dark strokes round each pixel."""
+    usual, window = cv2.medianBlur(grey, _LINE), 2 * _LINE + 1
+    above = cv2.subtract(grey, cv2.max(usual, opened(grey, _WIDEST_STROKE)))
+    below = cv2.subtract(cv2.min(usual, closed(grey, _WIDEST_STROKE)), grey)
+    lighter, darker = (
+        cv2.blur(np.square(cv2.subtract(part, (_NOISE,)), dtype=np.float32), (window, window)).clip(0)
+        for part in (above, below)
+    )
+    # The paper beside a panel is as light as the panel's letters, and is not their ground.
+    return lighter * (highest(grey, window) - usual > _LIGHT_LETTERS), darker
+
+
+def _is_flat(levels: np.ndarray) -> np.ndarray:
+    darkest = least(levels)
+    depth = closed(darkest, _WIDEST_BAR) - darkest
+    return ~grown(most(spread(levels, 3)) > _FLAT + np.float32(_ROUGHNESS_OF_INK) * depth, 2)
+
+
+class _Patches:
+    """The flat parts of the ground, each grown up to the edges round it."""
+
+    def __init__(self, levels: np.ndarray, is_flat: np.ndarray) -> None:
+        self.count, seeds = cv2.connectedComponents(is_flat.view(np.uint8), connectivity=4)
+        colours = np.pad(np.broadcast_to(levels, (*is_flat.shape, 3)), [(1, 1), (1, 1), (0, 0)], "edge")
+        numbers = cv2.watershed(colours, np.pad(seeds, 1))[1:-1, 1:-1]
+        numbers = np.where(numbers < 0, highest(numbers.astype(np.float32), 3), numbers)
+        self.numbers = numbers.clip(0).astype(np.intp)
+        self._areas = np.bincount(self.numbers.ravel(), minlength=self.count).clip(1)
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        """Add up the pixels of each patch."""
+        return np.bincount(self.numbers.ravel(), values.ravel(), self.count)
+
+    def mean(self, values: np.ndarray) -> np.ndarray:
+        """Average the pixels of each patch."""
+        return self.sum(values) / self._areas
+
+    def drawn(self, values: np.ndarray) -> np.ndarray:
+        """Give each pixel the value of its patch."""
+        return values.take(self.numbers)
+
+    def borders(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the flat index of each pixel that touches another patch, its own patch and the other."""
+        numbers, width = self.numbers.ravel(), self.numbers.shape[1]
+        across, down = (np.flatnonzero(numbers[step:] != numbers[:-step]) for step in (1, width))
+        across = across[across % width < width - 1]
+        first, second = np.r_[across, down], np.r_[across + 1, down + width]
+        return np.r_[first, second], numbers[np.r_[first, second]], numbers[np.r_[second, first]]
+
+
+def _paper_patches(patches: _Patches, levels: np.ndarray, main: int, allowed: np.ndarray) -> np.ndarray:
+    """Spread from the main patch to those that no printed edge parts from it, or that look the same."""
+    places, own, other = patches.borders()
+    is_open = ~_is_printed_edge(levels).ravel()[places]
+    frame = np.ones(patches.numbers.shape, bool)
+    frame[1:-1, 1:-1] = False
+    outside, may_be_paper = patches.sum(frame), patches.mean(allowed) > _OPEN
+
+    def spread_from(is_paper: np.ndarray) -> np.ndarray:
+        while True:
+            beside = is_paper[other]
+            whole, unprinted = (np.bincount(own, part, patches.count) for part in (beside, beside & is_open))
+            more = is_paper | (may_be_paper & (whole > 0) & (unprinted + outside > _OPEN * (whole + outside)))
+            if (more == is_paper).all():
+                return is_paper
+            is_paper = more
+
+    is_paper = spread_from(np.arange(patches.count) == main)
+    # White cells in a coloured table have no way to the rest of the paper.
+    known = (patches.drawn(is_paper) & allowed)[::4, ::4]
+    below = resized(continued(levels[::4, ::4].copy(), known), levels.shape) - levels
+    depths = np.array([patches.mean(plane) for plane in cv2.split(below)])
+    is_alike = (depths.max(axis=0) < _LEAST_EDGE) & (
+        np.ptp(depths, axis=0) < _LEAST_EDGE - depths.max(axis=0) / 2
+    )
+    return spread_from(is_paper | (is_alike & may_be_paper))
+
+
+def _is_printed_edge(levels: np.ndarray) -> np.ndarray:
+    heights = spread(levels, _EDGE)
+    height = most(heights)
+    is_sharp = highest(most(spread(levels, 3)), 3) > np.float32(_SHARP) * most(spread(levels, _EDGE + 4))
+    is_tinted = height - least(heights) > np.float32(_TINTED) * height
+    return (height >= _LEAST_EDGE) & (is_sharp | is_tinted)
+
+
+def _could_be_lit_paper(levels: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    below = usual.astype(np.float32) - levels
+    depth = least(below)
+    return (depth < _DEEPEST_SHADOW) & (most(below) - depth < _CAST + _CAST_OF_SHADOW * np.abs(depth))
