@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from ..geometry.cleaning import black_of, on_white
-from ..geometry.light import find_light
+from ..geometry.light import Light, find_light
 from ..page import Page
 from ..segmentation import Label
 from .legibility import Findings
@@ -25,6 +25,7 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     if not is_bilevel:
         descreen(pixels)
     before = Unstyled(pixels, labels)
+    light = Light.even(pixels.shape[2])
     if (look.white_paper or look.colour == "bw") and not is_bilevel:
         light = find_light(pixels, labels == int(Label.PHOTO), labels == int(Label.GRAPHIC))
         pixels = on_white(pixels, light, before.writing)
@@ -33,7 +34,7 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     shape = max(1, round(height * down)), max(1, round(width * across))
     pixels, labels = resize(pixels, shape, cv2.INTER_AREA), resize(labels, shape, cv2.INTER_NEAREST)
     if is_bilevel or look.colour == "bw":
-        image = Image.fromarray(~black_of(pixels, (labels == int(Label.PHOTO)) & (not is_bilevel)))
+        image = Image.fromarray(~black_of(pixels, light, (labels == int(Label.PHOTO)) & (not is_bilevel)))
     else:
         image = Image.fromarray(pixels if pixels.shape[2] > 1 else pixels[..., 0])
         image = image.convert("L") if look.colour == "grey" else image

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ._planes import closed, grown, highest, least, lowest, luma, most, opened, reduced, resized
+from ._planes import grown, highest, least, lowest, luma, most, resized
 from .light import Light
 
 # Depths are in grey levels below white paper, and lengths in the page's pixels.
@@ -20,13 +20,13 @@ _MARK_WINDOW = 3
 _HALO_WINDOW, _HALO = 7, 0.12  # Beside a stroke, this share of its depth is blur or ringing.
 _STRONG_COLOUR = 0.55  # Paper whose weakest channel has less than this share of its strongest.
 
-_STROKE_WINDOW, _FAINTEST_STROKE = 7, 14
+_STROKE_WINDOW = 7
+_FAINTEST_ON_WHITE, _FAINTEST_ON_FILL = 14, 36  # Only bare paper has been cleared of its grain.
 _RINGING_WINDOW, _RIPPLE = 21, 4  # A ripple has under one part in so many of the contrast there.
-_BLACK_FROM = 0.58  # Of the way from a stroke to its paper; past the middle, so that hairlines stay whole.
-_DARK_GROUND = 120  # In its lightest channel. Dark letters on such a ground are meant to be hidden.
-_LIGHT_LETTERS = 40
+_CUT = 0.58  # Of the way from a stroke to its paper; past the middle, so that hairlines stay whole.
+_MIDDLE = 128
 # Ordered dither repeats, which the mask's coder predicts; error diffusion would cost several times as much.
-_DITHER = 16 * np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], np.uint8) + 8
+_DITHER = 13 * np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], np.uint8) + 30
 
 
 def on_white(pixels: np.ndarray, light: Light, writing: np.ndarray) -> np.ndarray:
@@ -45,9 +45,7 @@ def on_white(pixels: np.ndarray, light: Light, writing: np.ndarray) -> np.ndarra
     faintest = resized(cv2.convertScaleAbs(faintest), depth.shape)
     faintest = cv2.max(faintest, cv2.convertScaleAbs(highest(depth, _HALO_WINDOW), alpha=_HALO))
     kept = cv2.divide(cv2.subtract(highest(depth, _MARK_WINDOW), faintest), faintest, scale=_KNEE * 255)
-    # The fringe of a fill is bare paper too.
-    is_filled = grown(~light.bare, 1)
-    is_filled &= resized(depth, is_filled.shape, cv2.INTER_AREA) > grain
+    is_filled = ~light.bare & (resized(depth, grain.shape, cv2.INTER_AREA) > grain)
     kept = cv2.max(kept, resized(is_filled.view(np.uint8) * np.uint8(255), depth.shape))
     return ~cv2.multiply(ink, cv2.merge([kept] * ink.shape[2]), scale=1 / 255).reshape(pixels.shape)
 
@@ -73,15 +71,20 @@ def _grain(depth: np.ndarray, light: Light) -> np.ndarray:
     return gain * np.float32(min(_LEAST_GRAIN + usual, _MOST_GRAIN))
 
 
-def black_of(pixels: np.ndarray, is_photo: np.ndarray) -> np.ndarray:
+def black_of(pixels: np.ndarray, light: Light, is_photo: np.ndarray) -> np.ndarray:
     """Return where a page on white paper is black. Strokes are cut from their own surroundings."""
-    grey = luma(pixels)
+    grey, is_reversed = luma(pixels), resized(grown(light.reversed, 3), pixels.shape)
     low, high = lowest(grey, _STROKE_WINDOW), highest(grey, _STROKE_WINDOW)
     # Ringing beside a stroke, and grain inside a thick one, are judged by the wider surroundings.
     far_low, far_high = lowest(grey, _RINGING_WINDOW), highest(grey, _RINGING_WINDOW)
     is_ripple = high - low < (far_high - far_low) // _RIPPLE
     low, high = np.where(is_ripple, far_low, low), np.where(is_ripple, far_high, high)
-    threshold = cv2.addWeighted(low, 1 - _BLACK_FROM, high, _BLACK_FROM, 0)
-    threshold[high - low < _FAINTEST_STROKE] = 128
+    threshold = np.where(
+        is_reversed, *(cv2.addWeighted(low, 1 - share, high, share, 0) for share in (1 - _CUT, _CUT))
+    )
+    faintest = np.where(high == 255, np.uint8(_FAINTEST_ON_WHITE), np.uint8(_FAINTEST_ON_FILL))
+    threshold[high - low < faintest] = _MIDDLE
     dither = np.tile(_DITHER, [-(-side // len(_DITHER)) for side in grey.shape])[: len(grey), : grey.shape[1]]
-    return grey < np.where(is_photo, dither, threshold)
+    # Dark letters under a dark bar are meant to be hidden.
+    is_bar = (highest(cv2.blur(most(pixels), (3, 3)), _STROKE_WINDOW) < _MIDDLE) & ~is_reversed
+    return np.where(is_photo, grey < dither, is_bar | (grey < threshold))

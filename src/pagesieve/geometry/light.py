@@ -31,7 +31,7 @@ from ._planes import (
 # Lengths are in pixels of a copy whose area is at most this side squared.
 _SIDE = 800
 _WIDEST_STROKE = 9
-_WIDEST_BAR = 61
+_WIDEST_BAR = 41
 _EDGE = 9  # The window that holds both sides of an edge.
 _LINE = 15  # A window of which a line of writing covers less than half.
 
@@ -46,6 +46,7 @@ _TINTED = 0.6  # Of an edge's height, by which its channels differ.
 _OPEN = (
     0.4  # Of the border between a shadow and the paper or the image's edge, more than this is not printed.
 )
+_DARK_BAR = 48  # Steps. What is narrow and this dark is ink, however blurred.
 _DEEPEST_SHADOW = 115  # Steps: a quarter of the light.
 # No light changes the paper's colour by more than so many steps, and this share of the shadow's depth.
 _CAST, _CAST_OF_SHADOW = 26, 0.4
@@ -57,10 +58,21 @@ _LEAST_PAPER = 0.03  # Of the page.
 
 @dataclass(frozen=True, eq=False)
 class Light:
-    """On a grid that spans the page: `paper`, uint8 with the page's channels, and where that is `bare`."""
+    """On a grid that spans the page: `paper`, uint8 with the page's channels, and two masks.
+
+    The paper is `bare` where nothing but strokes lies on it. Where it is `reversed`, strokes are light.
+    """
 
     paper: np.ndarray
     bare: np.ndarray
+    reversed: np.ndarray
+
+    @staticmethod
+    def even(channels: int, is_reversed: np.ndarray | None = None) -> Light:
+        """Return the light that changes nothing."""
+        is_reversed = np.zeros((1, 1), bool) if is_reversed is None else is_reversed
+        paper = np.full((*is_reversed.shape, channels), 255, np.uint8)
+        return Light(paper, np.zeros_like(is_reversed), is_reversed)
 
 
 def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray) -> Light:
@@ -71,11 +83,11 @@ def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray
     """
     small = reduced(pixels, min(1, _SIDE / np.sqrt(pixels.shape[0] * pixels.shape[1])))
     lighter, darker = _letters(luma(small))
-    ground, is_reversed = closed(small, _WIDEST_STROKE), lighter > _REVERSED * darker + _FAINT_LETTERS
-    if is_reversed.any():
-        cv2.copyTo(cv2.medianBlur(small, _LINE), grown(is_reversed, _LINE).view(np.uint8), ground)
+    is_reversed = lighter > _REVERSED * darker + _FAINT_LETTERS
+    ground = _ground(small, is_reversed)
     levels = cv2.LUT(cv2.medianBlur(ground, 5), _LOGARITHM).reshape(ground.shape)
-    is_flat = _is_flat(levels)
+    depth = closed(least(levels), _WIDEST_BAR) - least(levels)
+    is_flat = ~grown(most(spread(levels, 3)) > _FLAT + np.float32(_ROUGHNESS_OF_INK) * depth, 2)
     patches = _Patches(levels, is_flat)
 
     # The sheet is the patch with most light and writing, which the scanner's lid or a desk may enclose.
@@ -87,21 +99,17 @@ def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray
     is_like_main = most(np.abs(levels - usual.astype(np.float32))) < _CAST
     is_negative = lighter[is_like_main].sum() > _REVERSED * (darker[is_like_main] + _NO_LETTERS).sum()
     if is_negative or (usual.max() < _LOGARITHM[_DARKEST_PAPER] and darker[is_main].mean() < _NO_LETTERS):
-        return _without_paper(small)
+        return Light.even(small.shape[2], is_reversed)
 
     is_panel = patches.mean(lighter) > _REVERSED * (patches.mean(darker) + _NO_LETTERS)
     bare = outside_photographs & ~patches.drawn(is_panel) & ~is_reversed & _could_be_lit_paper(levels, usual)
-    bare &= is_flat | ~resized(drawings, small.shape)
+    bare &= (depth < _DARK_BAR) & (is_flat | ~resized(drawings, small.shape))
     bare &= patches.drawn(_paper_patches(patches, levels, main, bare))
     bare = ~grown(~bare, 5)
     if bare.mean() < _LEAST_PAPER:
-        return _without_paper(small)
+        return Light.even(small.shape[2], is_reversed)
     paper = cv2.blur(ground, (3, 3)).reshape(ground.shape)
-    return Light(cv2.convertScaleAbs(continued(paper, bare)).reshape(ground.shape), bare)
-
-
-def _without_paper(small: np.ndarray) -> Light:
-    return Light(np.full_like(small, 255), np.zeros(small.shape[:2], bool))
+    return Light(cv2.convertScaleAbs(continued(paper, bare)).reshape(ground.shape), bare, is_reversed)
 
 
 def _letters(grey: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -117,17 +125,26 @@ def _letters(grey: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return lighter * (highest(grey, window) - usual > _LIGHT_LETTERS), darker
 
 
-def _is_flat(levels: np.ndarray) -> np.ndarray:
-    darkest = least(levels)
-    depth = closed(darkest, _WIDEST_BAR) - darkest
-    return ~grown(most(spread(levels, 3)) > _FLAT + np.float32(_ROUGHNESS_OF_INK) * depth, 2)
+def _ground(small: np.ndarray, is_reversed: np.ndarray) -> np.ndarray:
+    grey = luma(small)
+    around = closed(grey, _WIDEST_STROKE)
+    # On coloured paper a stroke may be the lighter of the two in one channel, so it is blacked out first.
+    ground = closed(small * (around - grey <= around // 8)[..., None], _WIDEST_STROKE)
+    if is_reversed.any():
+        cv2.copyTo(cv2.medianBlur(small, _LINE), grown(is_reversed, _LINE).view(np.uint8), ground)
+    return ground
 
 
 class _Patches:
     """The flat parts of the ground, each grown up to the edges round it."""
 
     def __init__(self, levels: np.ndarray, is_flat: np.ndarray) -> None:
-        self.count, seeds = cv2.connectedComponents(is_flat.view(np.uint8), connectivity=4)
+        self.at_printed_edge = _is_printed_edge(levels)
+        # A penumbra is a patch of its own, or it would lead a neighbour across the edges that it crosses.
+        is_slope = opened((~is_flat & ~self.at_printed_edge).view(np.uint8), 3)
+        flats, seeds = cv2.connectedComponents(is_flat.view(np.uint8), connectivity=4)
+        slopes, more = cv2.connectedComponents(is_slope, connectivity=4)
+        self.count, seeds = flats + slopes, np.where(more > 0, more + flats, seeds)
         colours = np.pad(np.broadcast_to(levels, (*is_flat.shape, 3)), [(1, 1), (1, 1), (0, 0)], "edge")
         numbers = cv2.watershed(colours, np.pad(seeds, 1))[1:-1, 1:-1]
         numbers = np.where(numbers < 0, highest(numbers.astype(np.float32), 3), numbers)
@@ -158,7 +175,7 @@ class _Patches:
 def _paper_patches(patches: _Patches, levels: np.ndarray, main: int, allowed: np.ndarray) -> np.ndarray:
     """Spread from the main patch to those that no printed edge parts from it, or that look the same."""
     places, own, other = patches.borders()
-    is_open = ~_is_printed_edge(levels).ravel()[places]
+    is_open = ~patches.at_printed_edge.ravel()[places]
     frame = np.ones(patches.numbers.shape, bool)
     frame[1:-1, 1:-1] = False
     outside, may_be_paper = patches.sum(frame), patches.mean(allowed) > _OPEN
