@@ -13,11 +13,15 @@ COLOURS = ("keep", "grey", "bw")
 
 @dataclass(frozen=True)
 class Look:
-    """A ceiling on the resolution, the colours that are kept, and whether the paper is made white."""
+    """A ceiling on the resolution, the colours that are kept, and whether the paper is made white.
+
+    `may_enlarge` says that the output has a size of its own, as a PDF page has, apart from its pixels.
+    """
 
     max_dpi: float | None = None
     colour: str = "keep"
     white_paper: bool = False
+    may_enlarge: bool = False
 
     def __post_init__(self) -> None:
         if self.colour not in COLOURS:
@@ -25,11 +29,11 @@ class Look:
         if self.max_dpi is not None and not (isinstance(self.max_dpi, Real) and 0 < self.max_dpi < math.inf):
             raise UsageError(f"{self.max_dpi!r} is not a resolution", "give a number above zero, such as 150")
 
-    def scales(self, dpi: tuple[float, float] | None) -> tuple[float, float]:
-        """Return the factors, across and down and at most 1, that bring a resolution under the ceiling."""
+    def scales(self, dpi: tuple[float, float] | None, most: float = 1.0) -> tuple[float, float]:
+        """Return the factors, across and down and up to `most`, that bring a resolution under the ceiling."""
         if self.max_dpi is None or dpi is None:
-            return 1.0, 1.0
-        return min(1.0, self.max_dpi / dpi[0]), min(1.0, self.max_dpi / dpi[1])
+            return most, most
+        return min(most, self.max_dpi / dpi[0]), min(most, self.max_dpi / dpi[1])
 
     def changes(self, dpi: tuple[float, float] | None) -> bool:
         """Tell whether a page of this resolution may come out changed, so that its original will not do."""

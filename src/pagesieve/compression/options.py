@@ -49,7 +49,7 @@ class CompressOptions:
     @property
     def look(self) -> Look:
         """The options that change how a page looks."""
-        return Look(self.max_dpi, self.colour, self.white_paper)
+        return Look(self.max_dpi, self.colour, self.white_paper, may_enlarge=self.to == "pdf")
 
     @property
     def reading(self) -> ReadOptions:

@@ -8,8 +8,9 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from ..geometry.cleaning import black_of, on_white
+from ..geometry.cleaning import on_white
 from ..geometry.light import Light, find_light
+from ..geometry.thresholding import black_of, stroke_width
 from ..page import Page
 from ..segmentation import Label
 from .legibility import Findings
@@ -17,6 +18,9 @@ from .legibility.looks import Unstyled
 from .look import Look
 from .resampling import resize
 from .screens import descreen
+
+# Pixels. Thinner strokes have their shape in their shades, which black and white keeps only on a finer grid.
+_THINNEST_STROKE, _SMALL_PAGE = 2.5, 6_000_000
 
 
 def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarray, Findings]:
@@ -31,10 +35,16 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
         pixels = on_white(pixels, light, before.writing)
 
     (height, width), (across, down) = page.shape, look.scales(page.dpi)
-    shape = max(1, round(height * down)), max(1, round(width * across))
-    pixels, labels = resize(pixels, shape, cv2.INTER_AREA), resize(labels, shape, cv2.INTER_NEAREST)
     if is_bilevel or look.colour == "bw":
-        image = Image.fromarray(~black_of(pixels, light, (labels == int(Label.PHOTO)) & (not is_bilevel)))
+        stroke = stroke_width(pixels)
+        if look.may_enlarge and not is_bilevel and stroke < _THINNEST_STROKE and height * width < _SMALL_PAGE:
+            across, down = look.scales(page.dpi, most=2)
+    shape = max(1, round(height * down)), max(1, round(width * across))
+    pixels = resize(pixels, shape, cv2.INTER_CUBIC if max(across, down) > 1 else cv2.INTER_AREA)
+    labels = resize(labels, shape, cv2.INTER_NEAREST)
+    if is_bilevel or look.colour == "bw":
+        is_photo = (labels == int(Label.PHOTO)) & (not is_bilevel)
+        image = Image.fromarray(~black_of(pixels, light, is_photo, max(1, stroke * min(across, down))))
     else:
         image = Image.fromarray(pixels if pixels.shape[2] > 1 else pixels[..., 0])
         image = image.convert("L") if look.colour == "grey" else image

@@ -19,7 +19,6 @@ from ._planes import (
     grown,
     highest,
     least,
-    lowest,
     luma,
     most,
     opened,
