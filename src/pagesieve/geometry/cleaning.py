@@ -45,7 +45,7 @@ def on_white(pixels: np.ndarray, light: Light, writing: np.ndarray) -> np.ndarra
     kept = cv2.divide(cv2.subtract(highest(depth, _MARK_WINDOW), faintest), faintest, scale=_KNEE * 255)
     is_filled = ~light.bare & (resized(depth, grain.shape, cv2.INTER_AREA) > grain)
     kept = cv2.max(kept, resized(is_filled.view(np.uint8) * np.uint8(255), depth.shape))
-    return ~cv2.multiply(ink, cv2.merge([kept] * ink.shape[2]), scale=1 / 255).reshape(pixels.shape)
+    return 255 - cv2.multiply(ink, cv2.merge([kept] * ink.shape[2]), scale=1 / 255).reshape(pixels.shape)
 
 
 def _evenly_lit(pixels: np.ndarray, light: Light) -> np.ndarray:
@@ -56,7 +56,7 @@ def _evenly_lit(pixels: np.ndarray, light: Light) -> np.ndarray:
     # A weak channel holds little but noise. And ink covers paper: divided by orange, a grey mark would turn
     # light blue, so a dark mark keeps its own colour.
     strongest = cv2.merge([most(paper)] * 3)
-    even = ~cv2.divide(cv2.subtract(paper, pixels), strongest, scale=255)
+    even = 255 - cv2.divide(cv2.subtract(paper, pixels), strongest, scale=255)
     own = cv2.divide(pixels, strongest, scale=255)
     cover = np.clip((255 - least(even).astype(np.float32)) / 128, 0, 1) ** 2
     return cv2.blendLinear(own, even, cover, 1 - cover)

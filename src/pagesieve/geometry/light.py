@@ -117,7 +117,7 @@ def _letters(grey: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     above = cv2.subtract(grey, cv2.max(usual, opened(grey, _WIDEST_STROKE)))
     below = cv2.subtract(cv2.min(usual, closed(grey, _WIDEST_STROKE)), grey)
     lighter, darker = (
-        cv2.blur(np.square(cv2.subtract(part, (_NOISE,)), dtype=np.float32), (window, window)).clip(0)
+        cv2.blur(np.square(np.maximum(part, _NOISE) - _NOISE, dtype=np.float32), (window, window)).clip(0)
         for part in (above, below)
     )
     # The paper beside a panel is as light as the panel's letters, and is not their ground.

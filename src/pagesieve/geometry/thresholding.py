@@ -27,9 +27,7 @@ def stroke_width(pixels: np.ndarray) -> float:
     widest = 2 * round(_USUAL_WIDTHS[1]) + 1
     depth = cv2.subtract(closed(grey, widest), grey)
     is_ink = (depth > highest(depth, widest // 2) // 2) & (depth > _INKED)
-    crossings = np.count_nonzero(is_ink[:, 1:] != is_ink[:, :-1]) + np.count_nonzero(
-        is_ink[1:] != is_ink[:-1]
-    )
+    crossings = sum(int(np.count_nonzero(np.diff(is_ink, axis=axis))) for axis in (0, 1))
     return float(np.clip(2 * np.count_nonzero(is_ink) / max(crossings, 1), *_USUAL_WIDTHS))
 
 
