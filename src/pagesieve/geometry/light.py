@@ -2,7 +2,7 @@
 
 Without its strokes a page is its *ground*: paper, times light, times whatever is printed in areas.
 The ground is cut into patches along its edges. A patch is a *fill* if printed edges go round it, and those
-are sharp or change the colour, while a shadow has a penumbra, keeps the colour, and comes in from outside.
+are sharp or change the colour, while a shadow has a penumbra and keeps the colour.
 On bare paper the light is the ground itself, so it follows a hard shadow. Under a fill it is interpolated.
 """
 
@@ -42,9 +42,7 @@ _ROUGHNESS_OF_INK = 0.12  # Of its depth: what a felt pen's bar may vary by, and
 _LEAST_EDGE = 4
 _SHARP = 0.55  # Of an edge's height within three pixels.
 _TINTED = 0.6  # Of an edge's height, by which its channels differ.
-_OPEN = (
-    0.4  # Of the border between a shadow and the paper or the image's edge, more than this is not printed.
-)
+_OPEN = 0.4  # Of the border between a shadow and the paper, more than this is no printed edge.
 _DARK_BAR = 48  # Steps. What is narrow and this dark is ink, however blurred.
 _DEEPEST_SHADOW = 115  # Steps: a quarter of the light.
 # No light changes the paper's colour by more than so many steps, and this share of the shadow's depth.
@@ -175,15 +173,13 @@ def _paper_patches(patches: _Patches, levels: np.ndarray, main: int, allowed: np
     """Spread from the main patch to those that no printed edge parts from it, or that look the same."""
     places, own, other = patches.borders()
     is_open = ~patches.at_printed_edge.ravel()[places]
-    frame = np.ones(patches.numbers.shape, bool)
-    frame[1:-1, 1:-1] = False
-    outside, may_be_paper = patches.sum(frame), patches.mean(allowed) > _OPEN
+    may_be_paper = patches.mean(allowed) > _OPEN
 
     def spread_from(is_paper: np.ndarray) -> np.ndarray:
         while True:
             beside = is_paper[other]
             whole, unprinted = (np.bincount(own, part, patches.count) for part in (beside, beside & is_open))
-            more = is_paper | (may_be_paper & (whole > 0) & (unprinted + outside > _OPEN * (whole + outside)))
+            more = is_paper | (may_be_paper & (unprinted > _OPEN * whole))
             if (more == is_paper).all():
                 return is_paper
             is_paper = more
