@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ._planes import closed, grown, highest, luma, most, opened, resized
+from ._planes import closed, grown, highest, lowest, luma, most, opened, resized
 from .light import Light
 
 # Windows are in widths of the page's usual stroke, and depths in grey levels.
@@ -13,7 +13,7 @@ _OWN_STROKE, _NEIGHBOURS, _WIDEST_STROKE = 2.0, 8.0, 6.0
 _CUT = 0.45  # Short of the middle, so that hairlines stay whole.
 _CLUTTER = 0.2  # What is fainter than this share of its neighbours is ringing or show-through.
 _FAINTEST_ON_PAPER, _FAINTEST_ON_FILL = 10, 24  # Only bare paper has been cleared of its grain.
-_DARK, _DARK_BAR = 100, 128  # A ground is black below this luma, or below this in its lightest channel.
+_DARK = 128
 _SHARPENING = 0.7  # Blur fills the eye of an e, which sharpening opens again.
 _INKED, _USUAL_WIDTHS = 30, (1.0, 12.0)
 _LEAST_PHOTOGRAPH = 1 / 30  # Of the page's shorter side.
@@ -35,16 +35,17 @@ def black_of(pixels: np.ndarray, light: Light, is_photo: np.ndarray, stroke: flo
     """Return where uint8 pixels of shape (height, width, 1 or 3) are black. `stroke` is their usual width."""
     grey, widest = luma(pixels), _odd(_WIDEST_STROKE * stroke)
     is_bare = resized(light.bare, grey.shape)
-    ground = np.where(is_bare, np.uint8(255), closed(cv2.blur(grey, (3, 3)), widest))
+    smooth = cv2.blur(grey, (3, 3))
+    ground = np.where(is_bare, np.uint8(255), closed(smooth, widest))
     faintest = np.where(is_bare, np.uint8(_FAINTEST_ON_PAPER), np.uint8(_FAINTEST_ON_FILL))
     black = _strokes(cv2.subtract(ground, grey), faintest, stroke)
+    black |= ~is_bare & (grey < _DARK) & (smooth - lowest(smooth, widest) < 2 * _FAINTEST_ON_FILL)
     # Dark letters under a dark bar are meant to be hidden.
-    black |= (ground < _DARK) | (closed(cv2.blur(most(pixels), (3, 3)), _odd(3 * stroke)) < _DARK_BAR)
+    black |= closed(cv2.blur(most(pixels), (3, 3)), _odd(3 * stroke)) < _DARK
     if light.reversed.any():
-        ground = opened(cv2.blur(grey, (3, 3)), widest)
-        letters = _strokes(cv2.subtract(grey, ground), np.uint8(_FAINTEST_ON_FILL), stroke)
+        letters = _strokes(cv2.subtract(grey, opened(smooth, widest)), np.uint8(_FAINTEST_ON_FILL), stroke)
         is_reversed = resized(grown(light.reversed, 3), grey.shape) & ~is_bare
-        black = np.where(is_reversed, ~letters & (ground < 255 - _FAINTEST_ON_FILL), black)
+        black = np.where(is_reversed, ~letters & (grey < 255 - _FAINTEST_ON_FILL), black)
     if not is_photo.any():
         return black
     is_photo = opened(is_photo.view(np.uint8), _odd(_LEAST_PHOTOGRAPH * min(grey.shape))).view(bool)
