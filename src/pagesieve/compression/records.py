@@ -44,6 +44,8 @@ class Mosaic:
         The steps that clip the first piece to itself.
     has_holes : bool
         Whether the pieces leave part of the rectangle unpainted.
+    frame : tuple of float or None
+        If the pieces are layers, which lie on each other: from the picture's unit square to its content's.
     """
 
     form: ObjectNumber | None
@@ -51,6 +53,7 @@ class Mosaic:
     matrix: Affine
     clips: tuple[int, ...] = ()
     has_holes: bool = False
+    frame: Affine | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,8 @@ class Scan:
         How many scans have its ICC profile, or 0 if that stays in the file in any case.
     obstacle : str or None
         Why it must stay as it is.
+    calibrated_by : (int, int) or None
+        The page or form whose resources say what its device colours mean, if any does.
     """
 
     size: tuple[int, int]
@@ -82,6 +87,7 @@ class Scan:
     profile_sharers: int = 0
     obstacle: str | None = None
     mosaic: Mosaic | None = None
+    calibrated_by: ObjectNumber | None = None
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,11 @@ def claims_pdfx(pdf: Pdf) -> bool:
     return in_info or any(key.startswith(_PRINT_CLAIMS) for key in _xmp_keys(pdf))
 
 
+def forbids_jpeg2000(pdf: Pdf) -> bool:
+    """PDF/X and PDF/A-1 do. Later parts of PDF/A allow it, but the check of that claim cannot read it."""
+    return claims_pdfa(pdf) or claims_pdfx(pdf)
+
+
 def output_profiles(pdf: Pdf) -> list[Stream]:
     """Return the ICC profiles of the devices for which the file is meant."""
     profiles = (entry(intent, "/DestOutputProfile") for intent in listed(pdf.Root.get("/OutputIntents")))
