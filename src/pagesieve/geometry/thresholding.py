@@ -24,6 +24,7 @@ _DITHER = 13 * np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 1
 def stroke_width(pixels: np.ndarray) -> float:
     """Return the usual width of the page's strokes in pixels: twice their area over their outline."""
     grey = luma(pixels)
+    grey = grey if np.median(grey[::8, ::8]) >= _DARK else ~grey
     widest = 2 * round(_USUAL_WIDTHS[1]) + 1
     depth = cv2.subtract(closed(grey, widest), grey)
     is_ink = (depth > highest(depth, widest // 2) // 2) & (depth > _INKED)
@@ -45,6 +46,7 @@ def black_of(pixels: np.ndarray, light: Light, is_photo: np.ndarray, stroke: flo
     if light.reversed.any():
         letters = _strokes(cv2.subtract(grey, opened(smooth, widest)), np.uint8(_FAINTEST_ON_FILL), stroke)
         is_reversed = resized(grown(light.reversed, 3), grey.shape) & ~is_bare
+        letters |= (grey >= _DARK) & (smooth - lowest(smooth, 3 * widest) > 2 * _FAINTEST_ON_FILL)
         black = np.where(is_reversed, ~letters & (grey < 255 - _FAINTEST_ON_FILL), black)
     if not is_photo.any():
         return black

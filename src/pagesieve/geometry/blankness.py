@@ -1,0 +1,94 @@
+"""Whether a page is blank. Show-through, punched holes, creases, dust and the sheet's edge are no marks."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from ._planes import closed, highest, lowest, opened, resized
+from .sheet import Outline
+from .view import View
+
+# Lengths are in pixels of the view, whose long side is about 1000. Depths are shares of the paper's light.
+_FULL_PAGE, _STRONG_PRINT = 40, 90  # So many cells of text with such contrast settle it at once.
+_RIM = 10
+_GROUND_STEP, _WIDEST_MARK = 4, 15  # The second in pixels of the first.
+_PLAIN_MARK = 0.3  # No show-through is darker.
+_FAINTEST = 0.05
+_STANDS_OUT, _CLUTTER_PERCENTILE = 1.7, 98  # Times the depth of the grain and the show-through.
+_SPECK = 5
+_CREASE, _CREASE_WIDTH = 0.25, 4  # Of the page's shorter side; and pixels.
+_HOLE_SIDES, _HOLE_MARGIN, _ROUND = (0.008, 0.04), 0.09, 0.7  # Of the longer side, twice; and of its box.
+_SOLID, _SOLID_SHARE = 0.6, 0.01  # An area this much darker than the paper is print, from this size on.
+_TINT = 14  # Levels of chroma.
+
+
+def is_blank(view: View, sheet: Outline) -> bool:
+    """Tell whether nothing is written, drawn or printed on the sheet. In doubt, something is."""
+    if _has_print(view):
+        return False
+    grey = view.luma
+    on_sheet = np.pad(view.cells_within(sheet.corners, grey.shape)[1:-1, 1:-1], 1)
+    inner = lowest(on_sheet.view(np.uint8), 2 * _RIM + 1).view(bool)
+    if not inner.any():
+        return bool(np.ptp(grey) < 255 * _FAINTEST)
+    small = resized(grey, tuple(-(-side // _GROUND_STEP) for side in grey.shape), cv2.INTER_AREA)
+    if np.median(small[resized(on_sheet, small.shape)]) < 255 * _PLAIN_MARK:  # A negative, or a black cover.
+        grey, small = ~grey, ~small
+    ground = opened(closed(small, _WIDEST_MARK), 3)
+    if _has_areas(view, ground, resized(inner, ground.shape)):
+        return False
+    paper = np.maximum(resized(ground, grey.shape), 1)
+    depth = cv2.divide(cv2.absdiff(paper, grey), paper, scale=255) * inner
+    return not _has_marks(view, depth, inner)
+
+
+def _has_print(view: View) -> bool:
+    points = view.centres(view.text > 0.5)
+    if len(points) < _FULL_PAGE:
+        return False
+    points = points[:: max(1, len(points) // (8 * _FULL_PAGE))].astype(int)
+    x, y = (np.clip(points[:, n, None] + np.arange(-4, 5), 0, view.size[n] - 1) for n in (0, 1))
+    contrast = np.ptp(view.luma[y[:, :, None], x[:, None]], axis=(1, 2))
+    return np.count_nonzero(contrast > _STRONG_PRINT) >= _FULL_PAGE
+
+
+def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray) -> bool:
+    """Tell whether there are wide dark or coloured areas, as in a picture."""
+    if not inner.any():
+        return False
+    chroma = cv2.blur(resized(view.chroma, ground.shape), (3, 3))[inner].astype(np.int16)
+    is_dark = ground[inner] < _SOLID * np.percentile(ground[inner], 90)
+    is_tinted = np.abs(chroma - np.median(chroma[::7], axis=0)).max(axis=1) > _TINT
+    return bool(np.mean(is_dark | is_tinted) > _SOLID_SHARE)
+
+
+def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
+    peaks = highest(depth, 8)[4::8, 4::8][inner[4::8, 4::8]]
+    clutter = np.percentile(peaks, _CLUTTER_PERCENTILE) if peaks.size else 0
+    least = np.clip(_STANDS_OUT * clutter, 255 * _FAINTEST, 255 * _PLAIN_MARK)
+    # What the network takes for text need not stand out: a whole page may be in faint pencil.
+    is_text = resized(view.text > 0.5, depth.shape)
+    is_mark = (depth > least) | (is_text & (depth > 255 * _FAINTEST))
+    joined = closed(is_mark.view(np.uint8), 3)
+    _, numbers, statistics, middles = cv2.connectedComponentsWithStats(joined)
+    _, _, width, height, area = statistics[1:].T
+    long, short, longest = np.maximum(width, height), np.minimum(width, height), max(view.size)
+
+    def has(pixels: np.ndarray) -> np.ndarray:
+        return np.bincount(numbers[pixels], minlength=len(statistics))[1:] > 0
+
+    left, top, across, down = cv2.boundingRect(inner.view(np.uint8))
+    to_edge = np.minimum(middles[1:] - (left, top), (left + across, top + down) - middles[1:]).min(axis=1)
+    is_hole = (
+        (to_edge < _HOLE_MARGIN * longest)
+        & (short > max(_HOLE_SIDES[0] * longest, _SPECK))
+        & (long < np.minimum(_HOLE_SIDES[1] * longest, short / _ROUND))
+        & (area > _ROUND * width * height)
+    )
+    is_plain, is_written = has(depth > 255 * _PLAIN_MARK), has(is_text & is_mark)
+    is_thin = area <= _CREASE_WIDTH * long
+    is_crease = is_thin & (long > _CREASE * min(view.size)) & (short < long / 20) & ~is_plain
+    at_rim = has(is_mark & ~lowest(inner.view(np.uint8), 3).view(bool))
+    is_edge = at_rim & (short < 2 * _RIM) & ~is_written
+    return bool(((long > _SPECK) & ~is_hole & ~is_crease & ~is_edge).any())

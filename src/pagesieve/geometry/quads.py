@@ -1,0 +1,95 @@
+"""Points, lines and quadrilaterals. Corners go clockwise as seen, and side n leads from corner n on."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+_BEYOND_THE_FRAME = 0.1  # What it costs to take in area that lies outside the image.
+
+
+def shifting(x: float, y: float) -> np.ndarray:
+    return np.array([[1, 0, x], [0, 1, y], [0, 0, 1]], float)
+
+
+def scaling(x: float, y: float) -> np.ndarray:
+    return np.diag([x, y, 1.0])
+
+
+def turning(degrees: float) -> np.ndarray:
+    """Return the matrix that turns clockwise as seen, about the origin. Quarter turns are exact."""
+    cosine, sine = (round(function(math.radians(degrees)), 15) for function in (math.cos, math.sin))
+    return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
+
+
+def rectangle(width: float, height: float) -> np.ndarray:
+    return np.array([(0, 0), (width, 0), (width, height), (0, height)], float)
+
+
+def sides_of(corners: np.ndarray) -> np.ndarray:
+    """Return each side's two ends, in shape (4, 2, 2)."""
+    return corners[[(0, 1), (1, 2), (2, 3), (3, 0)],]
+
+
+def corners_of(sides: np.ndarray) -> np.ndarray:
+    """Return where each side's line meets that of the side before it."""
+    starts, ways = sides[:, 0], sides[:, 1] - sides[:, 0]
+    before = [3, 0, 1, 2]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        along = cross(starts[before] - starts, ways[before]) / cross(ways, ways[before])
+        return starts + along[:, None] * ways
+
+
+def cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def is_convex(corners: np.ndarray) -> bool:
+    ways = np.roll(corners, -1, axis=0) - corners
+    return bool(np.isfinite(corners).all() and (cross(ways, np.roll(ways, -1, axis=0)) > 0).all())
+
+
+def tilts(corners: np.ndarray) -> np.ndarray:
+    """Return how far each side is turned anticlockwise from an upright rectangle's, in degrees."""
+    ways = np.roll(corners, -1, axis=0) - corners
+    return (90 * np.arange(4) - np.degrees(np.arctan2(ways[:, 1], ways[:, 0])) + 180) % 360 - 180
+
+
+def beyond(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Return how far each point lies outside each side, in shape (points, 4); negative inside."""
+    ways = np.roll(corners, -1, axis=0) - corners
+    return cross(points[:, None] - corners, ways / np.hypot(*ways.T)[:, None])
+
+
+def lies_on_frame(start: np.ndarray, end: np.ndarray, size: tuple[float, float]) -> np.ndarray:
+    """Tell whether both ends of each segment lie on the same edge of an image of this width and height."""
+    at_start, at_end = (
+        np.concatenate([point <= 0.5, point >= np.subtract(size, 0.5)], -1) for point in (start, end)
+    )
+    return (at_start & at_end).any(axis=-1)
+
+
+def four_corners(hull: np.ndarray, size: tuple[float, float]) -> np.ndarray | None:
+    """Return a tight quadrilateral round a clockwise convex polygon, with the top side first.
+
+    Sides are dropped by extending their neighbours. Those on the image's frame go first, since a corner of
+    the sheet may lie outside it.
+    """
+    while len(hull) > 4:
+        ends = np.roll(hull, -1, axis=0)
+        ways = ends - hull
+        before, after = np.roll(ways, 1, axis=0), np.roll(ways, -1, axis=0)
+        bend = cross(before, after)
+        along = cross(ways, after) / np.where(bend > 0, bend, np.nan)
+        areas = along * cross(before, ways) * np.where(lies_on_frame(hull, ends, size), _BEYOND_THE_FRAME, 1)
+        if np.isnan(areas).all():
+            return None
+        side = int(np.nanargmin(areas))
+        ends[side] = hull[side] + along[side] * before[side]
+        hull = np.delete(ends, side - 1, axis=0)
+    if len(hull) < 4:
+        return None
+    return min(
+        (np.roll(hull, -n, axis=0) for n in range(4)), key=lambda corners: np.abs(tilts(corners)).sum()
+    )
