@@ -83,6 +83,6 @@ def _flow(sums: np.ndarray) -> np.ndarray:
     weights = sums[..., -1:]
     if weights.size == 1 or weights.min() >= 1:
         return sums / np.maximum(weights, _NEGLIGIBLE)
-    coarse: np.ndarray = cv2.pyrDown(sums) * 2
+    coarse: np.ndarray = cv2.pyrDown(sums) * 4
     coarse /= np.maximum(coarse[..., -1:], 1)
     return sums + (1 - weights) * resized(_flow(coarse), sums.shape)

@@ -50,7 +50,7 @@ def _has_print(view: View) -> bool:
     points = points[:: max(1, len(points) // (8 * _FULL_PAGE))].astype(int)
     x, y = (np.clip(points[:, n, None] + np.arange(-4, 5), 0, view.size[n] - 1) for n in (0, 1))
     contrast = np.ptp(view.luma[y[:, :, None], x[:, None]], axis=(1, 2))
-    return np.count_nonzero(contrast > _STRONG_PRINT) >= _FULL_PAGE
+    return bool(np.count_nonzero(contrast > _STRONG_PRINT) >= _FULL_PAGE)
 
 
 def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray) -> bool:

@@ -36,7 +36,7 @@ class _Band:
         start = ends[0] + way * _CORNER + along / 2 - outward * _REACH
         self._matrix, self._size = np.vstack([np.column_stack([outward, along, start]), (0, 0, 1)]), view.size
         middles = self.points(np.full(_STATIONS, _REACH))
-        self.is_in_view = ((middles > 0) & (middles < view.size)).all(axis=1)
+        self.is_in_view = np.minimum(middles, view.size - middles).min(axis=1) > 0
 
     def of(self, values: np.ndarray, samples: int = 1) -> np.ndarray:
         """Cut the band out of an array that spans the view."""
@@ -96,7 +96,7 @@ def along_fold(view: View, ends: np.ndarray) -> np.ndarray:
     band = _Band(view, ends, 1)
     luma = cv2.blur(band.of(view.luma, _SAMPLES), (3, 1))
     depth = np.median(luma, axis=1, keepdims=True) - luma
-    scores = depth / (np.abs(depth) + 8 * _CLEAR_EDGE) + band.of(view.fold) / 2 - band.of(view.text)
+    scores = depth / (np.abs(depth) + 8 * _CLEAR_EDGE) + band.of(view.fold) / 8 - band.of(view.text)
     return band.points(band.best_path(scores))[[0, -1]]
 
 

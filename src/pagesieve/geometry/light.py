@@ -1,8 +1,7 @@
 """The light on a page: what bare paper would look like at every pixel.
 
 Without its strokes a page is its *ground*: paper, times light, times whatever is printed in areas.
-The ground is cut into patches along its edges. A patch is a *fill* if printed edges go round it, and those
-are sharp or change the colour, while a shadow has a penumbra and keeps the colour.
+The ground is cut into `patches`, each of which is bare paper or a *fill*, such as a coloured cell.
 On bare paper the light is the ground itself, so it follows a hard shadow. Under a fill it is interpolated.
 """
 
@@ -26,12 +25,12 @@ from ._planes import (
     resized,
     spread,
 )
+from .patches import Patches, paper_patches
 
 # Lengths are in pixels of a copy whose area is at most this side squared.
 _SIDE = 800
 _WIDEST_STROKE = 9
 _WIDEST_BAR = 41
-_EDGE = 9  # The window that holds both sides of an edge.
 _LINE = 15  # A window of which a line of writing covers less than half.
 
 # Ratios of light are taken as differences of logarithms, so many steps to a factor of e.
@@ -39,10 +38,6 @@ _STEPS, _FLARE = 80, 12
 _LOGARITHM = np.rint(_STEPS * np.log1p(np.arange(256) / _FLARE)).astype(np.uint8)
 _FLAT = 2  # Steps within 3x3 pixels.
 _ROUGHNESS_OF_INK = 0.12  # Of its depth: what a felt pen's bar may vary by, and still be one patch.
-_LEAST_EDGE = 4
-_SHARP = 0.55  # Of an edge's height within three pixels.
-_TINTED = 0.6  # Of an edge's height, by which its channels differ.
-_OPEN = 0.4  # Of the border between a shadow and the paper, more than this is no printed edge.
 _DARK_BAR = 48  # Steps. What is narrow and this dark is ink, however blurred.
 _DEEPEST_SHADOW = 115  # Steps: a quarter of the light.
 # No light changes the paper's colour by more than so many steps, and this share of the shadow's depth.
@@ -85,7 +80,7 @@ def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray
     levels = cv2.LUT(cv2.medianBlur(ground, 5), _LOGARITHM).reshape(ground.shape)
     depth = closed(least(levels), _WIDEST_BAR) - least(levels)
     is_flat = ~grown(most(spread(levels, 3)) > _FLAT + np.float32(_ROUGHNESS_OF_INK) * depth, 2)
-    patches = _Patches(levels, is_flat)
+    patches = Patches(levels, is_flat)
 
     # The sheet is the patch with most light and writing, which the scanner's lid or a desk may enclose.
     outside_photographs = ~resized(photographs, small.shape)
@@ -101,7 +96,7 @@ def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray
     is_panel = patches.mean(lighter) > _REVERSED * (patches.mean(darker) + _NO_LETTERS)
     bare = outside_photographs & ~patches.drawn(is_panel) & ~is_reversed & _could_be_lit_paper(levels, usual)
     bare &= (depth < _DARK_BAR) & (is_flat | ~resized(drawings, small.shape))
-    bare &= patches.drawn(_paper_patches(patches, levels, main, bare))
+    bare &= patches.drawn(paper_patches(patches, levels, main, bare))
     bare = ~grown(~bare, 5)
     if bare.mean() < _LEAST_PAPER:
         return Light.even(small.shape[2], is_reversed)
@@ -130,77 +125,6 @@ def _ground(small: np.ndarray, is_reversed: np.ndarray) -> np.ndarray:
     if is_reversed.any():
         cv2.copyTo(cv2.medianBlur(small, _LINE), grown(is_reversed, _LINE).view(np.uint8), ground)
     return ground
-
-
-class _Patches:
-    """The flat parts of the ground, each grown up to the edges round it."""
-
-    def __init__(self, levels: np.ndarray, is_flat: np.ndarray) -> None:
-        self.at_printed_edge = _is_printed_edge(levels)
-        # A penumbra is a patch of its own, or it would lead a neighbour across the edges that it crosses.
-        is_slope = opened((~is_flat & ~self.at_printed_edge).view(np.uint8), 3)
-        flats, seeds = cv2.connectedComponents(is_flat.view(np.uint8), connectivity=4)
-        slopes, more = cv2.connectedComponents(is_slope, connectivity=4)
-        self.count, seeds = flats + slopes, np.where(more > 0, more + flats, seeds)
-        colours = np.pad(np.broadcast_to(levels, (*is_flat.shape, 3)), [(1, 1), (1, 1), (0, 0)], "edge")
-        numbers = cv2.watershed(colours, np.pad(seeds, 1))[1:-1, 1:-1]
-        numbers = np.where(numbers < 0, highest(numbers.astype(np.float32), 3), numbers)
-        self.numbers = numbers.clip(0).astype(np.intp)
-        self._areas = np.bincount(self.numbers.ravel(), minlength=self.count).clip(1)
-
-    def sum(self, values: np.ndarray) -> np.ndarray:
-        """Add up the pixels of each patch."""
-        return np.bincount(self.numbers.ravel(), values.ravel(), self.count)
-
-    def mean(self, values: np.ndarray) -> np.ndarray:
-        """Average the pixels of each patch."""
-        return self.sum(values) / self._areas
-
-    def drawn(self, values: np.ndarray) -> np.ndarray:
-        """Give each pixel the value of its patch."""
-        return values.take(self.numbers)
-
-    def borders(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return the flat index of each pixel that touches another patch, its own patch and the other."""
-        numbers, width = self.numbers.ravel(), self.numbers.shape[1]
-        across, down = (np.flatnonzero(numbers[step:] != numbers[:-step]) for step in (1, width))
-        across = across[across % width < width - 1]
-        first, second = np.r_[across, down], np.r_[across + 1, down + width]
-        return np.r_[first, second], numbers[np.r_[first, second]], numbers[np.r_[second, first]]
-
-
-def _paper_patches(patches: _Patches, levels: np.ndarray, main: int, allowed: np.ndarray) -> np.ndarray:
-    """Spread from the main patch to those that no printed edge parts from it, or that look the same."""
-    places, own, other = patches.borders()
-    is_open = ~patches.at_printed_edge.ravel()[places]
-    may_be_paper = patches.mean(allowed) > _OPEN
-
-    def spread_from(is_paper: np.ndarray) -> np.ndarray:
-        while True:
-            beside = is_paper[other]
-            whole, unprinted = (np.bincount(own, part, patches.count) for part in (beside, beside & is_open))
-            more = is_paper | (may_be_paper & (unprinted > _OPEN * whole))
-            if (more == is_paper).all():
-                return is_paper
-            is_paper = more
-
-    is_paper = spread_from(np.arange(patches.count) == main)
-    # White cells in a coloured table have no way to the rest of the paper.
-    known = (patches.drawn(is_paper) & allowed)[::4, ::4]
-    below = resized(continued(levels[::4, ::4].copy(), known), levels.shape) - levels
-    depths = np.array([patches.mean(plane) for plane in cv2.split(below)])
-    is_alike = (depths.max(axis=0) < _LEAST_EDGE) & (
-        np.ptp(depths, axis=0) < _LEAST_EDGE - depths.max(axis=0) / 2
-    )
-    return spread_from(is_paper | (is_alike & may_be_paper))
-
-
-def _is_printed_edge(levels: np.ndarray) -> np.ndarray:
-    heights = spread(levels, _EDGE)
-    height = most(heights)
-    is_sharp = highest(most(spread(levels, 3)), 3) > np.float32(_SHARP) * most(spread(levels, _EDGE + 4))
-    is_tinted = height - least(heights) > np.float32(_TINTED) * height
-    return (height >= _LEAST_EDGE) & (is_sharp | is_tinted)
 
 
 def _could_be_lit_paper(levels: np.ndarray, usual: np.ndarray) -> np.ndarray:

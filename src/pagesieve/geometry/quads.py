@@ -67,7 +67,7 @@ def lies_on_frame(start: np.ndarray, end: np.ndarray, size: tuple[float, float])
     at_start, at_end = (
         np.concatenate([point <= 0.5, point >= np.subtract(size, 0.5)], -1) for point in (start, end)
     )
-    return (at_start & at_end).any(axis=-1)
+    return np.asarray((at_start & at_end).any(axis=-1))
 
 
 def four_corners(hull: np.ndarray, size: tuple[float, float]) -> np.ndarray | None:

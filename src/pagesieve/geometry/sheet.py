@@ -137,7 +137,7 @@ def _outline(
 
 
 def _hull(view: View, cells: np.ndarray) -> np.ndarray:
-    """Return the convex hull of the cells, with few corners. Those of the outermost cells are on the frame."""
+    """Return the convex hull of the cells, with few corners. The outermost cells reach the frame."""
     hull = cv2.convexHull(
         np.vstack(cv2.findContours(cells.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0])
     )

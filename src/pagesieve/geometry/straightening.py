@@ -10,7 +10,7 @@ from PIL import Image
 
 from ..page import Page
 from ..transform import Transform, as_matrix, mapped
-from ._planes import grown
+from ._planes import grown, resized
 from .perspective import rectifying
 from .quads import beyond, corners_of, rectangle, scaling, shifting, sides_of, turning
 from .sheet import Outline
@@ -19,7 +19,8 @@ from .view import View
 
 _LEVEL = 0.1  # Degrees. Less is not worth a resampling.
 _INSET = 1.5  # Pixels of the view: the blurred edge of the paper is cut off with what lies beyond it.
-_MARK = 2.0  # Grey levels: the mean step between a cell's pixels, both across and down.
+# A mark's slope, in grey levels a pixel, in the direction in which it is least; and that share of its energy.
+_MARK, _BENT = 1.5, 0.08
 _CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mark outside it is the edge.
 _TILE = 2048  # Pixels of the result that are resampled at a time.
 _TURNS = {
@@ -32,7 +33,7 @@ _TURNS = {
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A transform, the new page's resolution, and the polygon of the old page outside which paper is shown."""
+    """A transform, the new page's resolution, and the polygon of the old page that is kept."""
 
     transform: Transform
     dpi: tuple[float, float] | None
@@ -121,16 +122,13 @@ def _marks(view: View, outline: Outline, leaves: tuple[Outline, ...]) -> np.ndar
 
 
 def _has_marks(view: View) -> np.ndarray:
-    """Return the cells in which the pixels change both across and down, as along a straight edge they do not."""
-    across, down = (
-        cv2.resize(
-            cv2.convertScaleAbs(cv2.Sobel(view.luma, cv2.CV_16S, *way, ksize=1)),
-            view.text.shape[::-1],
-            interpolation=cv2.INTER_AREA,
-        )
-        for way in ((1, 0), (0, 1))
+    """Return the cells in which the pixels change in every direction, as along an edge they do not."""
+    across, down = (cv2.Sobel(view.luma, cv2.CV_32F, *way, scale=1 / 8) for way in ((1, 0), (0, 1)))
+    xx, yy, xy = (
+        resized(product, view.text.shape, cv2.INTER_AREA) for product in (across**2, down**2, across * down)
     )
-    return np.minimum(across, down) > np.maximum(_MARK, np.maximum(across, down) / 5)
+    mean, deviation = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+    return mean - deviation > np.maximum(_MARK**2, _BENT * mean)
 
 
 def _cell_corners(view: View, cells: np.ndarray) -> np.ndarray:

@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from ..transform import Corners
     from .bearings import Bearings
 
-_SURE_OF_TURN = 0.8
-
 
 class Survey:
     """The rotation, skew, blankness and sheet of a page of this width and height in pixels."""
@@ -28,7 +26,7 @@ class Survey:
     def __init__(
         self, working: Working, bearings: Bearings, size: tuple[int, int], dpi: tuple[float, float] | None
     ) -> None:
-        self.size, self.dpi, self._turns = size, dpi, np.asarray(bearings.turns)
+        self.size, self.dpi, self._quarters = size, dpi, bearings.quarters
         self.view = View.of(working, bearings, dpi)
 
     @cached_property
@@ -48,8 +46,7 @@ class Survey:
     @cached_property
     def rotation(self) -> int:
         """Degrees anticlockwise from upright, in quarter turns; 0 unless the network is sure."""
-        quarters = int(self._turns.argmax())
-        return 90 * quarters if quarters and self._turns[quarters] >= _SURE_OF_TURN and not self.blank else 0
+        return 90 * self._quarters if self._quarters and not self.blank else 0
 
     @cached_property
     def skew(self) -> float:

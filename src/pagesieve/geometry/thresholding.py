@@ -42,10 +42,12 @@ def black_of(pixels: np.ndarray, light: Light, is_photo: np.ndarray, stroke: flo
     black = _strokes(cv2.subtract(ground, grey), faintest, stroke)
     black |= ~is_bare & (grey < _DARK) & (smooth - lowest(smooth, widest) < 2 * _FAINTEST_ON_FILL)
     # Dark letters under a dark bar are meant to be hidden.
-    black |= closed(cv2.blur(most(pixels), (3, 3)), _odd(3 * stroke)) < _DARK
+    is_bar = closed(cv2.blur(most(pixels), (3, 3)), _odd(3 * stroke)) < _DARK
+    black |= is_bar
     if light.reversed.any():
         letters = _strokes(cv2.subtract(grey, opened(smooth, widest)), np.uint8(_FAINTEST_ON_FILL), stroke)
         is_reversed = resized(grown(light.reversed, 3), grey.shape) & ~is_bare
+        is_reversed &= ~is_bar | ~light.bare.any()  # A negative's letters may be dim.
         letters |= (grey >= _DARK) & (smooth - lowest(smooth, 3 * widest) > 2 * _FAINTEST_ON_FILL)
         black = np.where(is_reversed, ~letters & (grey < 255 - _FAINTEST_ON_FILL), black)
     if not is_photo.any():

@@ -1,0 +1,40 @@
+"""What the network says about how a page lies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+# Turning an upright page is worse than leaving a turned one, so a turn must be this likely.
+SURE_TURN = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Bearings:
+    """Probabilities on a grid that starts at the page's corner, and may overhang its far edges.
+
+    Attributes
+    ----------
+    sheet, text, fold : numpy.ndarray
+        float32, for each cell: that it lies on the paper, in a region of text, and on the fold of a spread.
+    cell : (float, float)
+        A cell's width and height in the page's pixels.
+    turns : numpy.ndarray
+        That the page lies 0, 90, 180 and 270 degrees anticlockwise from upright.
+    """
+
+    sheet: np.ndarray
+    text: np.ndarray
+    fold: np.ndarray
+    cell: tuple[float, float]
+    turns: np.ndarray
+
+    @property
+    def quarters(self) -> int:
+        return sure_quarters(self.turns)
+
+
+def sure_quarters(turns: np.ndarray) -> int:
+    """Return the quarter turns anticlockwise from upright, or 0 in doubt."""
+    return int(turns.argmax()) if turns.max() >= SURE_TURN else 0

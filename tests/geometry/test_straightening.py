@@ -1,0 +1,105 @@
+"""From a survey to the straightened page."""
+
+import numpy as np
+import pytest
+from crooked_pages import PAPER, SIZE, laid_on, letter, likeness, seen_from, spread, survey_of, write
+from PIL import Image, ImageDraw
+
+from pagesieve import Page
+from pagesieve.geometry import straightening
+from pagesieve.geometry.straightening import plan_cut, plan_straightening, straightened
+
+
+def straight(image, corners=None, dpi=None, **bearings):
+    survey = survey_of(image, corners, dpi=dpi, **bearings)
+    plan = plan_straightening(survey, survey.outline)
+    return straightened(Page(image, dpi), plan), plan.transform
+
+
+def red_pixels(image):
+    pixels = np.asarray(image, int)
+    return np.count_nonzero(pixels[..., 0] - pixels[..., 1] > 100)
+
+
+@pytest.mark.parametrize("pose", [(20, 0, 0), (-15, 12, 8), (5, -22, -14)])
+@pytest.mark.parametrize("quarters", [0, 1, 2, 3])
+def test_a_photograph_becomes_the_page(pose, quarters):
+    turned = letter().rotate(90 * quarters, expand=True)
+    corners = seen_from(turned.size, pose)
+    page, transform = straight(laid_on(turned, corners), corners, quarters=quarters, dpi=(72, 72))
+    assert page.image.width / page.image.height == pytest.approx(210 / 297, rel=0.005) and page.dpi is None
+    assert likeness(letter(), page.image) > 0.8
+    assert min(edge.min() for edge in (page.grey[[0, -1]], page.grey[:, [0, -1]])) > 200
+    assert transform.to_source([0, 0]) == pytest.approx(corners[-quarters], abs=5)
+    assert transform.to_page(transform.to_source([[30, 700]])) == pytest.approx(np.array([[30, 700]]))
+
+
+def test_an_upright_level_page_is_left_as_it_is():
+    page = Page(letter().resize((1681, 2377)))
+    survey = survey_of(page.image)
+    assert straightened(page, plan_straightening(survey, survey.outline)) is page
+
+
+@pytest.mark.parametrize("quarters", [1, 2, 3])
+def test_a_quarter_turn_changes_no_pixel_and_takes_the_resolution_along(quarters):
+    upright = letter().resize((1681, 1189))
+    dpi = (200, 100)[:: -1 if quarters % 2 else 1]
+    page, _ = straight(upright.rotate(90 * quarters, expand=True), quarters=quarters, dpi=dpi)
+    assert page.image.tobytes() == upright.tobytes() and page.dpi == (200, 100)
+
+
+def test_a_skewed_scan_keeps_its_size_resolution_and_two_colours():
+    scan = letter().rotate(2, Image.BICUBIC, fillcolor=PAPER).convert("1", dither=Image.Dither.NONE)
+    page, _ = straight(scan, dpi=(100, 100))
+    assert (page.image.mode, page.dpi) == ("1", (100, 100)) and page.image.size == pytest.approx(SIZE, abs=1)
+    assert likeness(letter(), page.image) > 0.9 and page.grey[:20, :20].all()
+
+
+def test_levelling_cuts_off_no_mark_in_a_corner():
+    scan = letter().rotate(5, Image.BICUBIC, fillcolor=PAPER)
+    for place in ((2, 0), (795, 0), (2, 1165), (795, 1165)):
+        write(scan, place, "A17", (220, 0, 0), 22)
+    page, transform = straight(scan)
+    rows, columns = np.nonzero(np.asarray(scan)[..., 0].astype(int) - np.asarray(scan)[..., 1] > 100)
+    places = transform.to_page(np.column_stack([columns, rows]))
+    assert places.min() >= 0 and (places < page.image.size).all()
+    assert red_pixels(page.image) > 0.9 * red_pixels(scan)
+
+
+@pytest.mark.parametrize(
+    "corners", [[(50, 40), (890, 62), (859, 1250), (19, 1228)], [(0, 0), (840, 0), (840, 1188), (0, 1188)]]
+)
+def test_a_scanners_black_border_is_cut_off(corners):
+    page, _ = straight(laid_on(letter(), corners, desk=(12, 12, 12), grain=1), corners, dpi=(100, 100))
+    assert page.image.size == pytest.approx(SIZE, abs=5) and page.dpi == (100, 100)
+    assert page.grey[[0, -1]].min() > 200 and page.grey[:, [0, -1]].min() > 200
+
+
+def test_a_mark_beside_a_scanned_sheet_stays():
+    corners = [(0, 0), (840, 0), (840, 1188), (0, 1188)]
+    scan = laid_on(letter(), corners, desk=(12, 12, 12), grain=1)
+    write(scan, (300, 1230), "Box 12, folder 3", (255, 90, 90), 24)
+    page, _ = straight(scan, corners)
+    assert red_pixels(page.image) == red_pixels(scan) and page.image.width < 845
+
+
+def test_tiles_join_without_a_seam(monkeypatch):
+    corners = seen_from(SIZE, (15, 10, 5))
+    whole, _ = straight(photo := laid_on(letter(), corners), corners)
+    monkeypatch.setattr(straightening, "_TILE", 100)
+    assert abs(straight(photo, corners)[0].pixels.astype(int) - whole.pixels).max() <= 8
+
+
+def test_a_spread_is_cut_at_its_fold_and_loses_nothing():
+    page = Page(spread())
+    survey = survey_of(page.image, fold=[(600, 0), (600, 850)])
+    left, right = (straightened(page, plan_cut(survey, leaf)).pixels for leaf in survey.leaves)
+    assert left.shape[1] == pytest.approx(600, abs=2) and 1200 <= left.shape[1] + right.shape[1] <= 1204
+    assert np.array_equal(np.hstack([left, right[:, left.shape[1] - 1200 :]]), page.pixels)
+
+
+@pytest.mark.parametrize("size", [(1, 1), (3, 900), (900, 2), (40, 40)])
+def test_tiny_pages_are_left_as_they_are(size):
+    image = Image.new("L", size, 255)
+    ImageDraw.Draw(image).point((0, 0))
+    assert straight(image)[0].image is image

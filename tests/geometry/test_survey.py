@@ -1,0 +1,134 @@
+"""Skew, sheet, rotation and blankness, from bearings that come from the truth."""
+
+import numpy as np
+import pytest
+from crooked_pages import (
+    PAPER,
+    SIZE,
+    back_of,
+    laid_on,
+    letter,
+    multiplied,
+    scanned,
+    seen_from,
+    shaded,
+    spread,
+    survey_of,
+    write,
+)
+from PIL import Image, ImageDraw
+
+from pagesieve.geometry.perspective import proportions
+from pagesieve.geometry.quads import four_corners
+
+POSES = [(20, 0, 0), (-15, 12, 8), (5, -22, -14), (25, 10, 30)]
+
+
+@pytest.mark.parametrize("degrees", [0, 0.4, -2.3, 4.9, -13])
+@pytest.mark.parametrize("quarters", [0, 1, 2])
+def test_skew_is_the_angle_that_pillow_turned_by(degrees, quarters):
+    page = letter().rotate(degrees + 90 * quarters, Image.BICUBIC, expand=True, fillcolor=PAPER)
+    survey = survey_of(page, quarters=quarters)
+    assert (survey.rotation, survey.skew) == (90 * quarters, pytest.approx(degrees, abs=0.08))
+
+
+def test_skew_is_an_angle_on_the_paper_when_pixels_are_not_square():
+    page = letter().rotate(3, Image.BICUBIC, fillcolor=PAPER).resize((1680, 1030))
+    assert survey_of(page, dpi=(200, 86.7)).skew == pytest.approx(3, abs=0.1)
+
+
+def test_columns_whose_lines_are_out_of_step_are_level():
+    page, column = Image.new("RGB", SIZE, PAPER), letter((540, 1188)).crop((75, 0, 465, 1188))
+    page.paste(column, (25, 0))
+    page.paste(column, (425, 4))
+    assert abs(survey_of(page).skew) < 0.1
+
+
+def test_a_page_without_lines_has_no_skew():
+    clouds = np.random.default_rng(0).integers(0, 255, (40, 30), np.uint8)
+    assert survey_of(Image.fromarray(clouds).resize(SIZE, Image.BICUBIC), has_text=False).skew == 0
+
+
+def test_a_doubtful_turn_is_no_turn():
+    assert survey_of(letter(), quarters=2, sure=0.55).rotation == 0
+
+
+@pytest.mark.parametrize("pose", POSES)
+@pytest.mark.parametrize("desk", [(120, 85, 55), (222, 222, 222)])
+def test_the_pixels_place_the_corners(pose, desk):
+    corners = seen_from(SIZE, pose)
+    survey = survey_of(shaded(laid_on(letter(), corners, desk=desk, grain=3), 8), corners)
+    assert np.abs(survey.sheet_of(survey.outline) - corners).max() < 2
+
+
+def test_a_sheet_that_fills_the_image_has_no_corners():
+    survey = survey_of(letter())
+    assert survey.sheet_of(survey.outline) is None
+
+
+def test_a_border_that_the_pixels_do_not_show_is_not_believed():
+    survey = survey_of(scanned(letter()), [(0, 0), (840, 0), (840, 1150), (0, 1150)])
+    assert survey.sheet_of(survey.outline) is None
+
+
+def test_a_corner_may_lie_outside_the_image():
+    hull = np.array([(20, 10), (90, 0), (100, 0), (100, 30), (95, 90), (10, 80)], float)
+    assert four_corners(hull, (100, 100))[1] == pytest.approx((102.65, -1.81), abs=0.01)
+
+
+@pytest.mark.parametrize("pose", [*POSES, (0, 0, 0)])
+@pytest.mark.parametrize("size", [(210, 297), (80, 200), (300, 200)])
+def test_proportions_are_the_sheets_own(pose, size):
+    assert proportions(seen_from(size, pose), (1000, 1300)) == pytest.approx(size[0] / size[1], rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("quarters", "first"), [(0, (300, 425)), (1, (425, 900)), (2, (900, 425)), (3, (425, 300))]
+)
+def test_an_open_book_has_its_left_page_first(quarters, first):
+    fold = [(0, 600), (850, 600)] if quarters % 2 else [(600, 0), (600, 850)]
+    leaves = survey_of(spread().rotate(90 * quarters, expand=True), quarters=quarters, fold=fold).leaves
+    assert len(leaves) == 2 and leaves[0].corners.mean(axis=0) == pytest.approx(first, abs=2)
+
+
+def test_a_fold_along_the_lines_parts_no_pages():
+    assert len(survey_of(letter(), fold=[(0, 594), (840, 594)]).leaves) == 1
+
+
+def test_a_facing_page_that_runs_out_of_the_photograph_is_not_the_sheet():
+    corners = seen_from((1200, 850), (18, 0, 0), fill=1.2) + np.array([300, 0])
+    fold = (corners[[0, 3]] + corners[[1, 2]]) / 2
+    survey = survey_of(laid_on(spread(), corners), corners, fold=fold)
+    assert np.abs(survey.sheet_of(survey.outline) - np.array([corners[0], *fold, corners[3]])).max() < 5
+
+
+@pytest.mark.parametrize("strength", [0, 0.08, 0.2])
+def test_a_back_is_blank_until_one_word_is_pencilled_on_it(strength):
+    back = back_of(letter(), strength)
+    assert survey_of(scanned(back), has_text=False).blank
+    assert not survey_of(scanned(write(back, (500, 700), "paid", (150, 150, 152))), has_text=False).blank
+
+
+def test_dust_a_border_and_black_paper_are_blank():
+    dusty, corners = Image.new("RGB", SIZE, PAPER), [(40, 30), (900, 45), (880, 1250), (20, 1235)]
+    for place in np.random.default_rng(0).uniform(50, 800, (6, 2)).tolist():
+        ImageDraw.Draw(dusty).circle(place, 1, (40, 40, 40))
+    assert survey_of(laid_on(dusty, corners, desk=(15, 15, 15), grain=1), corners, has_text=False).blank
+    assert survey_of(scanned(Image.new("RGB", SIZE, (20, 20, 20))), has_text=False).blank
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [
+        lambda page: write(page, (410, 1140), "7", size=14),
+        lambda page: write(page, (30, 14), "copy", (205, 203, 196)),
+        lambda page: multiplied(page, (200, 300, 600, 700), 0.3),
+        lambda page: multiplied(page, (200, 300, 600, 700), (1, 1, 0.6)),
+        lambda page: multiplied(page, (100, 600, 700, 602), 0.3),
+        lambda page: multiplied(page, (400, 600, 422, 622), 0.1),
+        lambda page: write(Image.new("RGB", SIZE, (25, 25, 25)), (400, 600), "End", (220, 220, 220)),
+    ],
+    ids=["page number", "faint corner", "dark box", "tint", "rule", "dot", "negative"],
+)
+def test_one_mark_makes_a_page_not_blank_whatever_the_network_says(mark):
+    assert not survey_of(scanned(mark(Image.new("RGB", SIZE, PAPER))), has_text=False).blank
