@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 
 # Values that truth maps hold beside those of Label.
 UNKNOWN_PICTURE = 4
@@ -17,6 +17,15 @@ class Label(IntEnum):
     TEXT = 1
     PHOTO = 2
     GRAPHIC = 3
+
+
+class Role(StrEnum):
+    """What a region of text is for. A margin is a running head or foot, or a page number."""
+
+    TABLE = "table"
+    HEADING = "heading"
+    CAPTION = "caption"
+    MARGIN = "margin"
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Region
+from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Region, Role
 
 if TYPE_CHECKING:
     from .regions import Evidence, Findings, Layout
 
-__all__ = ["NOT_SCORED", "UNKNOWN_PICTURE", "Label", "Region", "Segmentation", "from_outlines"]
+__all__ = ["NOT_SCORED", "UNKNOWN_PICTURE", "Label", "Region", "Role", "Segmentation", "from_outlines"]
 
 _SHOWN_SIDE = 800  # Pixels, in a notebook.
 

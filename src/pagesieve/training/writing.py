@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from PIL import Image, PngImagePlugin
 
 from .._files import whole_file
 from ..errors import OutputError, UsageError, missing_extra
+from ..evaluation.truth.layout import LAYOUT_ENDING, TrueLayout, layout_document
 
 SCAN_QUALITY = 92
 # The comment in every file written here, by which a later run knows what it may replace.
@@ -19,16 +21,24 @@ GRAINY_BELOW = 0.3  # The share of pixels that equal their neighbour.
 
 
 def write_labelled(
-    stem: Path, image: Image.Image, truth: np.ndarray, exact: bool = True, force: bool = False
+    stem: Path,
+    image: Image.Image,
+    truth: np.ndarray,
+    layout: TrueLayout,
+    exact: bool = True,
+    force: bool = False,
 ) -> Path:
-    """Write a page and, last, its truth map, whose presence marks the pair as whole."""
-    png, jpeg, truth_path = (stem.with_name(stem.name + ending) for ending in (".png", ".jpg", ".truth.png"))
+    """Write a page, its layout and, last, its truth map, whose presence marks them as whole."""
+    endings = ".png", ".jpg", LAYOUT_ENDING, ".truth.png"
+    png, jpeg, layout_path, truth_path = (stem.with_name(stem.name + ending) for ending in endings)
     if not force:
-        _refuse_foreign((png, jpeg, truth_path))
+        _refuse_foreign((png, jpeg, layout_path, truth_path))
     # Grain makes PNG large and slow, and a grainy page is a scan, which would be a JPEG anyway.
     path, stale = (jpeg, png) if not exact and _is_grainy(image) else (png, jpeg)
     _save(image, path)
     stale.unlink(missing_ok=True)
+    with whole_file(layout_path) as stream:
+        stream.write(json.dumps({"comment": SIGNATURE, **layout_document(layout, image.size)}).encode())
     _save(Image.fromarray(truth), truth_path)
     return path
 
@@ -59,6 +69,8 @@ def _refuse_foreign(paths: Sequence[Path]) -> None:
 
 def _is_signed(path: Path) -> bool:
     try:
+        if path.suffix == ".json":
+            return path.read_bytes().startswith(json.dumps({"comment": SIGNATURE})[:-1].encode())
         with Image.open(path, formats=("PNG", "JPEG")) as image:
             return image.info.get("comment") in (SIGNATURE, SIGNATURE.encode())
     except (OSError, ValueError, Image.DecompressionBombError):
@@ -78,13 +90,13 @@ def write_generated(
 ) -> Iterator[Path]:
     """Write one page for each seed, yielding its path."""
     try:
-        from .generator import Materials, generate_page
+        from .generator import Materials, generate_with_layout
     except ModuleNotFoundError as error:
         raise missing_extra("generating pages", "train") from error
     materials = Materials.find(photos, clip_art)
     for seed in seeds:
         kind = kinds[seed % len(kinds)] if kinds else None
-        page = generate_page(seed, kind=kind, scan=scan, size=size, materials=materials)
+        page = generate_with_layout(seed, kind=kind, scan=scan, size=size, materials=materials)
         yield write_labelled(folder / f"page-{seed:06d}", *page, exact=scan is False, force=force)
 
 
@@ -99,5 +111,5 @@ def write_from_pdfs(
         if stems.count(pdf.stem.casefold()) > 1:
             raise UsageError("has the name of another input", "give each its own output folder", pdf)
     for pdf in pdfs:
-        for number, image, truth in label_pdf(pdf, pages=pages):
-            yield write_labelled(folder / f"{prefix}{pdf.stem}-{number:04d}", image, truth, force=force)
+        for number, *page in label_pdf(pdf, pages=pages):
+            yield write_labelled(folder / f"{prefix}{pdf.stem}-{number:04d}", *page, force=force)

@@ -7,14 +7,16 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ...segmentation import Label
-from . import drawings
+from ...segmentation import Label, Role
+from . import drawings, infographics
 from .dice import BLACK, WHITE, mix
 from .photographs import micrograph, photo_pixels, place_photo
-from .prose import set_lines
+from .prose import caption, set_lines
 from .sheet import Box, Sheet, Style
 
 VISIBLE_CONTRAST = 14
+CHARTS = drawings.CHARTS | {infographics.keyed_chart: 5}
+DIAGRAMS = drawings.DIAGRAMS | {infographics.boxes_and_arrows: 3, infographics.window: 2.5}
 
 
 def place_drawing(sheet: Sheet, box: Box, style: Style, drawing: drawings.Drawing) -> Box:
@@ -44,8 +46,9 @@ def _caption(sheet: Sheet, box: Box, picture: Box, style: Style) -> float:
     dice = sheet.dice
     used = picture.bottom - box.y + style.size * dice.uniform(0.4, 1.4)
     if dice.chance(0.7):
-        small = replace(style, size=style.size * 0.88, spacing=1, leading=1.2)
-        used += set_lines(sheet, box.below(used), small, dice.choice((1, 1, 2, 3, 5))) + style.size * 0.6
+        used += caption(sheet, box.below(used), style, "figures") + style.size * dice.uniform(0.6, 2)
+    else:
+        used += style.size * dice.uniform(0, 1)
     return used
 
 
@@ -69,7 +72,13 @@ def overprinted(sheet: Sheet, box: Box, style: Style) -> float:
     corner = corner.beside(corner.width * dice.choice((0, 0.3)))._replace(width=corner.width * 0.7)
     if (under := sheet.pixels[corner.slices]).size:
         ink = WHITE if under.mean() < 150 else BLACK
-        set_lines(sheet, corner, replace(style, size=size * 0.9, leading=1.2, spacing=1, ink=ink), lines)
+        set_lines(
+            sheet,
+            corner,
+            replace(style, size=size * 0.9, leading=1.2, spacing=1, ink=ink),
+            lines,
+            role=Role.CAPTION,
+        )
     return room.height + size * 1.3
 
 
@@ -89,11 +98,11 @@ def _single(sheet: Sheet, box: Box, style: Style, kinds: dict[drawings.Drawing, 
 
 
 def chart(sheet: Sheet, box: Box, style: Style) -> float:
-    return _single(sheet, box, style, drawings.CHARTS)
+    return _single(sheet, box, style, CHARTS)
 
 
 def diagram(sheet: Sheet, box: Box, style: Style) -> float:
-    return _single(sheet, box, style, drawings.DIAGRAMS)
+    return _single(sheet, box, style, DIAGRAMS)
 
 
 def illustration(sheet: Sheet, box: Box, style: Style) -> float:
@@ -132,9 +141,7 @@ def panels(sheet: Sheet, box: Box, style: Style) -> float:
                 (255,) * 3 if photographic else style.ink,
             )
     if parts := [part for part in parts if part.width]:
-        left, top = min(p.x for p in parts), min(p.y for p in parts)
-        whole = Box(left, top, max(p.right for p in parts) - left, max(p.bottom for p in parts) - top)
-        sheet.label(whole, Label.PHOTO if photographic else Label.GRAPHIC)
+        sheet.label(Box.around(parts), Label.PHOTO if photographic else Label.GRAPHIC)
     if framed:
         sheet.frame(room, style.ink)
         sheet.label(room, Label.PHOTO if photographic else Label.GRAPHIC)
@@ -155,8 +162,9 @@ def wrapped(sheet: Sheet, box: Box, style: Style) -> float:
     else:
         place_drawing(sheet, picture, style, dice.weighted({drawings.clip_art: 3, drawings.schematic: 1}))
     words = Box(picture.right + space if first else box.x, box.y, box.width - width - space, height + size)
-    used = max(height + size / 2, set_lines(sheet, words, style, 99 if dice.chance(0.7) else 4))
-    return used + set_lines(sheet, box.below(used), style, dice.randint(0, 5))
+    with sheet.one_region():
+        used = max(height + size / 2, set_lines(sheet, words, style, 99 if dice.chance(0.7) else 4))
+        return used + set_lines(sheet, box.below(used), style, dice.randint(0, 5))
 
 
 def emblem(sheet: Sheet, box: Box, style: Style) -> float:
@@ -168,6 +176,7 @@ def emblem(sheet: Sheet, box: Box, style: Style) -> float:
         return 0
     kinds: dict[drawings.Drawing, float] = {
         drawings.logo: 4,
+        infographics.wordmark: 4 * (width > height),
         drawings.clip_art: 3,
         drawings.bar_code: 1,
         drawings.postmark: 0.7,

@@ -11,14 +11,16 @@ from ...segmentation import Label
 from . import drawings, figures, prose
 from .dice import WHITE, Colour, Dice, mix
 from .genres import Genre
-from .ornaments import ornament
+from .margins import book_head, catchword, running_lines
 from .photographs import place_photo
+from .security import security_pattern
 from .sheet import Box, Sheet, Style
 from .tables import table
 from .typefaces import Face
 
 LATIN_FAMILIES = ("serif", "sans", "mono", "hand", "display")
 WIDE_BLOCKS = (figures.photo, figures.chart, figures.diagram, figures.panels, table)
+BREAKS = (prose.heading, prose.headline, prose.gap, prose.rule)
 
 
 def pick_ground(dice: Dice, genre: Genre) -> Colour:
@@ -34,9 +36,10 @@ def pick_style(dice: Dice, genre: Genre, unit: float, ground: Colour) -> Style:
         "justify" if dice.chance(genre.justified) else dice.weighted({"left": 8, "centre": 1, "verse": 0.7})
     )
     ink = dice.ink_on(ground)
+    body = Face.pick(dice, family, bold=dice.chance(0.03))
     return Style(
-        body=Face.pick(dice, family, bold=dice.chance(0.05)),
-        heading=Face.pick(dice, heading, bold=dice.chance(0.85)),
+        body=body,
+        heading=body.bold() if dice.chance(0.4) else Face.pick(dice, heading, bold=dice.chance(0.7)),
         size=max(4.0, unit * dice.scale(*genre.text_size)),
         leading=dice.uniform(1.08, 1.4) if dice.chance(0.8) else dice.uniform(1.4, 2.1),
         spacing=dice.choice((0, 0, 0.5, 1) if align == "justify" else (0.5, 0.8, 1.2, 1.8)),
@@ -57,10 +60,12 @@ def lay_out(sheet: Sheet, genre: Genre, style: Style, unit: float) -> None:
         _decorate(sheet, style, body)
     if designed and dice.chance(0.08):
         return _cover(sheet, style, body)
+    is_old = genre.is_book and dice.chance(0.8)
     if designed and dice.chance(0.5):
+        running_lines(sheet, style, body, with_head=False)
         body = _banner(sheet, style, body)
     else:
-        _running_lines(sheet, style, body, ornate=ornament in genre.blocks and dice.chance(0.45))
+        (book_head if is_old else running_lines)(sheet, style, body)
         if dice.chance(genre.title):
             body = body.below(prose.headline(sheet, body.top(body.height / 3), style) + style.size / 2)
     if dice.chance(0.15):
@@ -75,6 +80,8 @@ def lay_out(sheet: Sheet, genre: Genre, style: Style, unit: float) -> None:
             band = band.below(prose.headline(sheet, band.top(band.height / 3), style))
         _columns(sheet, genre, style, band, count, gutter, designed)
         count = dice.choice(genre.columns) if dice.chance(0.4) else count
+    if is_old and dice.chance(0.7):
+        catchword(sheet, style, body)
     return None
 
 
@@ -102,14 +109,16 @@ def _columns(
 
 
 def _flow(sheet: Sheet, genre: Genre, style: Style, column: Box, boxes: float = 0) -> None:
-    dice, misses = sheet.dice, 0
+    dice, misses, block = sheet.dice, 0, None
+    after_heading = {other: weight for other, weight in genre.blocks.items() if other not in BREAKS}
     while column.height > style.size * 1.2 and column.width > style.size * 3 and misses < 5:
         if dice.chance(boxes) and column.height > style.size * 8:
             panel = column.top(style.size * dice.uniform(6, 26))
             _panel(sheet, genre, style, panel)
             used = panel.height + style.size
         else:
-            used = dice.weighted(genre.blocks)(sheet, column, style)
+            block = dice.weighted(after_heading if block is prose.heading else genre.blocks)
+            used = block(sheet, column, style)
         if used:
             column = column.below(used + style.size * (style.spacing + max(0, style.leading - 1.3)))
         misses += not used
@@ -128,34 +137,6 @@ def _panel(sheet: Sheet, genre: Genre, style: Style, box: Box) -> None:
         )
         sheet.fill(box, style.ground, style.size * dice.choice((0, 0, 0, 1, 2)))
     _flow(sheet, genre, style, box.inset(style.size * dice.uniform(0.6, 1.8)))
-
-
-def _running_lines(sheet: Sheet, style: Style, body: Box, ornate: bool) -> None:
-    """The header and footer in the margins."""
-    dice, small = sheet.dice, replace(style, size=style.size * 0.85)
-    if body.y < style.size * 3:
-        return
-    if ornate:
-        folio = replace(small, body=replace(style.body, content="numbers"))
-        corner = Box(dice.choice((body.x, body.right - style.size * 2)), body.y - style.size * 2.6, 0, 0)
-        prose.set_lines(sheet, corner._replace(width=style.size * 2, height=style.size * 1.3), folio, 1)
-        ornament(
-            sheet,
-            Box(body.x, body.y - style.size * 2.8, body.width, style.size * 2).inset(body.width / 5, 0),
-            style,
-        )
-        return
-    for y in (body.y - style.size * 2.6, body.bottom + style.size * 1.4):
-        line = Box(body.x, y, body.width, style.size * 1.3)
-        for part, align in zip(line.columns([1, 1, 1]), ("left", "centre", "right"), strict=True):
-            if dice.chance(0.3):
-                part = part.inset(part.width / 2 - style.size, 0) if dice.chance(0.4) else part
-                prose.set_lines(sheet, part, replace(small, align=align), 1)
-        if dice.chance(0.2):
-            sheet.fill(
-                Box(body.x, y + style.size * (1.4 if y < body.y else -0.5), body.width, style.size / 12),
-                style.accent,
-            )
 
 
 def _banner(sheet: Sheet, style: Style, body: Box) -> Box:
@@ -198,8 +179,10 @@ def _decorate(sheet: Sheet, style: Style, body: Box) -> None:
     """Gradients, textures and flat shapes, all of which are background."""
     dice, (height, width) = sheet.dice, sheet.truth.shape
     wash = mix(style.ground, dice.choice((style.accent, style.ink, dice.colour())), dice.uniform(0.06, 0.35))
-    look = dice.choice(("gradient", "texture", "shapes", "shapes", "edges", "edges", "stripes"))
-    if look in ("gradient", "texture"):
+    look = dice.choice(("gradient", "texture", "shapes", "shapes", "edges", "edges", "stripes", "security"))
+    if look == "security":
+        security_pattern(sheet, sheet.box, style)
+    elif look in ("gradient", "texture"):
         clouds = dice.clouds(64, 64, 1 if look == "gradient" else dice.randint(3, 20))
         cover = cv2.resize(np.clip(clouds * 70 + 110, 0, 255).astype(np.uint8), (width, height))
         sheet.paste(0, 0, wash, cover)

@@ -84,12 +84,12 @@ def _write_turned(sheet: Sheet, x: float, y: float, cover: np.ndarray, degrees: 
     sheet.claim(sheet.ink(x - turned.shape[1] / 2, y - len(turned) / 2, turned, pen), Label.TEXT)
 
 
-def punch_holes(sheet: Sheet, count: int) -> None:
+def punch_holes(sheet: Sheet, count: int, on_the_right: bool = False) -> None:
     """A binder's few holes, or a spiral's many."""
     radius = sheet.box.height * (0.011 if count < 10 else 0.006)
     colour = sheet.dice.choice((BLACK, (90, 90, 90), (190, 190, 190)))
     for y in np.linspace(0, sheet.box.height, count + 2)[1:-1]:
-        sheet.disc(radius * 2.5, y, radius, colour)
+        sheet.disc(sheet.box.width - radius * 4 if on_the_right else radius * 2.5, y, radius, colour)
         if count >= 10:
             sheet.stroke([(0, y + radius), (radius * 2.5, y)], colour, radius / 2)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ...segmentation import Label
+from ...segmentation import Label, Role
 from . import drawings
 from .dice import WHITE, Colour, mix
 from .figures import place_drawing
@@ -57,7 +57,7 @@ def write_register(sheet: Sheet, style: Style) -> None:
             if dice.chance(0.85):
                 entry = style.body.line(dice, style.size, max(style.size, cell.width * dice.scale(0.15, 0.9)))
                 sheet.ink(cell.x + style.size / 3, cell.bottom - style.size * 1.3, entry, pen)
-        sheet.label(body.top(len(rows) * pitch).inset(-style.size / 5), Label.TEXT)
+        sheet.table(body.top(len(rows) * pitch).inset(-style.size / 5))
         body = body.below(pitch * (len(rows) + 1))
 
 
@@ -107,7 +107,7 @@ def _rule_paper(sheet: Sheet, style: Style, body: Box) -> None:
         punch_holes(sheet, dice.choice((2, 3, 4, 20, 32)))
 
 
-def _write_line(sheet: Sheet, line: Box, style: Style) -> None:
+def _write_line(sheet: Sheet, line: Box, style: Style, role: Role | None = None) -> None:
     """Write on the foot of the box, and label the line's whole pitch, so that lines make a region."""
     dice, size = sheet.dice, style.size
     cover = style.body.line(dice, size, max(size, line.width))
@@ -119,6 +119,8 @@ def _write_line(sheet: Sheet, line: Box, style: Style) -> None:
         return
     sheet.claim(inked, Label.TEXT)
     sheet.claim(Box(inked.x, line.y, inked.width, line.height).inset(-size * 0.15), Label.TEXT)
+    if role:
+        sheet.region(inked, style, role)
     if dice.chance(0.12):
         _correct(sheet, inked, style)
 
@@ -164,7 +166,7 @@ def _title(sheet: Sheet, box: Box, style: Style) -> int:
     dice = sheet.dice
     large = replace(style, size=style.size * dice.uniform(1, 2.2), ink=dice.choice((style.ink, RED_PEN)))
     line = box.top(2 * style.size * style.leading).inset(box.width * dice.uniform(0.1, 0.3), 0)
-    _write_line(sheet, line, large)
+    _write_line(sheet, line, large, Role.HEADING)
     if dice.chance(0.5):
         sheet.stroke([(line.x, line.bottom + 2), (line.right, line.bottom + 3)], large.ink, style.size / 15)
     return 3
@@ -189,7 +191,8 @@ def _hand_table(sheet: Sheet, box: Box, style: Style) -> int:
             sheet.word(
                 cell.x + cell.width / 2, cell.y + cell.height / 2, style.body, style.size, width, style.ink
             )
-        sheet.label(row, Label.TEXT)
+    if rows:
+        sheet.table(Box.around(rows))
     return len(rows) + 1
 
 

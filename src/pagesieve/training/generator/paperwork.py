@@ -10,11 +10,12 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ...segmentation import Label
-from . import drawings
+from ...segmentation import Label, Role
+from . import drawings, infographics
 from .dice import WHITE, mix
 from .figures import place_drawing
 from .handwriting import PENS, Hand
+from .margins import running_lines
 from .marks import autograph, marginal_note, photocopy, punch_holes, rubber_stamp, signature
 from .prose import paragraph, set_lines
 from .sheet import Box, Sheet, Style
@@ -45,7 +46,8 @@ def fill_form(sheet: Sheet, style: Style) -> None:
     while body.height > style.size * 4:
         if dice.chance(0.3):
             title = body.top(style.size * 2).inset(body.width * dice.choice((0.01, 0.3)), style.size * 0.3)
-            _words(sheet, title, replace(style, body=style.heading), dice.uniform(0.3, 1))
+            bold = replace(style, body=style.heading.bold())
+            sheet.region(_words(sheet, title, bold, dice.uniform(0.3, 1)), style, Role.HEADING)
             body = body.below(style.size * 2.2)
         if dice.chance(0.1):
             used = dice.choice((table, paragraph, paragraph))(sheet, body.inset(style.size / 2), style)
@@ -85,7 +87,8 @@ def send_fax(sheet: Sheet, style: Style) -> None:
     dice.choice((fill_form, fill_form, type_letter))(sheet, style)
     if dice.chance(0.5):
         for part in sheet.box.inset(style.size).top(style.size * 1.3).columns([1] * 4, style.size * 3):
-            _words(sheet, part, replace(style, size=style.size * 0.8), dice.uniform(0.4, 1))
+            words = _words(sheet, part, replace(style, size=style.size * 0.8), dice.uniform(0.4, 1))
+            sheet.region(words, style, Role.MARGIN)
     photocopy(sheet)
 
 
@@ -168,13 +171,14 @@ def _letterhead(sheet: Sheet, style: Style) -> Box:
     head = body.top(style.size * dice.uniform(3, 6))
     if dice.chance(0.3):
         logo = head._replace(width=min(head.width / 4, head.height * dice.choice((1, 2.5))))
-        place_drawing(sheet, logo, style, drawings.logo)
+        is_lettered = logo.width > logo.height * 1.5 and dice.chance(0.6)
+        place_drawing(sheet, logo, style, infographics.wordmark if is_lettered else drawings.logo)
         head = head.beside(logo.width + style.size * 2)
     name = replace(
         style, body=replace(style.heading, content="capitals"), size=style.size * dice.scale(1, 2.6)
     )
     place = dice.choice((0, 0.5, 0.5))
-    _words(sheet, head, name, dice.uniform(0.4, 0.8), place)
+    sheet.region(_words(sheet, head, name, dice.uniform(0.4, 0.8), place), style, Role.HEADING)
     _words(sheet, head.below(name.size * 1.4), style, dice.uniform(0, 0.6), place)
     return body.below(head.height + style.size * dice.uniform(1.5, 4))
 
@@ -182,6 +186,8 @@ def _letterhead(sheet: Sheet, style: Style) -> Box:
 def _file(sheet: Sheet, style: Style, rest: Box) -> None:
     """Sign, stamp, number and punch the sheet."""
     dice, page = sheet.dice, sheet.box
+    if dice.chance(0.4):
+        running_lines(sheet, style, page.inset(page.width * 0.1, page.height * 0.05), with_head=False)
     if dice.chance(0.45):
         signature(sheet, rest.beside(rest.width * dice.uniform(0, 0.6)).below(style.size * 2))
     if dice.chance(0.25):
@@ -305,6 +311,8 @@ def _items(sheet: Sheet, box: Box, style: Style) -> float:
         for amount in amounts:
             _words(sheet, amount, prices, place=1)
         sheet.claim(row.top(style.size), Label.TEXT)
+    if len(rows) > 2:
+        sheet.table(Box.around([row.top(style.size) for row in rows]))
     return sum(row.height for row in rows)
 
 

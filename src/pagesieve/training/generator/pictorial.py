@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import cv2
 import numpy as np
 
-from ...segmentation import Label
+from ...segmentation import Label, Role
 from . import drawings, prose
-from .dice import BLACK, WHITE, Colour, luma, mix
-from .figures import place_drawing
+from .dice import BLACK, WHITE, Colour, luma
+from .figures import CHARTS, place_drawing
 from .marks import rubber_stamp, signature
 from .photographs import place_photo
+from .security import security_pattern
 from .sheet import Box, Sheet, Style
 
 
@@ -73,18 +73,24 @@ def lay_out_grid(sheet: Sheet, style: Style) -> None:
 def _grid_cell(sheet: Sheet, cell: Box, style: Style, chart: bool, titled: bool, captions: int) -> None:
     dice, size = sheet.dice, style.size
     if titled:
-        prose.set_lines(sheet, cell, replace(style, body=style.heading), 1)
+        prose.set_lines(sheet, cell, replace(style, body=style.heading), 1, role=Role.HEADING)
         cell = cell.below(size * 1.8)
     picture = cell.top(cell.height - size * (1.3 * captions + 0.6))
     if min(picture.width, picture.height) < size * 4.5:
         return
     if chart:
-        place_drawing(sheet, picture, style, dice.weighted({**drawings.CHARTS, drawings.bar_chart: 6}))
+        place_drawing(sheet, picture, style, dice.weighted({**CHARTS, drawings.bar_chart: 6}))
     elif dice.chance(0.2):
         place_drawing(sheet, picture, style, drawings.clip_art)
     else:
         place_photo(sheet, picture, style)
-    prose.set_lines(sheet, cell.below(picture.height + size * 0.6), replace(style, leading=1.2), captions)
+    prose.set_lines(
+        sheet,
+        cell.below(picture.height + size * 0.6),
+        replace(style, leading=1.2),
+        captions,
+        role=Role.CAPTION,
+    )
 
 
 def draw_comic(sheet: Sheet, style: Style) -> None:
@@ -112,11 +118,10 @@ def issue_certificate(sheet: Sheet, style: Style) -> None:
     """A certificate, a ticket or an identity card, on paper with a security pattern, which is background."""
     dice, page = sheet.dice, sheet.box
     style = replace(style.on(dice, dice.pale()), align=dice.choice(("centre", "left")))
+    if dice.chance(0.4):  # A card on a scanner's glass.
+        page = page.inset(page.width * dice.uniform(0.04, 0.15), page.height * dice.uniform(0.04, 0.15))
     sheet.fill(page, style.ground)
-    rows, columns = np.indices(sheet.truth.shape, np.float32) / np.float32(style.size)
-    waves = np.sin(rows * dice.uniform(6, 14) + 5 * np.sin(columns * dice.uniform(0.3, 1.2)))
-    tint = mix(style.ground, dice.colour(), dice.uniform(0.05, 0.35))
-    sheet.paste(0, 0, tint, cv2.convertScaleAbs(np.maximum(waves, 0), alpha=255))
+    security_pattern(sheet, page, style)
     for inset in (1, 1.6)[: dice.randint(0, 2)]:
         sheet.frame(page.inset(style.size * inset), style.accent, style.size * dice.uniform(0.05, 0.4))
     body = page.inset(min(page.width, page.height) * 0.12)

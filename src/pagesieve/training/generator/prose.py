@@ -4,47 +4,111 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import cv2
 import numpy as np
 
-from ...segmentation import Label
+from ...segmentation import Label, Role
 from .dice import Dice, mix
 from .plots import formula_cover
 from .sheet import Box, Sheet, Style, resized
 from .typefaces import Face, icon
 
 
-def set_lines(sheet: Sheet, box: Box, style: Style, count: int, label: int | None = Label.TEXT) -> float:
-    """Set up to `count` lines as one region."""
+def set_lines(
+    sheet: Sheet,
+    box: Box,
+    style: Style,
+    count: int,
+    label: int | None = Label.TEXT,
+    role: Role | None = None,
+    lead: np.ndarray | None = None,
+) -> float:
+    """Set up to `count` lines as one region. `lead` is the coverage of what opens the first."""
     dice, size, width = sheet.dice, style.size, int(box.width)
     pitch = size * style.leading
     count = min(count, int((box.height - size * 1.1) / pitch) + 1)
     if box.height < size * 1.1 or width < size or count < 1:
         return 0
     cover = np.zeros((int(pitch * (count - 1) + size * 1.5) + 3, width), np.uint8)
-    indent = int(size * 1.5) if count > 2 and style.spacing < 0.4 and width > 10 * size else 0
+    indent = int(size * 1.5) if count > 1 and style.spacing < 0.4 and width > 10 * size else 0
     for row in range(count):
         last = row == count - 1
         left = indent if row == 0 else 0
         room = (width - left) * (dice.uniform(0.25, 1) if last and count > 1 else 1)
         if style.align == "verse":
             room *= dice.uniform(0.6, 1)
-        line = style.body.line(dice, size, int(room), style.align == "justify" and not last)
-        slack = width - line.shape[1]
+        if row or lead is None or lead.shape[1] > room - 3 * size:
+            line = style.body.line(dice, size, int(room), style.align == "justify" and not last)
+        else:
+            rest = style.body.line(
+                dice, size, int(room) - lead.shape[1], style.align == "justify" and not last
+            )
+            line = np.hstack([resized(lead, lead.shape[1], len(rest)), rest])
+        slack = max(0, width - line.shape[1])
         left = {"centre": slack // 2, "right": slack}.get(style.align, left)
         target = cover[round(row * pitch) :, left:][: line.shape[0], : line.shape[1]]
         np.maximum(target, line[: target.shape[0], : target.shape[1]], out=target)
-    inked = sheet.ink(box.x, box.y - size * 0.3, cover, style.ink, label)
-    if label is not None and inked.width:
-        if count > 1 and width - inked.width < 5 * size:
-            inked = inked._replace(x=box.x, width=width)
-        sheet.claim(inked.inset(-size * style.slack / 2, -size * style.slack), label)
+    inked = sheet.ink(box.x, box.y - size * 0.3, cover, style.ink)
+    if label is not None:
+        is_full = count > 1 and width - inked.width < 5 * size and inked.width and role != Role.HEADING
+        sheet.region(inked._replace(x=box.x, width=width) if is_full else inked, style, role)
     return pitch * (count - 1) + size * min(style.leading, 1.3)
 
 
+def _spaced(cover: np.ndarray, space: float) -> np.ndarray:
+    return np.pad(cover, ((0, 0), (0, round(space))))
+
+
 def paragraph(sheet: Sheet, box: Box, style: Style) -> float:
-    ems = sheet.dice.scale(40, 600)
-    return set_lines(sheet, box, style, max(1, min(22, round(ems * style.size / box.width))))
+    """Some open with bold words, which are no heading."""
+    dice, size, lead = sheet.dice, style.size, None
+    if dice.chance(0.1):
+        lead = _spaced(style.body.bold().line(dice, size, size * dice.uniform(3, 14)), size / 2)
+    return set_lines(
+        sheet, box, style, max(1, min(22, round(dice.scale(40, 600) * size / box.width))), lead=lead
+    )
+
+
+def standfirst(sheet: Sheet, box: Box, style: Style) -> float:
+    """A few lines in larger type that are no heading: an introduction or a quotation."""
+    dice = sheet.dice
+    face = dice.choice((style.body, style.body, style.body.italic()))
+    large = replace(style, body=face, size=style.size * dice.uniform(1.15, 1.7), leading=1.3, spacing=1)
+    return set_lines(sheet, box, replace(large, align=dice.choice(("left", "centre"))), dice.randint(3, 6))
+
+
+def record(sheet: Sheet, box: Box, style: Style) -> float:
+    """A date, and beside it a post with a few lines about it. It is no table."""
+    dice, size = sheet.dice, style.size
+    plain, used = replace(style, align="left", spacing=1), 0.0
+    tab = size * dice.uniform(7, 11) if box.width > size * 26 and dice.chance(0.6) else 0
+    for _ in range(dice.randint(1, 3)):
+        if tab:
+            dates = replace(plain, body=replace(style.body, content="numbers"))
+            set_lines(sheet, box.below(used)._replace(width=tab - size * 2), dates, 1)
+        entry = box.below(used).beside(tab)
+        with sheet.one_region():
+            post = entry._replace(width=entry.width * dice.uniform(0.4, 0.9))
+            height = set_lines(sheet, post, replace(plain, body=style.body.italic()), 1) + size * 0.2
+            used += height + set_lines(sheet, entry.below(height), plain, dice.randint(1, 4)) + size * 1.2
+    return used
+
+
+def caption(sheet: Sheet, box: Box, style: Style, subject: str) -> float:
+    """`subject` is "figures" or "tables"."""
+    dice, size, lead = sheet.dice, style.size * sheet.dice.choice((0.78, 0.85, 0.9, 0.9, 1)), None
+    face = dice.weighted(
+        {style.body.italic(): 1, style.body.bold(): 0.4 + (subject == "tables")} | {style.body: 5}
+    )
+    if dice.chance(0.7):
+        label = replace(dice.choice((face, face.bold())), content=subject)
+        lead = _spaced(label.word(dice, size), size * dice.uniform(0.3, 0.9))
+    count = dice.choice((1, 1, 1, 2, 2, 3, 4, 6, 9) if subject == "figures" else (1, 1, 1, 2, 3))
+    align = dice.choice((style.align, "centre")) if count < 3 else style.align
+    if count == 1:
+        width = box.width * dice.uniform(0.35, 1)
+        box = box._replace(x=box.x + (box.width - width) / 2 * (align == "centre"), width=width)
+    small = replace(style, body=face, size=size, spacing=1, leading=min(style.leading, 1.25), align=align)
+    return set_lines(sheet, box, small, count, role=Role.CAPTION, lead=lead)
 
 
 def remark(sheet: Sheet, box: Box, style: Style) -> float:
@@ -63,35 +127,54 @@ def snippet(sheet: Sheet, box: Box, style: Style) -> float:
 
 
 def heading(sheet: Sheet, box: Box, style: Style, growth: tuple[float, float] = (1, 1.9)) -> float:
-    dice = sheet.dice
-    size = min(style.size * dice.scale(*growth), box.width / 3.5, box.height / 1.4)
-    if size < style.size * 0.8:
+    dice, is_section = sheet.dice, growth[1] < 2
+    above = style.size * dice.choice((0, 0.4, 0.8, 1.3)) * is_section
+    box = box.below(above)
+    size = style.size * (dice.uniform(1, 1.15) if is_section and dice.chance(0.4) else dice.scale(*growth))
+    size = min(size, box.width / 3.5, box.height / 1.4)
+    if size < style.size * 0.9:
         return 0
-    face = replace(style.heading, content="capitals") if dice.chance(0.25) else style.heading
+    face = replace(style.heading, content=dice.weighted({"title": 4, "prose": 3, "capitals": 2.5}))
     align = dice.choice(("left", "left", "centre")) if style.align in ("justify", "verse") else style.align
     ink = style.accent if dice.chance(0.5) else style.ink
+    if size < style.size * 1.25 and not face.is_bold and ink == style.ink:  # Something must set it apart.
+        face, align = dice.choice(((face.bold(), align), (face, "centre"), (face.italic(), "centre")))
     bold = replace(style, body=face, size=size, leading=dice.uniform(1, 1.3), align=align, ink=ink, spacing=1)
-    width = min(box.width, size * dice.uniform(6, 30) * growth[0])
-    left = box.x + (box.width - width) * {"centre": 0.5, "right": 1}.get(align, 0)
-    if growth[1] < 2 and dice.chance(0.12):
+    lines = dice.choice((1, 1, 1, 1, 1, 2) if is_section else (1, 1, 1, 2, 3))
+    width = min(
+        box.width * (1 if lines > 1 or not is_section else 0.9), size * dice.scale(5, 30) * growth[0] * lines
+    )
+    left, lead = box.x + (box.width - width) * {"centre": 0.5, "right": 1}.get(align, 0), None
+    if is_section and dice.chance(0.12):
         bold = bold.on(dice, style.accent)
         sheet.fill(box.top(size * 1.8), style.accent, dice.choice((0, 0, size)))
-        set_lines(sheet, Box(left + size / 2, box.y + size * 0.45, width - size, size * 1.2), bold, 1)
-        return size * 2.2
-    used = set_lines(
-        sheet, Box(left, box.y, width, box.height), bold, dice.choice((1, 1, 1, 2, 2 + (growth[1] > 2)))
-    )
+        inside = Box(left + size / 2, box.y + size * 0.45, width - size, size * 1.2)
+        set_lines(sheet, inside, bold, 1, role=Role.HEADING)
+        return above + size * 2.2
+    if is_section and dice.chance(0.35):
+        lead = _spaced(replace(face, content="sections").word(dice, size), size * dice.uniform(0.4, 1.2))
+    used = set_lines(sheet, Box(left, box.y, width, box.height), bold, lines, role=Role.HEADING, lead=lead)
     if dice.chance(0.12):
         sheet.fill(box.below(used + size * 0.2).top(size * 0.06), ink)
         used += size * 0.5
-    return used + size * 0.2
+    return above + used + size * dice.choice((0, 0.2, 0.2, 0.6))
 
 
 def headline(sheet: Sheet, box: Box, style: Style) -> float:
     return heading(sheet, box, style, (2, 7))
 
 
+def giant(sheet: Sheet, box: Box, style: Style) -> float:
+    """A headline of a word or two to the line."""
+    return heading(sheet, box, style, (4, 11))
+
+
 def bullets(sheet: Sheet, box: Box, style: Style) -> float:
+    with sheet.one_region():
+        return _items(sheet, box, style)
+
+
+def _items(sheet: Sheet, box: Box, style: Style) -> float:
     dice, size = sheet.dice, style.size
     left, gap = size * dice.uniform(0, 2), size * dice.choice((0.1, 0.3, 0.6, 1, 1.5))
     longest, numbered, hang = dice.choice((1, 1, 2, 3, 4)), dice.chance(0.35), size * dice.uniform(1.2, 2.4)
@@ -109,7 +192,7 @@ def bullets(sheet: Sheet, box: Box, style: Style) -> float:
             sheet.word(item.x - hang + size / 2, item.y + size * 0.45, numbers, size, size, style.ink)
         else:
             sheet.disc(item.x - hang + size / 2, item.y + size / 2, size * 0.17, style.ink)
-        sheet.label(Box(item.x - hang + size * 0.2, item.y, hang, max(size, height - size * 0.3)), Label.TEXT)
+        sheet.region(Box(item.x - hang + size * 0.2, item.y, hang, max(size, height - size * 0.3)), style)
         used += height + gap
     return used
 
@@ -138,7 +221,7 @@ def contents(sheet: Sheet, box: Box, style: Style) -> float:
             size,
             style.ink,
         )
-    sheet.label(box.top(pitch * (count - 1) + size), Label.TEXT)
+    sheet.table(box.top(pitch * (count - 1) + size))
     return pitch * count
 
 
@@ -158,12 +241,17 @@ def listing(sheet: Sheet, box: Box, style: Style) -> float:
         cover = face.line(dice, size, (box.width - indent - size) * dice.uniform(0.15, 1))
         ink = dice.accent_on(style.ground) if coloured else style.ink
         right = max(right, sheet.ink(box.x + indent, box.y + size * (0.3 + 1.25 * row), cover, ink).right)
-    sheet.label(Box(box.x, box.y, right - box.x + size * 0.6, height).inset(size * 0.6), Label.TEXT)
+    sheet.region(Box(box.x, box.y, right - box.x + size * 0.6, height).inset(size * 0.6), style)
     return height
 
 
 def references(sheet: Sheet, box: Box, style: Style) -> float:
     """Entries with hanging indents, as in a bibliography or an index. Set close, they are one region."""
+    with sheet.one_region():
+        return _entries(sheet, box, style)
+
+
+def _entries(sheet: Sheet, box: Box, style: Style) -> float:
     dice, size = sheet.dice, style.size * 0.9
     index, spacing = dice.chance(0.3), dice.choice((0, 0, 0.3, 1))
     entry_style = replace(style, size=size, spacing=1, align="left" if index else style.align)
@@ -225,7 +313,7 @@ def formula(sheet: Sheet, box: Box, style: Style) -> float:
         style.ink,
         Label.TEXT,
     )
-    sheet.claim(inked.inset(-style.size * style.slack, -style.size * style.slack * 1.7), Label.TEXT)
+    sheet.region(inked.inset(-style.size * style.slack / 2, -style.size * style.slack * 0.7), style)
     if dice.chance(0.6):
         numbers = replace(style.body, content="numbers")
         tag = sheet.word(
@@ -308,13 +396,17 @@ def vertical_text(sheet: Sheet, box: Box, style: Style) -> float:
     height = min(box.height, style.size * sheet.dice.uniform(14, 45))
     if height < 6 * style.size:
         return 0
-    turned = sheet.scrap(Box(0, 0, height, box.width), style.ground)
-    used = 0.0
-    while step := paragraph(turned, turned.box.below(used), replace(style, align="justify")):
-        used += step + style.size * (style.leading - 1.2)
-    labels = cv2.rotate(turned.truth, cv2.ROTATE_90_CLOCKWISE)
-    sheet.paste(box.x, box.y, cv2.rotate(turned.pixels, cv2.ROTATE_90_CLOCKWISE), labels * 255, Label.TEXT)
-    return height + style.size
+    dice, size = sheet.dice, style.size
+    pitch, count = size * max(1.4, style.leading), int(height / size)
+    is_ruled, lines = dice.chance(0.2), []
+    for x in np.arange(box.right - size, box.x, -pitch):
+        length = dice.randint(2, count) if dice.chance(0.2) else count
+        lines.append(sheet.ink(x, box.y, style.body.column(dice, size, length), style.ink))
+        if is_ruled:
+            sheet.fill(Box(x - (pitch - size) / 2, box.y, 1, height), style.ink)
+    if lines:
+        sheet.region(Box.around(lines), style)
+    return height + style.size * 1.5
 
 
 def rule(sheet: Sheet, box: Box, style: Style) -> float:

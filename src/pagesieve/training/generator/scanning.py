@@ -16,8 +16,8 @@ VISIBLE_STEP = 8  # Grey levels between neighbouring pixels.
 LEAST_MARKED = 0.025  # The share of a region of text that shows such a step; specks alone give less.
 
 
-def print_and_scan(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the page as a scanner or camera would give it back, with its truth moved along."""
+def print_and_scan(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the page as a scanner would give it back, its truth moved along, and that 3x3 transform."""
     fine = max(truth.shape) >= FINE_ENOUGH_FOR_BILEVEL
     bilevel = fine and dice.chance(0.55)
     if fine and dice.chance(0.6):
@@ -25,14 +25,14 @@ def print_and_scan(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[n
     pixels = _age(dice, pixels, lightly=bilevel)
     if dice.chance(0.12):
         pixels = _stain(dice, pixels)
-    pixels, truth = _lay_on_glass(dice, pixels, truth)
+    pixels, truth, warp = _lay_on_glass(dice, pixels, truth)
     pixels = cv2.GaussianBlur(pixels, (0, 0), dice.uniform(0.3, 0.9))
     pixels = _add_noise(dice, pixels)
     if bilevel:
-        return _binarise(dice, pixels), truth
+        return _binarise(dice, pixels), truth, warp
     if dice.chance(0.25):
         pixels = cv2.cvtColor(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
-    return (through_jpeg(pixels, dice.randint(20, 75)) if dice.chance(0.5) else pixels), truth
+    return (through_jpeg(pixels, dice.randint(20, 75)) if dice.chance(0.5) else pixels), truth, warp
 
 
 def unlabel_vanished_text(pixels: np.ndarray, truth: np.ndarray) -> None:
@@ -123,7 +123,7 @@ def _stain(dice: Dice, pixels: np.ndarray) -> np.ndarray:
     return pixels
 
 
-def _lay_on_glass(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _lay_on_glass(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[np.ndarray, ...]:
     """Skew the page, perhaps in perspective, on a lid or a desk."""
     height, width = truth.shape
     angle = dice.gauss(0, 0.7) if dice.chance(0.8) else dice.uniform(-7, 7)
@@ -142,6 +142,7 @@ def _lay_on_glass(dice: Dice, pixels: np.ndarray, truth: np.ndarray) -> tuple[np
     return (
         cv2.warpPerspective(pixels, warp, (width, height), borderValue=lid),
         cv2.warpPerspective(truth, warp, (width, height), flags=cv2.INTER_NEAREST),
+        warp,
     )
 
 

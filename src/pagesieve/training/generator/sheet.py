@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from ...evaluation.truth.layout import Part, TrueLayout
+from ...segmentation import Label, Role
 from .dice import Colour, Dice
 from .materials import Materials
 from .typefaces import Face
@@ -18,6 +22,11 @@ class Box(NamedTuple):
     y: float
     width: float
     height: float
+
+    @staticmethod
+    def around(boxes: list[Box]) -> Box:
+        left, top = min(box.x for box in boxes), min(box.y for box in boxes)
+        return Box(left, top, max(box.right for box in boxes) - left, max(box.bottom for box in boxes) - top)
 
     @property
     def right(self) -> float:
@@ -78,14 +87,25 @@ class Style:
 
 
 class Sheet:
-    """RGB pixels and their labels. Drawing past the edge is cut off."""
+    """RGB pixels, their labels, and the regions of text that are known whole. The edge cuts drawing off."""
 
     def __init__(self, dice: Dice, materials: Materials, width: int, height: int, ground: Colour) -> None:
         self.dice, self.materials = dice, materials
         self.box = Box(0, 0, width, height)
         self.pixels = np.empty((height, width, 3), np.uint8)
         self.truth = np.zeros((height, width), np.uint8)
+        self.parts: list[tuple[Role | None, Box]] = []
+        self.fold: int | None = None
         self.fill(self.box, ground)
+
+    def layout(self) -> TrueLayout:
+        """Return the truth beyond the labels. Regions that were painted over are left out."""
+        shown = [(role, box) for role, box in self.parts if (self.truth[box.slices] == Label.TEXT).any()]
+        parts = tuple(Part.of_box(role, (box.x, box.y, box.right, box.bottom)) for role, box in shown)
+        fold = [] if self.fold is None else [(self.fold, 0), (self.fold, self.box.height)]
+        return TrueLayout(
+            frozenset(Role), parts, Part.of_box(None, self.box).polygon, np.reshape(fold, (-1, 2))
+        )
 
     def scrap(self, box: Box, ground: Colour) -> Sheet:
         """Return a new sheet of the box's size, for a figure that is drawn on its own."""
@@ -98,6 +118,26 @@ class Sheet:
         """Label only what is still background."""
         area = self.truth[box.slices]
         area[area == 0] = label
+
+    def region(self, inked: Box, style: Style, role: Role | None = None) -> None:
+        """Label ink and its slack as one region of text."""
+        if inked.width:
+            self.label(inked, Label.TEXT)
+            whole = inked.inset(-style.size * style.slack / 2, -style.size * style.slack)
+            self.claim(whole, Label.TEXT)
+            self.parts.append((role, whole))
+
+    def table(self, box: Box) -> None:
+        self.label(box, Label.TEXT)
+        self.parts.append((Role.TABLE, box))
+
+    @contextmanager
+    def one_region(self) -> Iterator[None]:
+        """Join the regions that are made meanwhile."""
+        first = len(self.parts)
+        yield
+        if boxes := [box for _, box in self.parts[first:]]:
+            self.parts[first:] = [(None, Box.around(boxes))]
 
     def fill(self, box: Box, colour: Colour, radius: float = 0) -> None:
         radius = min(radius, box.width / 2, box.height / 2)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from ...segmentation import Role
 from . import drawings
 from .dice import WHITE, mix
 from .figures import place_drawing
@@ -109,7 +110,7 @@ def picture_row(sheet: Sheet, box: Box, style: Style) -> float:
         else:
             place_drawing(sheet, cell.top(height), style, drawing)
         label = cell.below(height + size * 0.6).inset(cell.width * dice.uniform(0, 0.3), 0)
-        set_lines(sheet, label, label_style, lines)
+        set_lines(sheet, label, label_style, lines, role=Role.CAPTION)
     return height + size * (1.2 + 1.2 * lines)
 
 
@@ -126,7 +127,13 @@ def short_columns(sheet: Sheet, box: Box, style: Style) -> float:
         if is_headed:
             head = style.on(dice, dice.colour())
             sheet.fill(column.top(size * 2.2), head.ground)
-            set_lines(sheet, column.inset(size / 2), replace(head, body=style.heading, size=size * 1.3), 1)
+            set_lines(
+                sheet,
+                column.inset(size / 2),
+                replace(head, body=style.heading, size=size * 1.3),
+                1,
+                role=Role.HEADING,
+            )
         top = size * 2.7 * is_headed
         used = max(used, top + set_lines(sheet, column.below(top), body, lines))
     for column in columns[1:] if is_dotted else ():

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
-from ...segmentation import Label
 from .dice import Colour, mix
-from .prose import set_lines
+from .prose import caption, set_lines
 from .sheet import Box, Sheet, Style
 
 LOOKS = {"grid": 5, "book": 3, "rows": 2.5, "zebra": 1.5, "cells": 1.2, "columns": 1.2, "bare": 1}
@@ -14,6 +14,73 @@ CONTENTS = {"numbers": 5, "words": 3, "prose": 2.5, "empty": 1.5}
 
 
 def table(sheet: Sheet, box: Box, style: Style) -> float:
+    return _titled(sheet, box, style, _cells)
+
+
+def statement(sheet: Sheet, box: Box, style: Style) -> float:
+    return _titled(sheet, box, style, _accounts)
+
+
+def _titled(sheet: Sheet, box: Box, style: Style, draw: Callable[[Sheet, Box, Style], float]) -> float:
+    """A table, perhaps with a caption over or under it, or with notes."""
+    dice, size = sheet.dice, style.size
+    if box.width < size * 14 or box.height < size * 12:
+        return draw(sheet, box, style)
+    place, used = dice.weighted({"over": 4, "under": 1.5, "notes": 1, "": 4}), 0.0
+    if place == "over":
+        used = caption(sheet, box.top(size * 4), style, "tables") + size * dice.uniform(0.2, 1.2)
+    if not (height := draw(sheet, box.below(used), style)):
+        return used
+    used += height - size * dice.uniform(0, 0.5)
+    if place == "under":
+        used += caption(sheet, box.below(used), style, "tables") + size
+    elif place == "notes" or (place == "over" and dice.chance(0.25)):
+        notes = replace(style, size=size * 0.75, leading=1.2, spacing=1, align="left")
+        used += set_lines(sheet, box.below(used), notes, dice.randint(1, 4)) + size
+    return used
+
+
+def _accounts(sheet: Sheet, box: Box, style: Style) -> float:
+    """Labels far from their amounts, with few rules or none."""
+    dice, size = sheet.dice, style.size * sheet.dice.uniform(0.85, 1)
+    pitch, step = size * dice.uniform(1.15, 1.9), size * dice.uniform(4.5, 10)
+    count = min(round(dice.scale(3, 40)), int(box.height / pitch) - 1)
+    across = min(dice.choice((1, 2, 2, 3, 3, 4, 6, 8)), int(box.width * 0.65 / step))
+    if count < 3 or across < 1:
+        return 0
+    whole, weight = box.top(count * pitch), max(1, size / 14)
+    stub, amounts = whole.width - across * step, replace(style.body, content="amounts")
+    leaders, ruling = dice.chance(0.2), dice.choice(("none", "totals", "totals", "totals", "rows", "zebra"))
+    headed = dice.chance(0.85)
+    for index, row in enumerate(whole.rows([1] * count)):
+        kind = (
+            "head"
+            if headed and not index
+            else dice.weighted({"item": 8, "total": 1.3, "section": 1.2, "": 0.5})
+        )
+        kind = "item" if kind in ("", "section") and index in (0, count - 1) else kind
+        y, face = row.y + (pitch - size * 1.5) / 2, style.body if kind == "item" else style.heading
+        if ruling == "zebra" and index % 2:
+            sheet.fill(row, mix(style.ground, style.accent, 0.13))
+        if ruling == "rows" or (kind in ("head", "total") and ruling != "none"):
+            start = stub if ruling == "totals" and dice.chance(0.6) else 0
+            sheet.fill(row.beside(start).below(pitch - weight), style.ink)
+        if kind and (kind != "head" or dice.chance(0.4)):
+            indent = size * dice.choice((0, 1, 1, 2)) * (kind == "item")
+            room = max(size * 2, min(stub - size * 3, size * 24) * dice.uniform(0.25, 1))
+            end = sheet.ink(row.x + indent, y, face.line(dice, size, room), style.ink).right
+            if leaders and kind == "item":
+                dots = Box(end + size / 2, y + size, row.x + stub - end - size / 2, weight)
+                sheet.pixels[dots.slices][:, :: max(2, round(size / 2))] = style.ink
+        for column in range(across) if kind not in ("", "section") else ():
+            cover = face.line(dice, size, step * 0.7) if kind == "head" else amounts.word(dice, size)
+            if dice.chance(0.93):
+                sheet.ink(row.x + stub + (column + 1) * step - cover.shape[1], y, cover, style.ink)
+    sheet.table(whole)
+    return whole.height + size
+
+
+def _cells(sheet: Sheet, box: Box, style: Style) -> float:
     dice = sheet.dice
     size = style.size * dice.uniform(0.75, 1)
     look, content = dice.weighted(LOOKS), dice.weighted(CONTENTS)
@@ -73,7 +140,7 @@ def table(sheet: Sheet, box: Box, style: Style) -> float:
         sheet.frame(whole.top(heights[0]), rule, weight)
     if look == "book":
         sheet.fill(whole.top(weight), rule)
-    sheet.label(whole.inset(size * 0.3) if look == "bare" else whole, Label.TEXT)
+    sheet.table(whole.inset(size * 0.3) if look == "bare" else whole)
     return whole.height + size
 
 
@@ -103,7 +170,7 @@ def timetable(sheet: Sheet, box: Box, style: Style) -> float:
                 set_lines(
                     sheet, inner._replace(width=inner.width * dice.uniform(0.5, 1)), words, lines, label=None
                 )
-    sheet.label(whole.inset(-size / 4), Label.TEXT)
+    sheet.table(whole.inset(-size / 4))
     return whole.height + size
 
 

@@ -7,7 +7,9 @@ words once, and a line is a slice of it, resized.
 from __future__ import annotations
 
 import bisect
-from dataclasses import dataclass
+import os
+import re
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -40,11 +42,28 @@ _ALPHABETS = {
     "cjk-hand": "のにはをたがでてとしれさいるかな日本人年大学時間国語書読新聞電話会社問題物理数形",
     "korean": "이다는의에을하가고지한로기서사은도를대정리자수시인있들국그",
 }
+_WITHOUT_LATIN = ("arabic", "hebrew", "thai", "tamil")
 _DEVANAGARI_CONSONANTS = "ककगचजटडणततदधननपबभममयररललवशषससहळ"
 _DEVANAGARI_VOWELS = ("", "", "", "ा", "ा", "ि", "ी", "ु", "ू", "े", "ो", "ं", "्य", "्र", "ां")
 
 
+_BOLD, _ITALIC = (
+    re.compile(r"[Bb]old|-Bd|Black|Demi|cmunbx|_RB|75F"),
+    re.compile(r"[Ii]talic|Ita\.|Oblique|cmunti|_RB?I|[57]6F"),
+)
+# What stands before a caption or a heading, in a margin, or in accounts. Each # becomes a digit.
+_PATTERNS = {
+    "figures": ("Figure #:", "Figure #.", "Fig. #.", "FIG. #.", "Figure #.#", "Fig. ##", "Abb. #:"),
+    "tables": ("Table #:", "Table #.", "TABLE #.", "Table #.#", "Table ##", "TABLE II."),
+    "sections": ("#", "#.", "#.#", "#.#.", "#.#.#", "II.", "IV.", "A.", "(b)", "§ ##."),
+    "folios": ("#", "##", "##", "##", "###", "###", "- ## -", "Page # of ##", "Page #", "xii", "( ## )"),
+    "amounts": ("#,###", "##,###", "###,###", "(###)", "###", "##.#", "#.##", "##%", "(#,###)", "—", "##"),
+}
+
+
 def _word(dice: Dice, family: str, content: str) -> str:
+    if content in _PATTERNS and family not in _WITHOUT_LATIN:
+        return re.sub("#", lambda _: str(dice.randint(1, 9)), dice.choice(_PATTERNS[content]))
     if content == "numbers":
         number = dice.scale(1, 90000)
         return dice.choice(
@@ -64,6 +83,8 @@ def _word(dice: Dice, family: str, content: str) -> str:
         word = dice.choice(_ENGLISH.split())
     if content == "capitals":
         return word.upper()
+    if content == "title":
+        return word.title() if len(word) > 3 else word
     return (word.title() if dice.chance(0.18) else word) + dice.choice(
         ["", "", "", "", "", "", "", "", ",", "."]
     )
@@ -76,13 +97,13 @@ class _Ribbon:
     ends: list[int]
 
 
-@lru_cache(maxsize=900)
+@lru_cache(maxsize=1600)
 def _ribbon(path: Path, family: str, content: str) -> _Ribbon:
     dice = Dice(f"{path.name} {content}")
     font = ImageFont.truetype(path, RIBBON_SIZE)
     space = (
         0
-        if family.startswith("cjk") and content != "numbers"
+        if family.startswith("cjk") and content in ("prose", "title", "capitals")
         else round(max(font.getlength(" "), RIBBON_SIZE / 4))
     )
     words = [_word(dice, family, content) for _ in range(RIBBON_WORDS if content == "prose" else 40)]
@@ -96,9 +117,17 @@ def _ribbon(path: Path, family: str, content: str) -> _Ribbon:
     return _Ribbon(halvings, (ends - widths).tolist(), ends.tolist())
 
 
+@lru_cache(maxsize=200)
+def _cuts(family: str, bold: bool, italic: bool) -> tuple[Path, ...]:
+    """Return the family's fonts of this weight and slant, or all where it has none."""
+    wanted = (bold, italic)
+    cuts = (p for p in fonts(family) if (bool(_BOLD.search(p.name)), bool(_ITALIC.search(p.name))) == wanted)
+    return tuple(cuts) or fonts(family)
+
+
 @dataclass(frozen=True)
 class Face:
-    """A font with the kind of words that it sets: prose, capitals or numbers."""
+    """A font with the kind of words that it sets: prose, title, capitals, numbers or one of the patterns."""
 
     path: Path
     family: str
@@ -109,12 +138,45 @@ class Face:
     def pick(cls, dice: Dice, family: str, bold: bool = False) -> Face:
         """Pick an installed font of the family, or a serif where the machine has none."""
         family = family if fonts(family) else "serif"
-        path = dice.choice(fonts(family))
-        for _ in range(5):
-            if ("Bold" in path.name) == bold and not ("Italic" in path.name or "Oblique" in path.name):
-                break
-            path = dice.choice(fonts(family))
+        path = dice.choice(_cuts(family, bold, False) if dice.chance(0.9) else fonts(family))
         return cls(path, family, stretch=dice.uniform(0.75 if family == "devanagari" else 0.88, 1.06))
+
+    @property
+    def is_bold(self) -> bool:
+        return bool(_BOLD.search(self.path.name))
+
+    def bold(self) -> Face:
+        return self._nearest(True, False)
+
+    def italic(self) -> Face:
+        return self._nearest(False, True)
+
+    def _nearest(self, bold: bool, italic: bool) -> Face:
+        def likeness(path: Path) -> int:
+            return len(os.path.commonprefix([path.name, self.path.name]))  # noqa: RUF071
+
+        return replace(self, path=max(_cuts(self.family, bold, italic), key=likeness, default=self.path))
+
+    def word(self, dice: Dice, size: float) -> np.ndarray:
+        """Return the coverage of one word, 1.5 times `size` high."""
+        ribbon = _ribbon(self.path, self.family, self.content)
+        index = dice.randrange(len(ribbon.starts))
+        cover = ribbon.halvings[0][:, ribbon.starts[index] : ribbon.ends[index]]
+        shape = (
+            max(1, round(side * size / RIBBON_SIZE)) for side in (cover.shape[1] * self.stretch, len(cover))
+        )
+        return cv2.resize(cover, tuple(shape), interpolation=cv2.INTER_AREA)
+
+    def column(self, dice: Dice, size: float, count: int) -> np.ndarray:
+        """Return the coverage of upright square characters, one under another."""
+        ribbon = _ribbon(self.path, self.family, self.content).halvings[0][RIBBON_BASELINE - 42 :][
+            :RIBBON_SIZE
+        ]
+        starts = dice.arrays.integers(0, ribbon.shape[1] // RIBBON_SIZE, count) * RIBBON_SIZE
+        cover = np.vstack([ribbon[:, start : start + RIBBON_SIZE] for start in starts])
+        return cv2.resize(
+            cover, (max(1, round(size)), max(1, round(size * count))), interpolation=cv2.INTER_AREA
+        )
 
     def line(self, dice: Dice, size: float, width: float, justify: bool = False) -> np.ndarray:
         """Return the coverage of whole words, at most `width` wide and 1.5 times `size` high."""

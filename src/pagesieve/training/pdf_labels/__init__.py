@@ -11,13 +11,15 @@ import pypdfium2 as pdfium
 from PIL import Image
 
 from ...errors import InputError, UsageError
+from ...evaluation.truth.layout import Part, TrueLayout
 from ...reading.document import decoding, open_document
 from ...reading.options import ReadOptions, parse_pages
 from ...reading.pdf import PDFIUM_LOCK
 from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label
-from .boxes import areas, mostly_inside, painted, window
+from .boxes import areas, as_boxes, mostly_inside, painted, window
 from .marks import Kind, Marks, read_marks
 from .pictures import boxes_of, find_drawings, find_images
+from .roles import find_parts
 from .tables import find_tables
 from .text import find_lines, paint_text
 
@@ -29,8 +31,8 @@ _CHARTED = 0.25  # Of a box. With more graphic in it, it is part of a chart.
 
 def label_pdf(
     path: str | os.PathLike[str], *, long_side: int = 1400, pages: str | int | Iterable[int] | None = None
-) -> Iterator[tuple[int, Image.Image, np.ndarray]]:
-    """Yield the number (from 1), RGB rendering and uint8 truth of each page that is not a scan.
+) -> Iterator[tuple[int, Image.Image, np.ndarray, TrueLayout]]:
+    """Yield the number (from 1), RGB rendering, uint8 truth and layout of each page that is not a scan.
 
     Paragraphs, tables and formulas are text; a chart or diagram is graphic, lettering included; panels
     and rules are background. Whatever the objects leave in doubt is `NOT_SCORED`. `pages` is as in
@@ -55,7 +57,7 @@ def label_pdf(
         ):
             marks = read_marks(page, long_side)
         if not _is_scan(marks):
-            yield number, Image.fromarray(marks.pixels), _truth(marks)
+            yield number, Image.fromarray(marks.pixels), *_truth(marks)
 
 
 def _is_scan(marks: Marks) -> bool:
@@ -63,7 +65,7 @@ def _is_scan(marks: Marks) -> bool:
     return images.mean() > _SCAN_COVER and areas(marks.words).sum() < _SCAN_TEXT * images.size
 
 
-def _truth(marks: Marks) -> np.ndarray:
+def _truth(marks: Marks) -> tuple[np.ndarray, TrueLayout]:
     """Paint from the least certain to the most: doubts, tables, drawings, images, then the remaining text."""
     lines = find_lines(marks)
     tables = find_tables(marks, lines)
@@ -72,14 +74,18 @@ def _truth(marks: Marks) -> np.ndarray:
     truth = np.zeros(marks.shape, np.uint8)
     for box in boxes_of(pictures, NOT_SCORED):
         truth[window(box)] = NOT_SCORED
-    for box in tables:
-        # A chart's grid or axis labels can look like a table.
-        charted = painted(graphics, marks.shape)[window(box)].mean() > _CHARTED
-        truth[window(box)] = NOT_SCORED if charted else Label.TEXT
+    # A chart's grid or axis labels can look like a table.
+    charted = np.array(
+        [painted(graphics, marks.shape)[window(box)].mean() > _CHARTED for box in tables], bool
+    )
+    for box, is_charted in zip(tables, charted, strict=True):
+        truth[window(box)] = NOT_SCORED if is_charted else Label.TEXT
     for value in (Label.GRAPHIC, UNKNOWN_PICTURE, Label.PHOTO):
         for box in boxes_of(pictures, value):
             truth[window(box)] = value
     for box in graphics:
         lines = lines[~mostly_inside(lines.boxes, box)]
     paint_text(truth, lines)
-    return truth
+    parts = tuple(find_parts(marks, lines, tables[~charted], as_boxes([box for box, _ in pictures])))
+    whole = Part.of_box(None, (0, 0, *marks.shape[::-1])).polygon
+    return truth, TrueLayout(frozenset(), parts, whole, np.empty((0, 2)))

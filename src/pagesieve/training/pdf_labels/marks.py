@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
@@ -15,7 +16,9 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from .boxes import as_boxes, common, grown, heights, stretches, trimmed, widths, window
+from ...segmentation import Role
+from .boxes import as_boxes, common, grown, heights, hull, stretches, trimmed, widths, window
+from .tags import caption_starts, tagged_roles
 
 # Grey levels by which a mark must stand out to count as seen.
 CONTRAST = 12
@@ -32,6 +35,7 @@ _EM_PER_INK_HEIGHT = 1.2
 _USUAL_EM = 0.012
 _PAGE_WIDE = 0.93
 _STEEPEST = 0.1  # The sine of an angle. Lettering that slants more is drawing.
+_BOLD_NAME = re.compile(rb"Bold|Black|Demi|Heavy|-Medi|BX[A-Z]*[0-9]|CMB[0-9]|SFSX")
 
 
 class Kind(IntEnum):
@@ -57,6 +61,12 @@ class Marks:
         The box, `Kind` and form of everything else. Forms are embedded drawings, numbered from 1; 0 is none.
     em : float
         The size of most of the text.
+    bold : numpy.ndarray
+        Whether each stretch of text is bold.
+    tagged : list of (Role, box)
+        What the PDF's own tags name.
+    caption_starts : numpy.ndarray
+        A box of one pixel in the first letter of each line that opens like a caption.
     """
 
     pixels: np.ndarray
@@ -68,6 +78,9 @@ class Marks:
     kinds: np.ndarray
     shape_forms: np.ndarray
     em: float
+    bold: np.ndarray
+    tagged: list[tuple[Role, np.ndarray]]
+    caption_starts: np.ndarray
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -84,7 +97,9 @@ def read_marks(page: pdfium.PdfPage, long_side: int) -> Marks:
     pixels = _rendered(page, scale)
     height, width = pixels.shape[:2]
     texts, others = [], []
-    for item in _objects(page, _page_matrix(page, width, height), np.array([0, 0, width, height])):
+    to_pixels = _page_matrix(page, width, height)
+    starts = as_boxes([_pixel_box(to_pixels, *point, *point) for point in caption_starts(page)])
+    for item in _objects(page, to_pixels, np.array([0, 0, width, height])):
         if raw.FPDFPageObj_GetType(item[0]) == raw.FPDF_PAGEOBJ_TEXT:
             raw.FPDFPageObj_SetIsActive(item[0], False)
             texts.append(item)
@@ -99,7 +114,7 @@ def read_marks(page: pdfium.PdfPage, long_side: int) -> Marks:
         if min(abs(own.a), abs(own.b)) > _STEEPEST * math.hypot(own.a, own.b):
             shapes += [(box, Kind.CURVE, form)] if ink[window(box)].any() else []
         else:
-            words += [(word, size, form) for word, size in _words(handle, own, box, ink)]
+            words += [(word, size, form, handle) for word, size in _words(handle, own, box, ink)]
     for handle, matrix, box, form in others:
         around = art[window(grown(box, 2, 2))]
         if cv2.norm(around, np.full_like(around, around[0, 0]), cv2.NORM_INF) > CONTRAST:
@@ -116,7 +131,17 @@ def read_marks(page: pdfium.PdfPage, long_side: int) -> Marks:
         for rows in (words, shapes)
     )
     em = float(np.median(np.repeat(sizes, widths(word_boxes)))) if words else _USUAL_EM * long_side
-    return Marks(pixels, art, word_boxes, sizes, word_forms, boxes, kinds, forms, em)
+    bold = np.array([_is_bold(row[3]) for row in words], bool)
+    numbers = [raw.FPDFPageObj_GetMarkedContentID(row[3]) for row in words]
+    members = [(role, word_boxes[np.isin(numbers, list(owned))]) for role, owned in tagged_roles(page)]
+    tagged = [(role, hull(inside)) for role, inside in members if len(inside)]
+    return Marks(pixels, art, word_boxes, sizes, word_forms, boxes, kinds, forms, em, bold, tagged, starts)
+
+
+def _is_bold(text: Any) -> bool:
+    name = ctypes.create_string_buffer(128)
+    raw.FPDFFont_GetBaseFontName(raw.FPDFTextObj_GetFont(text), name, len(name))
+    return bool(_BOLD_NAME.search(name.value))
 
 
 def without_margins(box: np.ndarray, pixels: np.ndarray) -> np.ndarray:

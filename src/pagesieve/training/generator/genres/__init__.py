@@ -4,7 +4,8 @@ from .everyday import EVERYDAY
 from .genre import Genre
 from .illustrated import ILLUSTRATED
 from .printed import PRINTED
+from .structured import STRUCTURED
 
 __all__ = ["GENRES", "Genre"]
 
-GENRES = PRINTED | EVERYDAY | ILLUSTRATED
+GENRES = PRINTED | EVERYDAY | ILLUSTRATED | STRUCTURED

@@ -20,7 +20,8 @@ class Genre:
     """Sizes are in thousandths of the page's long side; the other floats are probabilities or weights.
 
     A page is laid out in columns of `blocks`, unless the genre has its own way to `draw` it.
-    `finish` adds to the page after either.
+    `finish` adds to the page after either. A genre that is `made_of` others shows two `pages` of one of
+    them, or the back of one.
     """
 
     frequency: float
@@ -37,5 +38,8 @@ class Genre:
     ruled: float = 0.0
     scanned: float = 0.3
     slack: float = 0.12
+    is_book: bool = False
+    made_of: tuple[str, ...] = ()
+    pages: int = 1
     draw: Callable[[Sheet, Style], None] | None = None
     finish: Callable[[Sheet, Style], None] | None = None

@@ -59,5 +59,6 @@ ILLUSTRATED = {
         justified=0.95,
         title=0,
         scanned=0.95,
+        is_book=True,
     ),
 }

@@ -19,9 +19,10 @@ from ..prose import (
     remark,
     rule,
     snippet,
+    standfirst,
     vertical_text,
 )
-from ..tables import table
+from ..tables import statement, table
 from .genre import MODERN, WORLD, Genre
 
 PRINTED = {
@@ -82,6 +83,7 @@ PRINTED = {
             illustration: 0.6,
             chart: 0.3,
             headline: 0.5,
+            standfirst: 0.5,
             table: 0.3,
             bullets: 0.5,
             rule: 0.4,
@@ -101,7 +103,8 @@ PRINTED = {
         {
             paragraph: 3,
             snippet: 5,
-            heading: 5,
+            standfirst: 1.2,
+            heading: 4,
             headline: 1,
             photo: 2.2,
             bullets: 2.5,
@@ -241,9 +244,15 @@ PRINTED = {
         aspect=(0.58, 0.75),
         justified=0.85,
         scanned=0.85,
+        is_book=True,
     ),
     "vertical": Genre(
-        1.5, {vertical_text: 6, photo: 1, illustration: 1}, {"cjk": 1}, (11, 22), (1,), scanned=0.6
+        1.5,
+        {vertical_text: 9, photo: 1, illustration: 1},
+        {"cjk": 3, "cjk-hand": 1},
+        (11, 26),
+        (1,),
+        scanned=0.6,
     ),
     "letter": Genre(
         1.5,
@@ -310,7 +319,7 @@ PRINTED = {
     ),
     "ledger": Genre(
         5,
-        {table: 8, heading: 1.5, snippet: 1, paragraph: 1},
+        {table: 8, statement: 2, heading: 1.5, snippet: 1, paragraph: 1},
         WORLD,
         (7.5, 14),
         (1,),
