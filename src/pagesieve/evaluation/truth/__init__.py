@@ -6,7 +6,7 @@ import os
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
@@ -17,6 +17,7 @@ from ...reading.folders import files_in, has_input_ending
 from .annotation import Annotation, category_table
 from .coco import read_coco
 from .label_maps import TRUTH_ENDING, read_label_map
+from .layout_files import LAYOUT_ENDING, read_layout_file
 from .page_xml import read_page_xml
 
 if TYPE_CHECKING:
@@ -24,8 +25,13 @@ if TYPE_CHECKING:
 
     from ...page import Page
 
-# In order of precedence, where an image has truth of several kinds.
-_READERS = {TRUTH_ENDING: read_label_map, ".xml": read_page_xml, ".json": read_coco}
+# In order of precedence, where an image has truth of several kinds. A layout file adds to any other.
+_READERS = {
+    TRUTH_ENDING: read_label_map,
+    ".xml": read_page_xml,
+    ".json": read_coco,
+    LAYOUT_ENDING: read_layout_file,
+}
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,9 @@ def find_labelled_pages(
                     if image not in taken and image in pages:
                         cause = f"labels {image.name}, as does {pages[image].annotation.path}"
                         raise InputError(cause, "keep one truth for each image", path)
-                    pages.setdefault(image, LabelledPage(image, annotation))
+                    first = pages.setdefault(image, LabelledPage(image, annotation)).annotation
+                    if ending == LAYOUT_ENDING:
+                        pages[image] = LabelledPage(image, replace(first, layout=annotation.layout))
                 except InputError as error:
                     problems.append(error)
     if not (pages or problems or may_be_empty):
@@ -112,7 +120,7 @@ def _files(folder: Path, problems: list[InputError]) -> Iterator[Path]:
 def _image_of(annotation: Annotation, images: Mapping[str, list[Path]]) -> Path:
     """Find the image by its name: data sets state paths relative to all sorts of places."""
     stated = PurePosixPath(annotation.image.replace("\\", "/"))
-    if annotation.path.name.lower().endswith(TRUTH_ENDING):
+    if annotation.path.name.lower().endswith((TRUTH_ENDING, LAYOUT_ENDING)):
         found = [
             path
             for path in images.get(_composed(annotation.image), [])

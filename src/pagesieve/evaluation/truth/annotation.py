@@ -12,6 +12,7 @@ import numpy as np
 
 from ...errors import InputError, UsageError
 from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label
+from .layout import TrueLayout
 
 CLASSES = {label.name.lower(): label.value for label in Label} | {
     "picture": UNKNOWN_PICTURE,
@@ -42,11 +43,12 @@ Shape = list[np.ndarray] | np.ndarray
 
 @dataclass(frozen=True)
 class Annotation:
-    """One image's truth: its file, the image's name there, and a function of the page's shape."""
+    """One image's truth: its file, the image's name there, and functions of the page's shape."""
 
     path: Path
     image: str
     draw: Callable[[tuple[int, int]], np.ndarray]
+    layout: Callable[[tuple[int, int]], TrueLayout] = lambda shape: TrueLayout()
 
 
 def category_table(given: Mapping[str, str]) -> Categories:

@@ -42,7 +42,7 @@ def _segment(name: str, model: Model, page: Page) -> Segmentation:
     statistics = block_statistics(working.luma, working.chroma)
     if is_blank(statistics):
         return Segmentation(np.zeros(page.shape, np.uint8), name, page.dpi)
-    probabilities = softmax(model.logits(statistics))
+    probabilities = softmax(model.logits(statistics).labels)
     scores, blocks = settle(probabilities, statistics)
     fine = pixel_labels(scores, blocks, statistics, working.luma)
     labels = enlarge(fine, working.step, page.shape)

@@ -5,19 +5,19 @@ from __future__ import annotations
 import hashlib
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import onnxruntime
 
 from ...errors import ModelError, unreadable_model
 from ...models.store import FORMAT, model_format
-from ...segmentation import Label
 
-__all__ = ["FORMAT", "INPUT", "OUTPUT", "VERSION", "Model", "sealed"]
+__all__ = ["FORMAT", "INPUT", "LAYOUT", "OUTPUT", "VERSION", "Logits", "Model", "sealed"]
 
-VERSION = 1
+VERSION = 2
 _FORMAT = model_format("learned", VERSION)
-INPUT, OUTPUT = "statistics", "logits"
+INPUT, OUTPUT, LAYOUT = "statistics", "logits", "layout"
 # Long pages run in tiles of this many blocks. The overlap covers most of what the network can see, and
 # both are multiples of its coarsest stride, so that a block is judged alike in whichever tile.
 TILE, OVERLAP = 384, 64
@@ -30,6 +30,13 @@ _SEAL_BYTES = len(_SEAL) + 64
 def sealed(graph: bytes) -> bytes:
     """Append the graph's checksum as its doc_string, for damaged weights would load and label wrongly."""
     return graph + _SEAL + hashlib.sha256(graph).hexdigest().encode()
+
+
+class Logits(NamedTuple):
+    """float32 (channels, rows, columns). A model of version 1 says nothing about the layout."""
+
+    labels: np.ndarray
+    layout: np.ndarray | None = None
 
 
 class Model:
@@ -54,17 +61,27 @@ class Model:
                 "holds a network that cannot be run here", "upgrade pagesieve and onnxruntime", path
             ) from error
         stated = self._session.get_modelmeta().custom_metadata_map
-        _FORMAT.check(stated, path, as_text=True)
+        has_layout = _FORMAT.check(stated, path, as_text=True) > 1
+        self._outputs = [OUTPUT, LAYOUT] if has_layout else [OUTPUT]
 
-    def logits(self, statistics: np.ndarray) -> np.ndarray:
-        """Map uint8 (channels, rows, columns) to float32 (labels, rows, columns)."""
-        result = np.empty((len(Label), *statistics.shape[1:]), np.float32)
+    def logits(self, statistics: np.ndarray) -> Logits:
+        """Run the network on uint8 (channels, rows, columns)."""
+        bands = []
         for rows, kept_rows in _tiles(statistics.shape[1]):
+            tiles = []
             for columns, kept_columns in _tiles(statistics.shape[2]):
                 tile = np.ascontiguousarray(statistics[None, :, rows, columns])
-                found = self._session.run([OUTPUT], {INPUT: tile})[0][0]
-                result[:, rows, columns][:, kept_rows, kept_columns] = found[:, kept_rows, kept_columns]
-        return result
+                found = self._session.run(self._outputs, {INPUT: tile})
+                whole = (each[0, :, : tile.shape[2], : tile.shape[3]] for each in found)
+                tiles.append([each[:, kept_rows, kept_columns] for each in whole])
+            bands.append(_joined(tiles, 2))
+        return Logits(*_joined(bands, 1))
+
+
+def _joined(pieces: list[list[np.ndarray]], axis: int) -> list[np.ndarray]:
+    if len(pieces) == 1:
+        return pieces[0]
+    return [np.concatenate(output, axis) for output in zip(*pieces, strict=True)]
 
 
 def _tiles(length: int) -> list[tuple[slice, slice]]:

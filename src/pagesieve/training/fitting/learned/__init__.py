@@ -14,7 +14,8 @@ import torch
 
 from ....errors import OutputError, UsageError
 from ....models.store import Between, apply_options
-from .descent import INK_WEIGHT, batches, descend, loss_of
+from .descent import batches, descend
+from .losses import INK_WEIGHT, loss_of
 from .model_file import read_network, write_network
 from .network import Network
 from .stock import Stock
@@ -50,7 +51,7 @@ def fit(name: str, pages: Sequence[LabelledPage], output: Path, settings: FitSet
         try:
             stock = Stock(pages, Path(folder, "pages"), settings.seed)
         except OSError as error:
-            remedy = "free about 1 MB a page, or point TMPDIR elsewhere"
+            remedy = "free about 1.5 MB a page, or point TMPDIR elsewhere"
             raise OutputError(f"cannot hold the training pages ({error.strerror})", remedy, folder) from error
         source = batches(stock, stock.shares(emphasis), settings.seed)
         samples = [batch.statistics for batch in islice(source, min(schedule.steps, CALIBRATION_BATCHES))]

@@ -10,25 +10,25 @@ from ....features.reduction import NEUTRAL
 from ....segmentation import UNKNOWN_PICTURE, Label
 from ...generator.dice import Dice
 from .stock import GAP, STEPS, TRUTH_STEP, Example
+from .targets import ALLOWED, NO_TABLE, SEAMS, UNTOLD, Answer
 
 _SMALLEST_DRAWING = 12  # Working pixels.
 _DARKEST_PAPER = 140  # The grey level below which a page takes no drawing, and is not bleached.
 
 
-def crop(dice: Dice, example: Example, rows: int, columns: int) -> Example:
-    """Cut out at most this many blocks. Half of the crops keep their pixels as sharp as they were."""
+def crop(dice: Dice, example: Example, rows: int, columns: int, quarters: int) -> Example:
+    """Cut out at most this many blocks, turned anticlockwise. Half of the crops keep their sharpness."""
     resampled = dice.chance(0.5)
     scale = dice.scale(0.72, 1.4) if resampled else 1
-    quarters = dice.choice((1, 2, 3, 1, 3)) if dice.chance(0.22) else 0
     skew = dice.uniform(-7, 7) if resampled and dice.chance(0.3) else 0
     height, width = example.luma.shape
     extent = np.array((height, width) if quarters % 2 else (width, height)) * scale
     size = np.maximum(1, np.minimum((columns, rows), extent // BLOCK)).astype(int) * BLOCK
     # Clipping sends a good share of the crops to the page's edges, which uniform ones seldom reach.
     corner = np.maximum(0, extent - size) * np.clip(dice.arrays.uniform(-0.25, 1.25, 2), 0, 1)
-    turn = cv2.getRotationMatrix2D((0, 0), 90 * quarters + skew, scale)[:, :2] * (dice.choice((1, 1, -1)), 1)
+    turn = cv2.getRotationMatrix2D((0, 0), 90 * quarters + skew, scale)[:, :2]
     shift = np.round(extent / 2 - corner - turn @ (width / 2, height / 2))
-    fills = ((dice.choice((255, 255, 0, int(example.luma[0, 0]))),), (NEUTRAL,) * 2, (0,))
+    fills = ((dice.choice((255, 255, 0, int(example.luma[0, 0]))),), (NEUTRAL,) * 2, (0,), UNTOLD)
     parts = []
     for index, (array, step, fill) in enumerate(zip(example, STEPS, fills, strict=True)):
         warp = np.c_[turn, shift / step + turn @ (0.5, 0.5) - 0.5]
@@ -55,7 +55,7 @@ def transplant(dice: Dice, host: Example, donor: Example) -> None:
     if room.min() < 0 or min(height, width) < _SMALLEST_DRAWING:
         return
     top, left = (dice.randint(0, int(spare) // 4) * 4 for spare in room)
-    luma, chroma, truth = (
+    luma, chroma, truth, targets = (
         array[top // step :, left // step :][: (height + 2 * margin) // step, : (width + 2 * margin) // step]
         for array, step in zip(host, STEPS, strict=True)
     )
@@ -67,12 +67,13 @@ def transplant(dice: Dice, host: Example, donor: Example) -> None:
     gain = paper * dice.uniform(0.7, 1.05) / max(light - dark, 60)
     luma[:], chroma[:], truth[:] = paper, np.median(chroma, axis=(0, 1)), Label.BACKGROUND
     luma[margin:-margin, margin:-margin] = np.clip(paper - (light - drawing) * gain, 0, paper)
+    targets[..., ALLOWED], targets[..., SEAMS] = NO_TABLE, Answer.NO
     inset = margin // TRUTH_STEP
     truth[inset:-inset, inset:-inset] = label
 
 
 def relight(dice: Dice, example: Example) -> Example:
-    luma, chroma, truth = example
+    luma, chroma, truth, targets = example
     if dice.chance(0.1):  # A page of low resolution, enlarged.
         small = cv2.resize(luma, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
         luma = cv2.resize(small, luma.shape[::-1])
@@ -89,7 +90,7 @@ def relight(dice: Dice, example: Example) -> Example:
         hue = cv2.getRotationMatrix2D((NEUTRAL, NEUTRAL), dice.gauss(0, 35), dice.uniform(0.5, 1.3))
         hue[:, 2] = hue[:, 2] + dice.arrays.normal(0, 3, 2)
         chroma = cv2.transform(chroma, hue)
-    return Example(luma, chroma, truth)
+    return Example(luma, chroma, truth, targets)
 
 
 def _tone_curve(dice: Dice, luma: np.ndarray, has_photo: bool) -> np.ndarray:

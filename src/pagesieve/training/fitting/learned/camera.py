@@ -16,9 +16,12 @@ from ....segmentation import Label
 from ...generator.dice import Dice
 from .stock import STEPS, Example
 from .surroundings import surroundings
+from .targets import ON_FOLD, ON_SHEET, UNTOLD, Answer
 
 FRAME_SIDES = (800, 1300)  # Working pixels along the whole photograph, of which a crop is taken.
 SKIN_CHROMA = (112, 148)
+ALL_PAPER = 0.95  # Of a page.
+FOLD_REACH = 0.011  # Of an open book's width.
 
 
 class _Pose(NamedTuple):
@@ -29,30 +32,40 @@ class _Pose(NamedTuple):
     shade: np.ndarray
 
 
-def photograph(dice: Dice, page: Example, scene: Example | None, rows: int, columns: int) -> Example:
-    """Return a crop of this many blocks. `scene` is a photograph that may serve as the surroundings."""
+def photograph(
+    dice: Dice, page: Example, scene: Example | None, rows: int, columns: int, quarters: int
+) -> Example:
+    """Return a crop of this many blocks, turned anticlockwise. `scene` may serve as the surroundings."""
     size = columns * BLOCK, rows * BLOCK
-    is_book = dice.chance(0.15)
-    pose = _bend(dice, _hold(dice, page.luma.shape, rows, columns, is_book), is_book)
+    is_book = dice.chance(0.18) and len(page.luma) > page.luma.shape[1]
+    pose = _bend(dice, _hold(dice, page.luma.shape, rows, columns, quarters, is_book), is_book)
     sheet = _project(dice, page, pose, size, is_book)
     view = surroundings(dice, scene, size)
+    if dice.chance(0.2):
+        _add_folder(dice, view, pose)
     _lay_down(dice, view, sheet, pose, is_book)
+    if dice.chance(0.35 if is_book else 0.06):
+        _add_spiral(dice, view, pose, 0.5 if is_book else 0)
     if dice.chance(0.25):
         _add_fingers(dice, view, pose)
     return _expose(dice, view)
 
 
-def _hold(dice: Dice, shape: tuple[int, ...], rows: int, columns: int, is_book: bool) -> _Pose:
+def _hold(dice: Dice, shape: tuple[int, ...], rows: int, columns: int, quarters: int, is_book: bool) -> _Pose:
     """Place the flat sheet in the frame, turned and in perspective."""
     sides = np.array([shape[1] * (2 if is_book else 1), shape[0]], float)
     frame = dice.uniform(*FRAME_SIDES)
-    half = sides / sides.max() * frame * dice.uniform(0.58, 1.3 if is_book else 1.02) / 2
+    half = sides / sides.max() * frame * dice.triangular(0.38, 1.3 if is_book else 1.05, 0.85) / 2
     square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], np.float32)
     corners = (square + dice.arrays.normal(0, dice.uniform(0.01, 0.1), (4, 2))) * half
-    angle = dice.gauss(0, dice.choice((2, 5, 14))) + dice.choice((0, 0, 0, 0, 0, 90, 180, 270))
+    if is_book and dice.chance(0.5):  # One page is the subject, and the other runs out of the frame.
+        corners = (
+            (corners + (dice.choice((-0.45, 0.45)) * half[0], 0)) * dice.uniform(0.33, 0.5) * frame / half[1]
+        )
+    angle = dice.gauss(0, dice.choice((2, 5, 14))) - 90 * quarters
     corners = corners @ cv2.getRotationMatrix2D((0, 0), angle, 1)[:, :2]
     crop = np.array([columns, rows]) * BLOCK
-    reach = np.maximum(0.06 * frame, np.abs(corners).max(axis=0) * 1.25 - crop / 2)
+    reach = np.maximum(0.06 * frame, np.abs(corners).min(axis=0) * 1.2 - crop / 2)
     corners += crop / 2 + dice.arrays.uniform(-1, 1, 2) * reach
     to_page = cv2.getPerspectiveTransform(corners.astype(np.float32), (square + 1) / 2)
     centres = (np.indices((rows, columns), np.float32)[::-1].transpose(1, 2, 0) + 0.5) * BLOCK
@@ -85,20 +98,26 @@ def _bend(dice: Dice, pose: _Pose, is_book: bool) -> _Pose:
 
 
 def _project(dice: Dice, page: Example, pose: _Pose, size: tuple[int, int], is_book: bool) -> Example:
-    """Look the page up at each pixel. Beyond its edges is bare paper; a book's left page is its mirror."""
+    """Look the page up at each pixel. Beyond its edges is bare paper; a book shows it twice."""
     luma = page.luma
     if np.hypot(*np.gradient(pose.down)).mean() * len(luma) / BLOCK > 1.4:  # Else shrinking would alias.
         luma = cv2.GaussianBlur(luma, (3, 3), 0.65)
     paper = dice.choice((255, int(np.percentile(luma[::16, ::16], 80))))
-    fills = ((paper,), (NEUTRAL, NEUTRAL), (0,))
-    across = np.abs(2 * pose.across - 1) if is_book else pose.across
+    fills = ((paper,), (NEUTRAL, NEUTRAL), (0,), UNTOLD)
     parts = []
     for array, step, fill in zip((luma, *page[1:]), STEPS, fills, strict=True):
         scaled = size[0] // step, size[1] // step
-        x = cv2.resize(across * (luma.shape[1] / step) - 0.5, scaled)
+        across = cv2.resize(pose.across, scaled)
+        x = (2 * across - (across > 0.5) if is_book else across) * (luma.shape[1] / step) - 0.5
         y = cv2.resize(pose.down * (luma.shape[0] / step) - 0.5, scaled)
         flags = cv2.INTER_LINEAR if step == 1 else cv2.INTER_NEAREST
         parts.append(cv2.remap(array, x, y, flags, borderValue=fill))
+    targets = parts[-1]
+    # Of a scan with a border, or perhaps with one, only the paper itself is surely the sheet.
+    is_all_paper = (page.targets[::4, ::4, ON_SHEET] == Answer.YES).mean() > ALL_PAPER
+    targets[..., ON_SHEET] = Answer.YES * (is_all_paper | (targets[..., ON_SHEET] == Answer.YES))
+    if is_book:
+        targets[..., ON_FOLD] = np.where(np.abs(across - 0.5) < FOLD_REACH, Answer.YES, Answer.NO)
     return Example(*parts)
 
 
@@ -120,6 +139,23 @@ def _lay_down(dice: Dice, view: Example, sheet: Example, pose: _Pose, is_book: b
         cv2.copyTo(source, np.ascontiguousarray(on_sheet[::step, ::step]), target)
 
 
+def _add_folder(dice: Dice, view: Example, pose: _Pose) -> None:
+    """A cover, a folder or a clipboard under the sheet, which is no part of it."""
+    x, y = (np.abs(part - 0.5 - dice.uniform(-0.04, 0.04)) - dice.scale(0.02, 0.2) for part in pose[:2])
+    paints = dice.uniform(15, 215), dice.arrays.normal(NEUTRAL, dice.choice((3, 22)), 2).clip(0, 255)
+    for array, paint in zip(view[:2], paints, strict=True):
+        array[cv2.resize(np.maximum(x, y), array.shape[1::-1]) < 0.5] = paint
+
+
+def _add_spiral(dice: Dice, view: Example, pose: _Pose, across: float) -> None:
+    """Wire loops or rings along the fold, or along a single sheet's edge."""
+    count, reach, tone = dice.choice((4, 20, 28, 36)), dice.uniform(0.015, 0.04), dice.choice((25, 60, 200))
+    x, y = (cv2.resize(part, view.luma.shape[::-1]) for part in pose[:2])
+    near = (np.abs(x - across) < reach) & (np.abs(y - 0.5) < 0.48)
+    phase = ((y[near] + (x[near] - across) * dice.uniform(0, 0.3)) * count + 0.5) % 1
+    view.luma[near] = np.where(phase < count * dice.uniform(0.005, 0.012), tone, view.luma[near])
+
+
 def _add_fingers(dice: Dice, view: Example, pose: _Pose) -> None:
     """A thumb on the sheet's edge, and the hand and arm behind it."""
     edge = dice.choice(((0.03, dice.random()), (0.97, dice.random()), (dice.random(), 0.97)))
@@ -136,7 +172,7 @@ def _add_fingers(dice: Dice, view: Example, pose: _Pose) -> None:
     for start, end, width in limbs:
         for rim, brightness in ((1, 0.7), (0.85, 0.87), (0.55, 1)):
             paints = ((tone * brightness,), SKIN_CHROMA, (int(Label.BACKGROUND),))
-            for array, step, paint in zip(view, STEPS, paints, strict=True):
+            for array, step, paint in zip(view[:3], STEPS[:3], paints, strict=True):
                 ends = ((point / step).astype(int).tolist() for point in (start, end))
                 cv2.line(array, next(ends), next(ends), paint, max(1, round(width * rim / step)))
 
@@ -163,7 +199,7 @@ def _expose(dice: Dice, view: Example) -> Example:
         cv2.convertScaleAbs((plane - np.float32(NEUTRAL)) * strength + light * lit + (NEUTRAL + shaded / 2))
         for plane, (lit, shaded) in zip(cv2.split(view.chroma), casts, strict=True)
     ]
-    return Example(cv2.addWeighted(luma, 1, grain, 1, -NEUTRAL), cv2.merge(chroma), view.truth)
+    return Example(cv2.addWeighted(luma, 1, grain, 1, -NEUTRAL), cv2.merge(chroma), *view[2:])
 
 
 def _cast_shadow(dice: Dice, height: int, width: int) -> np.ndarray:

@@ -16,8 +16,9 @@ from ...._files import whole_file
 from ....errors import ModelError
 from ....features.block_statistics import CHANNELS
 from ....methods.learned import model
+from ....methods.learned.outputs import LAYOUT_CHANNELS
 from ....segmentation import Label
-from .network import HEAD, INPUT_SCALE, WIDTHS, Layer, Network, wire
+from .network import HEADS, INPUT_SCALE, WIDTHS, Layer, Network, wire
 
 # Without VNNI, x86 adds two products in 16 bits. Seven-bit weights cannot overflow that.
 WEIGHT_LIMIT = 63
@@ -48,7 +49,7 @@ class _Graph:
         return name
 
     def tensor(self, name: str, scale: float | None = None) -> _Tensor:
-        zero = LOGIT_ZERO if name == HEAD else 0
+        zero = LOGIT_ZERO if name in HEADS else 0
         tensor = _Tensor(name, scale or max(self.ranges[name], 1e-3) / (255 - zero))
         self.constant(f"{name}.scale", tensor.scale, np.float32)
         self.constant(f"{name}.zero", zero, np.uint8)
@@ -105,16 +106,22 @@ class _Graph:
 def write_network(network: Network, samples: Iterable[torch.Tensor], output: Path) -> None:
     """Quantise the network, with ranges from sample batches of statistics, and write it."""
     graph = _Graph(network.eval(), _activation_ranges(network, samples))
-    head = wire(graph.tensor(model.INPUT, INPUT_SCALE), graph.convolve, graph.merge, network.widths)
+    head, layout = wire(graph.tensor(model.INPUT, INPUT_SCALE), graph.convolve, graph.merge, network.widths)
     graph.node("DequantizeLinear", head.quantised, model.OUTPUT)
+    # The blocks of each square of four are spread out before the bytes become floats, which is quicker.
+    spread = graph.node("DepthToSpace", [layout.name], f"{layout.name}.spread", blocksize=2, mode="CRD")
+    graph.node("DequantizeLinear", [spread, *layout.quantised[1:]], model.LAYOUT)
     source = helper.make_tensor_value_info(
         model.INPUT, onnx.TensorProto.UINT8, [1, CHANNELS, "rows", "columns"]
     )
     result = helper.make_tensor_value_info(
         model.OUTPUT, onnx.TensorProto.FLOAT, [1, len(Label), "rows", "columns"]
     )
+    even = helper.make_tensor_value_info(
+        model.LAYOUT, onnx.TensorProto.FLOAT, [1, LAYOUT_CHANNELS, "even_rows", "even_columns"]
+    )
     document = helper.make_model(
-        helper.make_graph(graph.nodes, "learned", [source], [result], graph.constants),
+        helper.make_graph(graph.nodes, "learned", [source], [result, even], graph.constants),
         opset_imports=[helper.make_opsetid("", OPSET)],
         ir_version=IR_VERSION,
         producer_name="pagesieve",
@@ -140,7 +147,10 @@ def _activation_ranges(network: Network, samples: Iterable[torch.Tensor]) -> dic
 
 
 def read_network(path: Path) -> Network:
-    """Return a model file's network in floating point, to be trained further."""
+    """Return a model file's network in floating point, to be trained further.
+
+    A file of version 1 has no layout branch, which then starts from nothing.
+    """
     model.Model(path)
     graph = onnx.load_from_string(path.read_bytes()).graph
     constants = {tensor.name: numpy_helper.to_array(tensor) for tensor in graph.initializer}
@@ -149,8 +159,10 @@ def read_network(path: Path) -> Network:
     }
     try:
         levels = ["stem", *(f"down{level}" for level in range(1, len(WIDTHS)))]
-        network = Network(tuple(len(constants[f"{name}.bias"]) for name in levels), normalised=False)
+        network = Network(tuple(len(constants[f"{name}.bias"]) for name in levels), loaded=input_scales)
         for name, convolution in network.convolutions.items():
+            if convolution.is_new and name.startswith("layout"):
+                continue
             steps = constants[f"{name}.weight.scale"]
             matrix = (
                 constants[f"{name}.weight"].transpose(0, 2, 3, 1).reshape(len(steps), -1) * steps[:, None]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Container
+from typing import Generic, NamedTuple, TypeVar
 
 import torch
 from torch import nn
 from torch.nn import functional
 
 from ....features.block_statistics import CHANNELS
+from ....methods.learned.outputs import FOLD, LAYOUT_CHANNELS, ROLE, SEAM, SHEET, TURN
 from ....segmentation import Label
 
 Value = TypeVar("Value")
@@ -19,8 +20,13 @@ SQUARE, POINT = (3, 3), (1, 1)
 # Long, thin kernels carry evidence along rows and columns, which is how a table or a figure gets its box.
 CONTEXTS = ((), (SQUARE,), ((1, 9), (9, 1), SQUARE), ((1, 9), (9, 1)), (SQUARE, SQUARE))
 INPUT_SCALE = 1 / 128
-HEAD = "head"
+HEAD, LAYOUT_HEAD = HEADS = "head", "layout_head"
 NORM_MOMENTUM = 0.03  # Low, since a batch is only a few pages.
+
+
+class Outputs(NamedTuple, Generic[Value]):
+    labels: Value
+    layout: Value
 
 
 class Layer(NamedTuple):
@@ -41,14 +47,15 @@ def wire(
     merge: Callable[[str, Value, Value], Value],
     widths: tuple[int, ...] = WIDTHS,
     channels: int = CHANNELS,
-) -> Value:
+) -> Outputs[Value]:
     """State the architecture once, for PyTorch and for ONNX.
 
-    `convolve` includes a ReLU, except in the head. `merge` adds two maps, enlarging the first to fit.
+    `convolve` includes a ReLU, except in the heads. `merge` adds two maps, enlarging the first to fit if
+    its name starts with "skip". The layout comes from a branch that works on squares of four blocks.
     """
     value = convolve(Layer("mix", channels, widths[0], POINT), features)
     value = convolve(Layer("stem", widths[0], widths[0], POINT), value)
-    skips = []
+    skips, decoded = [], {}
     for level in range(1, len(widths)):
         skips.append(value)
         width = widths[level]
@@ -59,26 +66,39 @@ def wire(
     for level in reversed(range(len(skips))):
         value = convolve(Layer(f"narrow{level}", widths[level + 1], widths[level], POINT), value)
         value = merge(f"skip{level}", value, skips[level])
-        value = convolve(
+        value = decoded[level] = convolve(
             Layer(f"up{level}", widths[level], widths[level] if level else widths[0] // 2), value
         )
-    return convolve(Layer(HEAD, widths[0] // 2, len(Label), POINT), value)
+    labels = convolve(Layer(HEAD, widths[0] // 2, len(Label), POINT), value)
+
+    _, fine, middle, coarse, _ = widths
+    value = convolve(Layer("layout_across", coarse, coarse, (1, 9)), decoded[3])
+    value = convolve(Layer("layout_down", coarse, middle, (9, 1)), value)
+    value = convolve(Layer("layout_middle", middle, middle), merge("skip_layout2", value, decoded[2]))
+    value = merge("skip_layout1", convolve(Layer("layout_narrow", middle, fine, POINT), value), decoded[1])
+    # The labels have no use for the weight of type or the shapes of letters, so the branch looks for itself.
+    value = merge("layout_sum", value, convolve(Layer("layout_detail", channels, fine, SQUARE, 2), features))
+    value = convolve(Layer("layout_fine", fine, middle), value)
+    return Outputs(labels, convolve(Layer(LAYOUT_HEAD, middle, 4 * LAYOUT_CHANNELS, POINT), value))
 
 
 class Convolution(nn.Module):
     """Its weights are a matrix, as the Muon optimiser needs, in the order of channels-last memory."""
 
-    def __init__(self, layer: Layer, normalised: bool) -> None:
+    def __init__(self, layer: Layer, is_new: bool) -> None:
         super().__init__()
-        self.layer = layer
+        self.layer, self.is_new = layer, is_new
         fan_in = layer.inputs * layer.kernel[0] * layer.kernel[1]
         self.weight = nn.Parameter(torch.randn(layer.outputs, fan_in) / fan_in**0.5)
         self.norm = (
             nn.BatchNorm2d(layer.outputs, momentum=NORM_MOMENTUM)
-            if normalised and layer.name != HEAD
+            if is_new and layer.name not in HEADS
             else None
         )
         self.bias = None if self.norm else nn.Parameter(torch.zeros(layer.outputs))
+        if layer.name == LAYOUT_HEAD:
+            self.weight.data /= 10
+            self.bias = nn.Parameter(_plain_layout().repeat_interleave(4))
 
     def as_kernel(self, matrix: torch.Tensor) -> torch.Tensor:
         return matrix.view(self.layer.outputs, *self.layer.kernel, -1).permute(0, 3, 1, 2)
@@ -88,7 +108,7 @@ class Convolution(nn.Module):
             value, self.as_kernel(self.weight), self.bias, self.layer.stride, self.layer.padding
         )
         value = self.norm(value) if self.norm else value
-        return value if self.layer.name == HEAD else functional.relu(value, inplace=True)
+        return value if self.layer.name in HEADS else functional.relu(value, inplace=True)
 
     def folded(self) -> tuple[torch.Tensor, torch.Tensor]:
         """Return the kernel and bias with the normalisation folded in."""
@@ -100,18 +120,30 @@ class Convolution(nn.Module):
         return self.as_kernel(self.weight * gain[:, None]), self.norm.bias - self.norm.running_mean * gain
 
 
+def _plain_layout() -> torch.Tensor:
+    """The logits of an upright page with no roles, seams or fold, which hold until a source teaches more."""
+    logits = torch.zeros(LAYOUT_CHANNELS)
+    logits[ROLE.start] = logits[SHEET] = 4
+    logits[TURN.start] = 1.5
+    logits[SEAM] = logits[FOLD] = -4
+    return logits
+
+
 class Network(nn.Module):
-    """Maps uint8 statistics (batch, CHANNELS, rows, columns) to a logit for each label and block."""
+    """Maps uint8 statistics (batch, CHANNELS, rows, columns) to logits for each block.
+
+    Layers that are `loaded` from a model file have their normalisation folded in already.
+    """
 
     def __init__(
-        self, widths: tuple[int, ...] = WIDTHS, channels: int = CHANNELS, normalised: bool = True
+        self, widths: tuple[int, ...] = WIDTHS, channels: int = CHANNELS, loaded: Container[str] = ()
     ) -> None:
         super().__init__()
-        self.widths, self.normalised = widths, normalised
+        self.widths, self.channels = widths, channels
         self.convolutions: dict[str, Convolution] = {}
 
         def register(layer: Layer, _: None) -> None:
-            self.convolutions[layer.name] = Convolution(layer, normalised)
+            self.convolutions[layer.name] = Convolution(layer, layer.name not in loaded)
             self.add_module(layer.name, self.convolutions[layer.name])
 
         wire(None, register, lambda *_: None, widths, channels)
@@ -120,7 +152,7 @@ class Network(nn.Module):
         self,
         features: torch.Tensor,
         watch: Callable[[str, torch.Tensor], torch.Tensor] = lambda _, value: value,
-    ) -> torch.Tensor:
+    ) -> Outputs[torch.Tensor]:
         def convolve(layer: Layer, value: torch.Tensor) -> torch.Tensor:
             return watch(layer.name, self.convolutions[layer.name](value))
 
@@ -130,6 +162,8 @@ class Network(nn.Module):
             return watch(name, value + other)
 
         scaled = features.contiguous(memory_format=torch.channels_last).bfloat16() * INPUT_SCALE
-        return wire(
-            scaled if torch.is_autocast_enabled("cpu") else scaled.float(), convolve, merge, self.widths
+        scaled = scaled if torch.is_autocast_enabled("cpu") else scaled.float()
+        labels, layout = wire(scaled, convolve, merge, self.widths, self.channels)
+        return Outputs(
+            labels, functional.pixel_shuffle(layout, 2)[:, :, : labels.shape[2], : labels.shape[3]]
         )

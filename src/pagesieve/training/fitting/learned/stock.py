@@ -14,11 +14,18 @@ import numpy as np
 from PIL import Image
 
 from ....evaluation.truth import LabelledPage
+from ....evaluation.truth.layout import TrueLayout
 from ....features.reduction import CHROMA_STEP, reduce_page
 from ....segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label
+from .targets import layout_targets
 
 TRUTH_STEP = 2
-STEPS = (1, CHROMA_STEP, TRUTH_STEP)  # Working pixels to one sample, in each part of an `Example`.
+STEPS = (
+    1,
+    CHROMA_STEP,
+    TRUTH_STEP,
+    2 * TRUTH_STEP,
+)  # Working pixels to one sample, in each part of an `Example`.
 # In stocked truth: background that keeps two things apart, which the loss weighs more.
 GAP = UNKNOWN_PICTURE + 1
 # Working pixels. A gap is no wider than the first, and a gutter is at least as tall as the second.
@@ -31,11 +38,12 @@ FEW_PAGES, MOST_VARIANTS = 300, 4
 
 
 class Example(NamedTuple):
-    """Luma and chroma as in `Working`, and the truth at every second working pixel."""
+    """Luma and chroma as in `Working`, the truth at every second working pixel, and its `layout_targets`."""
 
     luma: np.ndarray
     chroma: np.ndarray
     truth: np.ndarray
+    targets: np.ndarray
 
 
 class Stock:
@@ -48,13 +56,14 @@ class Stock:
         with file.open("wb") as stream:
             for labelled in pages:
                 page, truth = labelled.load()
+                layout = labelled.annotation.layout(page.shape)
                 for variant in range(
                     min(MOST_VARIANTS, math.ceil(FEW_PAGES / self.page_counts[labelled.source]))
                 ):
                     image = _rescaled(page.image, random.uniform(*WORKING_SIDES)) if variant else page.image
                     self.sources.append(labelled.source)
                     self._places.append([])
-                    for array in _example(image, page.dpi, truth):
+                    for array in _example(image, page.dpi, truth, layout):
                         self._places[-1].append((stream.tell(), array.shape))
                         stream.write(array.tobytes())
 
@@ -91,14 +100,17 @@ def _rescaled(image: Image.Image, long_side: float) -> Image.Image:
     )
 
 
-def _example(image: Image.Image, dpi: tuple[float, float] | None, truth: np.ndarray) -> Example:
+def _example(
+    image: Image.Image, dpi: tuple[float, float] | None, truth: np.ndarray, layout: TrueLayout
+) -> Example:
     luma, chroma, step = reduce_page(image, dpi)
     across, down = (TRUTH_STEP * step[axis] * truth.shape[1 - axis] / image.size[axis] for axis in (0, 1))
     centres = np.array([[across, 0, across / 2 - 0.5], [0, down, down / 2 - 0.5]])
     size = -(-luma.shape[1] // TRUTH_STEP), -(-luma.shape[0] // TRUTH_STEP)
     flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
     truth = cv2.warpAffine(truth, centres, size, flags=flags, borderValue=(NOT_SCORED,))
-    return Example(luma, chroma, with_gaps(truth))
+    targets = layout_targets(truth, layout.moved(np.diag([1 / across, 1 / down, 1])))
+    return Example(luma, chroma, with_gaps(truth), targets)
 
 
 def with_gaps(truth: np.ndarray) -> np.ndarray:

@@ -7,9 +7,11 @@ import numpy as np
 
 from ....features.reduction import CHROMA_STEP, NEUTRAL
 from ...generator.dice import Dice
-from .stock import TRUTH_STEP, Example
+from .stock import STEPS, TRUTH_STEP, Example
+from .targets import NO_TABLE, Answer
 
 SCENE_CHANCE = 0.5
+OFF_THE_SHEET = (NO_TABLE, Answer.LIKELY_NO, Answer.NO, Answer.NO)
 WOOD_CHROMA = (-16, 16)  # Cb and Cr, from neutral.
 SWATCH = 256  # Working pixels along the square of texture that is mirrored out to fill the view.
 
@@ -26,6 +28,7 @@ def surroundings(dice: Dice, scene: Example | None, size: tuple[int, int]) -> Ex
         cv2.convertScaleAbs(luma, alpha=dice.choice((1, dice.uniform(0.25, 1)))),
         chroma,
         np.zeros((size[1] // TRUTH_STEP, size[0] // TRUTH_STEP), np.uint8),
+        np.full((size[1] // STEPS[-1], size[0] // STEPS[-1], len(OFF_THE_SHEET)), OFF_THE_SHEET, np.uint8),
     )
     for _ in range(dice.choice((0, 0, 1, 2, 5))):
         _add_clutter(dice, view)
@@ -62,7 +65,7 @@ def _surface(dice: Dice) -> tuple[np.ndarray, np.ndarray]:
     if dice.chance(0.6):  # Seen askew.
         turn = cv2.getRotationMatrix2D((SWATCH / 2, SWATCH / 2), dice.gauss(0, 20), 1.4)
         texture = cv2.warpAffine(texture, turn, (SWATCH, SWATCH))
-    luma = np.clip(texture + dice.uniform(20, 220), 0, 255).astype(np.uint8)
+    luma = np.clip(texture + dice.uniform(20, 240), 0, 255).astype(np.uint8)
     return luma, np.full((SWATCH // CHROMA_STEP, SWATCH // CHROMA_STEP, 2), NEUTRAL + tint, np.uint8)
 
 
