@@ -59,9 +59,8 @@ def _hold(dice: Dice, shape: tuple[int, ...], rows: int, columns: int, quarters:
     square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], np.float32)
     corners = (square + dice.arrays.normal(0, dice.uniform(0.01, 0.1), (4, 2))) * half
     if is_book and dice.chance(0.5):  # One page is the subject, and the other runs out of the frame.
-        corners = (
-            (corners + (dice.choice((-0.45, 0.45)) * half[0], 0)) * dice.uniform(0.33, 0.5) * frame / half[1]
-        )
+        corners[:, 0] += dice.choice((-0.45, 0.45)) * half[0]
+        corners *= dice.uniform(0.33, 0.5) * frame / half[1]
     angle = dice.gauss(0, dice.choice((2, 5, 14))) - 90 * quarters
     corners = corners @ cv2.getRotationMatrix2D((0, 0), angle, 1)[:, :2]
     crop = np.array([columns, rows]) * BLOCK
