@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .exports.saving import export, overlay
     from .page import Page
     from .reading import read_pages
-    from .segmentation import Label, Region, Segmentation
+    from .segmentation import Label, Region, Role, Segmentation
 
 __all__ = [
     "DamagedError",
@@ -25,6 +25,7 @@ __all__ = [
     "Page",
     "PagesieveError",
     "Region",
+    "Role",
     "Segmentation",
     "SignedError",
     "TooLargeError",
@@ -47,6 +48,7 @@ _HOMES = {
     "Page": "page",
     "PagesieveError": "errors",
     "Region": "segmentation",
+    "Role": "segmentation",
     "Segmentation": "segmentation",
     "SignedError": "errors",
     "TooLargeError": "errors",

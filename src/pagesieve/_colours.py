@@ -1,6 +1,6 @@
 """The colour of each label, in label maps, overlays and the review page."""
 
-from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label
+from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Role
 
 # Paul Tol's high-contrast scheme: the three differ in lightness as well as in hue.
 COLOURS = {
@@ -10,6 +10,13 @@ COLOURS = {
     Label.GRAPHIC: (187, 85, 102),
 }
 FOREGROUND = (Label.TEXT, Label.PHOTO, Label.GRAPHIC)
+# From his other schemes. A role's name is always shown too.
+ROLE_COLOURS = {
+    Role.TABLE: (17, 119, 51),
+    Role.HEADING: (170, 51, 153),
+    Role.CAPTION: (204, 85, 0),
+    Role.MARGIN: (102, 102, 102),
+}
 
 # Truth maps hold two more values.
 TRUTH_COLOURS = {

@@ -41,9 +41,12 @@ class Region:
         Right and bottom are exclusive, as in Pillow's ``crop``.
     confidence : float
         From 0 to 1; always 1 for a method that gives no probabilities.
+    role : Role or None
+        What a region of text is for, if the method can tell.
     """
 
     label: Label
     polygon: tuple[tuple[int, int], ...]
     box: tuple[int, int, int, int]
     confidence: float
+    role: Role | None = None

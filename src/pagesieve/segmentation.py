@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,7 +14,8 @@ import numpy as np
 from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Region, Role
 
 if TYPE_CHECKING:
-    from .regions import Evidence, Findings, Layout
+    from .geometry.bearings import Bearings
+    from .regions import Drawn, Evidence, Findings, Layout
 
 __all__ = ["NOT_SCORED", "UNKNOWN_PICTURE", "Label", "Region", "Role", "Segmentation", "from_outlines"]
 
@@ -47,6 +48,7 @@ class Segmentation:
     # What a method hands on to the step that makes regions, and what that step has found so far.
     _evidence: Evidence | None = field(default=None, kw_only=True)
     _findings: Findings | None = field(default=None, kw_only=True)
+    _take_bearings: Callable[[], Bearings] | None = field(default=None, kw_only=True)
 
     def mask(self, label: Label) -> np.ndarray:
         """Return a bool array that is true where the page has this label."""
@@ -65,13 +67,33 @@ class Segmentation:
     @property
     def reading_order(self) -> tuple[Region, ...]:
         """The text regions, in the order in which they are read."""
-        return tuple(self._layout.regions[index] for index in self._layout.order)
+        return tuple(region for region in self.sequence if region.label == Label.TEXT)
+
+    @property
+    def sequence(self) -> tuple[Region, ...]:
+        """All regions in the order in which they are read: the text, with the pictures in their places."""
+        return tuple(self.regions[index] for index in self._layout.order)
+
+    @property
+    def captions(self) -> dict[Region, Region]:
+        """Each caption, with the picture or table that it belongs to."""
+        return {
+            self.regions[caption]: self.regions[shown] for caption, shown in self._layout.subjects.items()
+        }
+
+    @cached_property
+    def _bearings(self) -> Bearings | None:
+        """None for a result that was made without its page."""
+        return self._take_bearings() if self._take_bearings else None
 
     @cached_property
     def _layout(self) -> Layout:
-        from .regions import lay_out
+        from .regions import Reading, find_fold, lay_out
 
-        return lay_out(self.labels, self.certainty, self._findings, self.right_to_left)
+        reading = Reading(self.right_to_left)
+        if bearings := self._bearings:
+            reading = Reading(self.right_to_left, bearings.quarters, find_fold(bearings.fold, bearings.cell))
+        return lay_out(self.labels, self.certainty, self._findings, reading)
 
     def __repr__(self) -> str:
         counts = Counter(region.label for region in self.regions)
@@ -96,14 +118,14 @@ class Segmentation:
 
 
 def from_outlines(
-    outlines: Iterable[tuple[Label, Sequence[tuple[int, int]]]],
+    outlines: Iterable[Drawn],
     shape: tuple[int, int],
     method: str,
     dpi: tuple[float, float] | None = None,
     *,
     right_to_left: bool = False,
 ) -> Segmentation:
-    """Return the result whose regions are these labels and polygons, exactly as given.
+    """Return the result whose regions are these labels, polygons and perhaps roles, exactly as given.
 
     `shape` is the page's height and width. Where polygons overlap, the smaller gives the pixels their label.
     """

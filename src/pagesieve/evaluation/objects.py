@@ -12,7 +12,7 @@ import numpy as np
 from ..segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label, Region
 from .measures import LONG_SIDE, Figures
 
-REGION_FIGURES = ("figures_found", "figures_right", "columns_joined", "specks", "corners")
+_REGION_FIGURES = ("figures_found", "figures_right", "columns_joined", "specks", "corners")
 
 _SMALLEST_FIGURE = 0.003  # Of the page's area.
 _FOUND_IOU, _RIGHT_IOU, _RIGHT_SHARE = 0.75, 0.5, 0.8
@@ -55,14 +55,14 @@ def tally_regions(truth: np.ndarray, regions: Sequence[Region]) -> Tallies:
         Tally(100 * int(np.sum(flags)), len(flags)) for flags in (found, right, _joined(truth, outlines))
     ]
     corners = Tally(sum(len(region.polygon) for region in regions), len(regions))
-    return dict(zip(REGION_FIGURES, [*shares, Tally(int(is_speck.sum()), 1), corners], strict=True))
+    return dict(zip(_REGION_FIGURES, [*shares, Tally(int(is_speck.sum()), 1), corners], strict=True))
 
 
 def pooled(pages: Iterable[Tallies]) -> Tallies:
     pages = list(pages)
     return {
         name: Tally(sum(page[name].total for page in pages), sum(page[name].cases for page in pages))
-        for name in REGION_FIGURES
+        for name in pages[0]
     }
 
 
@@ -73,7 +73,7 @@ def region_figures(tallies: Tallies) -> Figures:
 def mean_region_figures(sources: Sequence[Tallies]) -> Figures:
     """Weigh alike the sources that have enough cases. If none has, pool them all."""
     means = region_figures(pooled(sources))
-    for name in REGION_FIGURES:
+    for name in means:
         if telling := [s[name].total / s[name].cases for s in sources if s[name].cases >= _FEWEST_CASES]:
             means[name] = sum(telling) / len(telling)
     return means
@@ -87,7 +87,7 @@ def _judge_pictures(
     _, true_boxes, areas = _components(is_picture)
     scored = _shares(truth == NOT_SCORED, boxes) < _UNSCORED
     boxes, is_speck = boxes[scored], is_speck[scored]
-    overlaps = _ious(true_boxes, boxes)
+    overlaps = ious(true_boxes, boxes)
     found = overlaps[areas >= _SMALLEST_FIGURE * truth.size].max(axis=1, initial=0) >= _FOUND_IOU
     lies_on_one = (_shares(is_picture, boxes) >= _RIGHT_SHARE) & ~is_speck
     return found, (overlaps >= _RIGHT_IOU).any(axis=0) | lies_on_one
@@ -120,7 +120,7 @@ def _components(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return numbers, np.hstack([corners, corners + sizes]), areas
 
 
-def _ious(some: np.ndarray, others: np.ndarray) -> np.ndarray:
+def ious(some: np.ndarray, others: np.ndarray) -> np.ndarray:
     sides = np.minimum(some[:, None, 2:], others[:, 2:]) - np.maximum(some[:, None, :2], others[:, :2])
     shared = sides.clip(0).prod(axis=2)
     areas = [(boxes[:, 2:] - boxes[:, :2]).prod(axis=1) for boxes in (some, others)]

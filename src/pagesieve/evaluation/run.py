@@ -25,6 +25,7 @@ from ..page import Page
 from ..segmentation import Label, Segmentation
 from .measures import FOUND_CLASSES, TRUE_CLASSES, Counts, count, figures, mean_figures
 from .objects import Tallies, mean_region_figures, pooled, region_figures, tally_regions
+from .roles import tally_roles
 from .truth import LabelledPage
 
 EVALUATION_FORMAT = "pagesieve-evaluation"
@@ -73,6 +74,7 @@ class Evaluation:
         """Score one page. If it cannot be read, record and return the error."""
         try:
             page, truth = labelled.load()
+            layout = labelled.annotation.layout(page.shape)
         except PagesieveError as error:
             self.add_failure(error)
             return error
@@ -88,7 +90,7 @@ class Evaluation:
         for method in self._methods:
             result, ms = self._timed(method, page)
             counts = count(page, truth, result.labels, self._tolerance)
-            tallies = tally_regions(truth, result.regions)
+            tallies = tally_regions(truth, result.regions) | tally_roles(layout, result.regions)
             score = _Score(name, labelled.source if source == "." else source, counts, tallies, ms)
             self._scores[method].append(score)
             labels = self._save(method.replace(":", "-"), stem, result.labels)

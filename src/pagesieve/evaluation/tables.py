@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..errors import printable
+from ..segmentation import Role
 from .measures import FOUND_CLASSES
 
 # Each heading has two lines, which keeps the table within 100 columns.
@@ -29,6 +30,7 @@ _REGION_HEADINGS = {
     "specks": ("specks", "a page"),
     "corners": ("corners", "a region"),
 }
+_ROLE_HEADINGS = {f"{role}_f1": ("F1", role.value) for role in Role}
 
 
 def tables(record: Mapping[str, Any]) -> Iterator[str]:
@@ -38,6 +40,8 @@ def tables(record: Mapping[str, Any]) -> Iterator[str]:
         by_source = [*summary["sources"].items(), ("mean", summary["mean"])]
         yield from _figures(name, by_source, _HEADINGS)
         yield from _figures("regions", by_source, _REGION_HEADINGS)
+        if any(summary["mean"].get(key) is not None for key in _ROLE_HEADINGS):
+            yield from _figures("roles", by_source, _ROLE_HEADINGS)
         yield from _aligned(
             [["% of true class found as", *FOUND_CLASSES]]
             + [

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from msgspec import Meta
 
+from .._labels import Role
 from .._stored import StoredFormat, shown
 from ..errors import InputError
 
@@ -35,6 +36,7 @@ class Outline:
 
     label: Literal["text", "photo", "graphic"]
     polygon: Annotated[_Corners, Meta(min_length=3)]
+    role: Role | None = None
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ class CorrectedPage:
 
     def identity(self) -> list[object]:
         """Return what decides the results, as JSON values."""
-        return [self.page, self.width, self.height, [(each.label, each.polygon) for each in self.regions]]
+        regions = [(each.label, each.polygon, each.role)[: 3 if each.role else 2] for each in self.regions]
+        return [self.page, self.width, self.height, regions]
 
     def check_size(self, page: Page) -> None:
         """Raise if the page has another size than the one that was corrected."""
@@ -80,7 +83,7 @@ class CorrectedPage:
     ) -> Segmentation:
         from ..segmentation import Label, from_outlines
 
-        outlines = [(Label[each.label.upper()], _simple(each.polygon)) for each in self.regions]
+        outlines = [(Label[each.label.upper()], _simple(each.polygon), each.role) for each in self.regions]
         return from_outlines(outlines, shape, _METHOD, dpi, right_to_left=right_to_left)
 
 
@@ -157,6 +160,8 @@ def _fault_of(page: CorrectedPage) -> str | None:
     for index, region in enumerate(page.regions):
         if not all(0 <= x <= page.width and 0 <= y <= page.height for x, y in region.polygon):
             return f"regions[{index}] leaves the page of {page.width}x{page.height} pixels"
+        if region.role and region.label != "text":
+            return f"regions[{index}] is a {region.label}, and only text has a role"
         (x0, y0), *others = dict.fromkeys(region.polygon)
         if all((x - x0) * (others[0][1] - y0) == (y - y0) * (others[0][0] - x0) for x, y in others):
             return f"regions[{index}] has no area"

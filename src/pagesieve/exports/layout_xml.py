@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from ..page import Page
-from ..segmentation import Label, Region, Segmentation
-from .records import DIGITS, image_name
+from ..segmentation import Label, Region, Role, Segmentation
+from .records import DIGITS, image_name, numbered
 
 _PAGE_NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _ALTO_NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
@@ -22,7 +22,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def page_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
-    """PAGE-XML 2019 with text, image and graphic regions, and the reading order of the text."""
+    """PAGE-XML 2019 with its regions, the reading order of the text, and links from captions."""
     root = _root("PcGts", _PAGE_NAMESPACE, f"{_PAGE_NAMESPACE}/pagecontent.xsd")
     metadata = _add(root, "Metadata")
     _add(metadata, "Creator", f"pagesieve, method {segmentation.method}")
@@ -37,10 +37,29 @@ def page_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, byt
         group = _add(_add(sheet, "ReadingOrder"), "OrderedGroup", id="reading-order")
         for index, (number, _) in enumerate(order):
             _add(group, "RegionRefIndexed", index=index, regionRef=f"r{number}")
+    if captions := segmentation.captions:
+        relations, numbers = _add(sheet, "Relations"), numbered(segmentation.regions)
+        for caption, subject in captions.items():
+            link = _add(relations, "Relation", id=f"caption-r{numbers[id(caption)]}", type="link")
+            _add(link, "SourceRegionRef", regionRef=f"r{numbers[id(caption)]}")
+            _add(link, "TargetRegionRef", regionRef=f"r{numbers[id(subject)]}")
     for number, region in enumerate(segmentation.regions, 1):
-        element = _add(sheet, _PAGE_ELEMENTS[region.label], id=f"r{number}")
+        tag = "TableRegion" if region.role == Role.TABLE else _PAGE_ELEMENTS[region.label]
+        element = _add(sheet, tag, id=f"r{number}")
+        if region.role and tag == "TextRegion":
+            element.set("type", _text_type(region, segmentation))
         _add(element, "Coords", points=_points(region), conf=round(region.confidence, DIGITS))
     return {f"{stem}.page.xml": _encoded(root)}
+
+
+def _text_type(region: Region, segmentation: Segmentation) -> str:
+    if region.role != Role.MARGIN:
+        return str(region.role)
+    height, width = segmentation.labels.shape
+    left, top, right, bottom = region.box
+    lower, further = top + bottom - height, left + right - width
+    quarters = segmentation._bearings.quarters if segmentation._bearings else 0
+    return "footer" if (lower, further, -lower, -further)[quarters] > 0 else "header"
 
 
 def alto_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
@@ -53,6 +72,10 @@ def alto_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, byt
     processing = _add(description, "Processing", ID="segmentation")
     _add(processing, "processingStepSettings", f"method {segmentation.method}")
     _add(_add(processing, "processingSoftware"), "softwareName", "pagesieve")
+    if roles := sorted({region.role for region in segmentation.regions if region.role}):
+        tags = _add(root, "Tags")
+        for role in roles:
+            _add(tags, "LayoutTag", ID=role, LABEL=role)
     height, width = page.shape
     number_in_book = page._place or page.number
     sheet = _add(
@@ -69,12 +92,14 @@ def alto_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, byt
         )
         if region.label != Label.TEXT:
             block.set("TYPE", region.label.name.lower())
+        if region.role:
+            block.set("TAGREFS", region.role)
         _add(_add(block, "Shape"), "Polygon", POINTS=_points(region))
     return {f"{stem}.alto.xml": _encoded(root)}
 
 
 def _numbered(regions: Sequence[Region], segmentation: Segmentation) -> list[tuple[int, Region]]:
-    numbers = {id(region): number for number, region in enumerate(segmentation.regions, 1)}
+    numbers = numbered(segmentation.regions)
     return [(numbers[id(region)], region) for region in regions]
 
 

@@ -14,7 +14,7 @@ from PIL import Image
 
 from ..page import Page
 from ..reading.profiles import profile_of
-from ..segmentation import Label, Segmentation
+from ..segmentation import Label, Region, Role, Segmentation
 from .colours import FOREGROUND, palette
 from .png import Box, png_from_strips, two_bit_png
 
@@ -52,12 +52,25 @@ def masks(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]
 
 def crops(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """The box of each photograph and graphic, numbered by its place among all the regions."""
-    files = {}
-    for number, region in enumerate(segmentation.regions, 1):
-        if region.label != Label.TEXT:
-            name = f"{stem}.{region.label.name.lower()}-{number:03}.png"
-            files[name] = png_from_strips(page.image.crop, region.box, page.dpi, profile_of(page.image))
-    return files
+    return _cut_out(
+        page, segmentation, stem, lambda each: each.label != Label.TEXT and each.label.name.lower()
+    )
+
+
+def tables(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
+    """The box of each table, numbered likewise."""
+    return _cut_out(page, segmentation, stem, lambda each: each.role == Role.TABLE and each.role.value)
+
+
+def _cut_out(
+    page: Page, segmentation: Segmentation, stem: str, kind_of: Callable[[Region], str | bool]
+) -> dict[str, bytes]:
+    profile = profile_of(page.image)
+    return {
+        f"{stem}.{kind}-{number:03}.png": png_from_strips(page.image.crop, region.box, page.dpi, profile)
+        for number, region in enumerate(segmentation.regions, 1)
+        if (kind := kind_of(region))
+    }
 
 
 def text_only(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:

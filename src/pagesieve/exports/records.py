@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from .._stored import StoredFormat
 from ..page import Page
-from ..segmentation import Segmentation
+from ..segmentation import Region, Segmentation
 from .colours import FOREGROUND
 
 RESULT_FORMAT = "pagesieve-result"
@@ -20,8 +21,11 @@ DIGITS = 4
 
 
 def result_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
-    """The page's size, resolution, method and regions, with each text region's place in reading order."""
-    places = {id(region): place for place, region in enumerate(segmentation.reading_order, 1)}
+    """The page's size, resolution, method and regions, with their roles and their places in both orders."""
+    numbers, places, sequence = map(
+        numbered, (segmentation.regions, segmentation.reading_order, segmentation.sequence)
+    )
+    subjects = {id(caption): numbers[id(subject)] for caption, subject in segmentation.captions.items()}
     record = {
         "format": RESULT_FORMAT,
         "version": RESULT_VERSION,
@@ -35,7 +39,10 @@ def result_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, 
         "regions": [
             {
                 "label": region.label.name.lower(),
+                "role": region.role,
                 "order": places.get(id(region)),
+                "sequence": sequence[id(region)],
+                "caption_of": subjects.get(id(region)),
                 "confidence": round(region.confidence, DIGITS),
                 "box": region.box,
                 "polygon": region.polygon,
@@ -44,6 +51,11 @@ def result_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, 
         ],
     }
     return {f"{stem}.json": _encoded(record)}
+
+
+def numbered(regions: Sequence[Region]) -> dict[int, int]:
+    """Number regions from 1 by their `id`, since two that were drawn alike are equal."""
+    return {id(region): number for number, region in enumerate(regions, 1)}
 
 
 def read_record(path: Path, format: str, newest: int) -> dict[str, Any] | None:
@@ -67,6 +79,7 @@ def coco_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, by
                 "image_id": 1,
                 "category_id": region.label.value,
                 "iscrowd": 0,
+                "attributes": {"role": region.role},
                 "score": round(region.confidence, DIGITS),
                 "area": cv2.contourArea(np.array(region.polygon, np.int32)),
                 "bbox": [left, top, right - left, bottom - top],

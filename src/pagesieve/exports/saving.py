@@ -39,7 +39,7 @@ def export(
         The files' path without their endings: ``"out/cover"`` gives ``out/cover.labels.png`` and so on.
         Missing folders are made, and earlier exports are replaced.
     formats : str or iterable of str
-        Any of labels, json, overlay, page, alto, coco, masks, crops, text-only and image.
+        Any of labels, json, overlay, page, alto, coco, masks, crops, tables, text-only and image.
 
     Returns
     -------

@@ -16,6 +16,8 @@ from typing import TYPE_CHECKING, Any
 from ..errors import UsageError, unreadable_model
 
 if TYPE_CHECKING:
+    from ..features.reduction import Working
+    from ..geometry.bearings import Bearings
     from ..page import Page
     from ..segmentation import Segmentation
 
@@ -91,7 +93,21 @@ def _with_regions(labeller: Segmenter, right_to_left: bool, page: Page) -> Segme
     raw = labeller(page)
     evidence = raw._evidence or Evidence(reduce_page(page.image, page.dpi))
     labels, findings = settle(raw.labels, raw.certainty, evidence)
-    return replace(raw, labels=labels, right_to_left=right_to_left, _evidence=None, _findings=findings)
+    take_bearings = raw._take_bearings or partial(_shipped_bearings, evidence.working)
+    return replace(
+        raw,
+        labels=labels,
+        right_to_left=right_to_left,
+        _evidence=None,
+        _findings=findings,
+        _take_bearings=take_bearings,
+    )
+
+
+def _shipped_bearings(working: Working) -> Bearings:
+    from .learned import bearings_of
+
+    return bearings_of(working)
 
 
 def load_labeller(

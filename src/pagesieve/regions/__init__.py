@@ -11,16 +11,29 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .._labels import Label, Region
+from .._labels import Label, Region, Role
 from ..features.reduction import Working
-from .layout import Layout, find_layout, layout_of
+from .layout import Layout, Reading, find_layout, layout_of
 from .settling import paint, settle_pictures
-from .survey import Evidence, Survey
+from .spreads import find_fold
+from .survey import Clues, Evidence, Survey
 from .tracing import trace_regions
 
-__all__ = ["Evidence", "Findings", "Layout", "drawn", "lay_out", "settle"]
+__all__ = [
+    "Clues",
+    "Drawn",
+    "Evidence",
+    "Findings",
+    "Layout",
+    "Reading",
+    "drawn",
+    "find_fold",
+    "lay_out",
+    "settle",
+]
 
 _SAMPLES = 128  # Each way, to tell whether a label map is still the one that the findings are about.
+Drawn = tuple[Label, Sequence[tuple[int, int]]] | tuple[Label, Sequence[tuple[int, int]], Role | None]
 
 
 class Findings(NamedTuple):
@@ -29,6 +42,7 @@ class Findings(NamedTuple):
     regions: tuple[Region, ...]
     working: Working | None
     sample: np.ndarray
+    clues: Clues | None = None
 
 
 def settle(
@@ -37,18 +51,16 @@ def settle(
     """Make whole pictures, and drop specks and blanks. The labels are changed in place if they can be."""
     labels = np.require(labels, np.uint8, ["C_CONTIGUOUS", "WRITEABLE"])
     pictures = settle_pictures(Survey.of(labels, certainty, evidence), labels)
-    return labels, Findings(tuple(pictures), evidence.working, _sample(labels).copy())
+    return labels, Findings(tuple(pictures), evidence.working, _sample(labels).copy(), evidence.clues)
 
 
-def drawn(
-    outlines: Iterable[tuple[Label, Sequence[tuple[int, int]]]], shape: tuple[int, int]
-) -> tuple[np.ndarray, Findings]:
+def drawn(outlines: Iterable[Drawn], shape: tuple[int, int]) -> tuple[np.ndarray, Findings]:
     """Return the label map of polygons that someone drew, and findings that keep them as they are."""
     regions = []
-    for label, polygon in outlines:
+    for label, polygon, *role in outlines:
         corners = tuple((int(x), int(y)) for x, y in polygon)
         xs, ys = zip(*corners, strict=True)
-        regions.append(Region(Label(label), corners, (min(xs), min(ys), max(xs), max(ys)), 1.0))
+        regions.append(Region(Label(label), corners, (min(xs), min(ys), max(xs), max(ys)), 1.0, *role))
     labels = np.zeros(shape, np.uint8)
     for region in sorted(regions, key=lambda region: -cv2.contourArea(np.array(region.polygon, np.int32))):
         paint(labels, np.array(region.polygon), region.label)
@@ -56,15 +68,17 @@ def drawn(
 
 
 def lay_out(
-    labels: np.ndarray, certainty: np.ndarray | None, findings: Findings | None, right_to_left: bool
+    labels: np.ndarray, certainty: np.ndarray | None, findings: Findings | None, reading: Reading
 ) -> Layout:
     """Return all regions and their order. Labels that a user made or changed are traced as they are."""
     if findings is None or not np.array_equal(findings.sample, _sample(labels)):
-        return layout_of(trace_regions(labels, certainty), labels.shape, right_to_left)
+        return layout_of(trace_regions(labels, certainty), labels.shape, reading)
     if findings.working is None:
-        return layout_of(findings.regions, labels.shape, right_to_left)
+        return layout_of(findings.regions, labels.shape, reading)
     return find_layout(
-        Survey.of(labels, certainty, Evidence(findings.working)), findings.regions, right_to_left
+        Survey.of(labels, certainty, Evidence(findings.working, None, findings.clues)),
+        findings.regions,
+        reading,
     )
 
 

@@ -1,191 +1,199 @@
-"""Divide the text into blocks that can each be read from top to bottom."""
+"""Divide the text into blocks along the network's seams, and tell each block's role.
+
+All arrays are in the frame where lines lie level. Lengths are in pitches, the distance from line to line.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from .gutters import find_gutters, massed
-from .lines import Frame
-from .runs import Runs, first_runs
-from .strokes import find_dotted_rules, find_rules, find_stems, find_strokes, upright_edges
-from .survey import Box
+from .._labels import Role
+from .survey import ROLES, Box, bar, square
 
-# In pitches, the distance from line to line.
-_TALLEST_LINE = 8  # Two patches of text no taller than this may be parts of one line.
+# Probabilities, of 255: below which a cell surely lies within a block, and from which a line parts two.
+_CORE, _SEAM = 100, 115
+_SMALLEST_CORE = 2  # Cells each way.
+_TALL = 3  # So tall a block may be cut down its length.
+_BETWEEN_LINES = 0.2  # Of the fullest row's ink, which a row that is cut may hold.
+_ROLE_LEAD = 0.35  # The lead of its own role, over the rest's, that parts some lines from the rest.
+_WHOLE_LETTER = 0.7  # Of a connected mark. A block that holds so much of it holds it all.
+_TALLEST_LINE = 8  # Two blocks no taller than this may be parts of one line.
 _SPACE = 1.5  # The widest between two words of body text.
 _MARKER = 2  # The width of a list's bullet or number, and of the space after it.
-_STUB = 1.5  # The height of a line with the space above it.
-_OVERHANG = 4  # A line that reaches this far over other text is its heading.
-_SCRAP = 0.35  # Less high than any line.
+_OPEN = 70  # A probability of a seam, of 255, below which a space between two pieces of a line is bridged.
+_SHORTEST, _THINNEST = 3, 2  # Cells. A lone small digit is no less.
 
-_SHORTEST, _THINNEST = 6, 3  # Working pixels. A lone small digit is no less.
 
-# What is known of each row of a block: where its run and its ink start and stop, how far the row is free of
-# everything else and of other text, and how many marks it has.
-_ROW, _LEFT, _INK_LEFT, _FREE_LEFT, _TEXT_LEFT = range(5)
-_RIGHT, _INK_RIGHT, _FREE_RIGHT, _TEXT_RIGHT, _MARKS = range(5, 10)
+class Field(NamedTuple):
+    """uint8 planes. The first two are masks; `roles` has a probability for each Role, last."""
+
+    text: np.ndarray
+    ink: np.ndarray
+    seams: np.ndarray
+    roles: np.ndarray
+    pitch: float
 
 
 class Block(NamedTuple):
-    """The box round a block's ink; and for each of its rows, where the text lies and how far it is free."""
+    """The box round a block's ink, and its own cells in that box."""
 
     box: Box
-    is_free: bool  # Nothing else lies in the box.
-    lefts: np.ndarray
-    rights: np.ndarray
-    free_lefts: np.ndarray
-    free_rights: np.ndarray
+    cells: np.ndarray
+    role: Role | None
+
+    def within(self, box: Box) -> np.ndarray:
+        cells = np.zeros((box.height, box.width), np.uint8)
+        cells[self.box.moved(-box.left, -box.top).window] = self.cells
+        return cells
 
 
-def find_blocks(
-    text: np.ndarray,
-    sure_text: np.ndarray,
-    ink: np.ndarray,
-    tone: np.ndarray,
-    pictures: np.ndarray,
-    frame: Frame,
-) -> list[Block]:
-    """All arrays are in the frame. A block ends wherever a gutter starts or stops inside the text."""
-    edges = upright_edges(tone)
-    rules = find_rules(edges, frame.pitch) | find_dotted_rules(tone, frame.pitch)
-    strokes = find_strokes(edges, text, rules)
-    ink = cv2.bitwise_or(cv2.subtract(ink, rules), strokes)
-    walls = find_gutters(ink | pictures, find_stems(strokes, frame.pitch), rules, sure_text, frame) | pictures
-    lines, marks = _lines(massed(ink, frame.pitch), text, walls, frame.pitch), Runs.of(ink)
-    tables = _rows(lines, _numbered(lines, marks, frame.pitch), marks, Runs.of(pictures))
-    blocks = (block for table in tables for block in _blocks(table, frame.pitch))
-    return [block for block in blocks if not _is_speck(block.box.scaled(frame.cell))]
+def find_blocks(field: Field) -> list[Block]:
+    numbers = _with_whole_letters(grown_cores(field.text, field.seams), field.ink)
+    pieces = (piece for box, cells in areas(numbers) for piece in _cut(field, box, cells))
+    return [block for block in _in_lines(field, list(pieces)) if not _is_speck(block.box)]
+
+
+def grown_cores(mask: np.ndarray, seams: np.ndarray) -> np.ndarray:
+    """Number the mask's cells by the nearest of the parts that the seams leave of it."""
+    cores = cv2.bitwise_and(mask, cv2.compare(seams, _CORE, cv2.CMP_LT))  # type: ignore[call-overload]
+    cores = cv2.morphologyEx(cores, cv2.MORPH_OPEN, square(2 * _SMALLEST_CORE - 1))
+    cores = cores if cv2.hasNonZero(cores) else mask
+    numbers = cv2.distanceTransformWithLabels(cv2.bitwise_not(cores), cv2.DIST_L1, 3)[1]
+    return cv2.copyTo(numbers, mask)
+
+
+def areas(numbers: np.ndarray) -> Iterator[tuple[Box, np.ndarray]]:
+    """Yield the box of each number but 0, and a mask of it there."""
+    flat, width = numbers.ravel(), numbers.shape[1]
+    is_first = np.ones(len(flat), bool)
+    np.not_equal(flat[1:], flat[:-1], out=is_first[1:])
+    is_first[::width] = True
+    starts = np.flatnonzero(is_first)
+    owners, (rows, lefts), lengths = flat[starts], np.divmod(starts, width), np.diff(starts, append=len(flat))
+    order = np.argsort(owners, kind="stable")
+    firsts = np.flatnonzero(np.diff(owners[order], prepend=0))
+    if len(firsts):
+        lows = np.minimum.reduceat(np.array([lefts, rows])[:, order], firsts, 1)
+        highs = np.maximum.reduceat(np.array([lefts + lengths, rows + 1])[:, order], firsts, 1)
+        for number, *sides in np.vstack([owners[order[firsts]], lows, highs]).T.tolist():
+            box = Box(*sides)
+            yield box, (numbers[box.window] == number).view(np.uint8) * np.uint8(255)
+
+
+def _with_whole_letters(numbers: np.ndarray, ink: np.ndarray) -> np.ndarray:
+    """Give a letter that pokes over a seam to the block that holds most of it."""
+    count, marks = cv2.connectedComponents(ink, connectivity=4)
+    places = np.flatnonzero(ink.ravel() > 0)
+    mark, owner = marks.ravel()[places], numbers.ravel()[places]
+    lowest, highest = np.full(count, owner.max(initial=0)), np.zeros(count, owner.dtype)
+    np.minimum.at(lowest, mark, owner)
+    np.maximum.at(highest, mark, owner)
+    sizes = np.bincount(mark, minlength=count)
+    for candidate in lowest, highest:
+        holds = np.bincount(mark, owner == candidate[mark], count) > _WHOLE_LETTER * sizes
+        owner = np.where(holds[mark], candidate[mark], owner)
+    numbers.ravel()[places] = owner
+    return numbers
+
+
+def _cut(field: Field, box: Box, cells: np.ndarray) -> Iterator[Block]:
+    """Cut an area to its ink, and straight through wherever a broken seam or a change of role tells."""
+    ink = cv2.bitwise_and(cells, field.ink[box.window])
+    tight = Box.around(ink)
+    if not tight.area:
+        return
+    box, cells, ink = tight.moved(box.left, box.top), cells[tight.window], ink[tight.window]
+    seams = cv2.bitwise_and(field.seams[box.window], cells)
+    roles = field.roles[box.window]
+    by_row = _sums(cv2.copyTo(roles, ink), 1).reshape(box.height, -1)
+    inked = _sums(ink, 1)
+    by_row = np.c_[inked - by_row.sum(axis=1), by_row]
+    if box.height >= _TALL * field.pitch and (x := _seam(seams, cells, _sums(ink, 0), 0, field.pitch)):
+        yield from _cut(field, box._replace(right=box.left + x), cells[:, :x])
+        yield from _cut(field, box._replace(left=box.left + x), cells[:, x:])
+    elif box.height > field.pitch and (
+        y := _seam(seams, cells, inked, 1, field.pitch / 2) or _change(by_row, inked, field.pitch / 2)
+    ):
+        yield from _cut(field, box._replace(bottom=box.top + y), cells[:y])
+        yield from _cut(field, box._replace(top=box.top + y), cells[y:])
+    else:
+        yield Block(box, cells, role_of(by_row.sum(axis=0)))
+
+
+def role_of(votes: np.ndarray) -> Role | None:
+    """Tables are found beforehand, whole, so what is left of them is plain text."""
+    role = ROLES[int(votes.argmax())]
+    return None if role == Role.TABLE else role
+
+
+def _sums(plane: np.ndarray, axis: int) -> np.ndarray:
+    return cv2.reduce(plane, axis, cv2.REDUCE_SUM, dtype=cv2.CV_32S).squeeze(axis)
+
+
+def _seam(seams: np.ndarray, cells: np.ndarray, inked: np.ndarray, axis: int, least: float) -> int:
+    """Return the blank line along which a seam is likeliest, if it is likely; else 0."""
+    likely = 255.0 * _sums(seams, axis) / np.maximum(1, _sums(cells, axis))
+    return _best(likely - _SEAM, inked, least)
+
+
+def _change(by_row: np.ndarray, inked: np.ndarray, least: float) -> int:
+    """Return the blank row above and below which the roles differ most, if they differ; else 0."""
+    above = np.cumsum(by_row, axis=0)
+    below, total = above[-1] - above, above[-1]
+    gain = above.max(axis=1) + below.max(axis=1) - total.max()
+    return _best(gain - _ROLE_LEAD * np.minimum(above.sum(axis=1), below.sum(axis=1)), inked, least)
+
+
+def _best(merits: np.ndarray, inked: np.ndarray, least: float) -> int:
+    margin = max(1, round(least))
+    merits = np.where(inked <= _BETWEEN_LINES * inked.max(), merits, 0)[margin:-margin]
+    return margin + int(merits.argmax()) if len(merits) and merits.max() > 0 else 0
+
+
+def _in_lines(field: Field, blocks: list[Block]) -> list[Block]:
+    """Join what stands in a row with no seam between: the words of a headline, or a list and its numbers."""
+    if not 1 < len(blocks) <= 1000:  # More are noise.
+        return blocks
+    lefts, tops, rights, bottoms = np.array([block.box for block in blocks]).T
+    heights, is_narrow = bottoms - tops, rights - lefts <= _MARKER * field.pitch
+    gaps = lefts - rights[:, None]
+    shared = np.minimum.outer(bottoms, bottoms) - np.maximum.outer(tops, tops)
+    shorter, taller = np.minimum.outer(heights, heights), np.maximum.outer(heights, heights)
+    is_space = gaps <= np.maximum(_SPACE * field.pitch, 0.8 * shorter)
+    in_line = is_space & (taller <= _TALLEST_LINE * field.pitch) & (2 * shared > taller)
+    in_line |= (is_narrow | is_narrow[:, None]) & (gaps <= _MARKER * field.pitch) & (2 * shared > shorter)
+    owners = np.arange(len(blocks))
+    for left, right in np.argwhere(in_line & (gaps >= 0)).tolist():
+        one, other = blocks[left].box, blocks[right].box
+        space = Box(one.right - 1, max(one.top, other.top), other.left + 1, min(one.bottom, other.bottom))
+        if _is_open(field, space, blocks[left], blocks[right]):
+            owners[owners == owners[right]] = owners[left]
+    return [
+        _joined(field, [blocks[n] for n in np.flatnonzero(owners == owner)]) for owner in np.unique(owners)
+    ]
+
+
+def _is_open(field: Field, space: Box, left: Block, right: Block) -> bool:
+    is_one_heading = (
+        left.role == right.role == Role.HEADING and space.width < 2 * space.height < 4 * field.pitch
+    )
+    return is_one_heading or bool(field.seams[space.window].mean(axis=0).max() < _OPEN)
+
+
+def _joined(field: Field, blocks: list[Block]) -> Block:
+    if len(blocks) == 1:
+        return blocks[0]
+    box = blocks[0].box
+    for block in blocks:
+        box = box.joined(block.box)
+    cells = np.maximum.reduce([block.within(box) for block in blocks])
+    cells = cv2.morphologyEx(cells, cv2.MORPH_CLOSE, bar(1, 2 * round(_MARKER * field.pitch) + 1))
+    return Block(box, cells, max(blocks, key=lambda block: block.box.area).role)
 
 
 def _is_speck(box: Box) -> bool:
     return max(box.width, box.height) < _SHORTEST or min(box.width, box.height) < _THINNEST
-
-
-def _lines(mass: np.ndarray, text: np.ndarray, walls: np.ndarray, pitch: float) -> Runs:
-    """Join the pieces of each row that lie in one patch of text with no wall between them."""
-    pieces, areas = Runs.of(cv2.subtract(mass & text, walls)), Runs.of(text)
-    patches = _patches(areas, pitch)[pieces.meeting(areas)[0]]
-    before = pieces.followed()
-    is_open = pieces.gaps_after(before).meeting(Runs.of(walls))[1] == 0
-    return pieces.bridged(before[is_open & (patches[before] == patches[before + 1])])
-
-
-def _patches(text: Runs, pitch: float) -> np.ndarray:
-    """Number the connected patches of text. Those that stand in a row like words get one number."""
-    roots = first_runs(text.starts, text.stops, np.ones(len(text.starts), np.uint8), text.stride)
-    is_first = roots == np.arange(len(roots))
-    numbers, rows = (np.cumsum(is_first) - 1)[roots], text.rows
-    tops = rows[is_first]
-    bottoms, widths = np.zeros_like(tops), np.zeros_like(tops)
-    np.maximum.at(bottoms, numbers, rows + 1)
-    np.maximum.at(widths, numbers, text.widths)
-    before = text.followed()
-    before = before[numbers[before] != numbers[before + 1]]
-    left, right, gaps = numbers[before], numbers[before + 1], text.gaps_after(before).widths
-    heights = bottoms - tops
-    shorter, taller = np.minimum(heights[left], heights[right]), np.maximum(heights[left], heights[right])
-    shared = np.minimum(bottoms[left], bottoms[right]) - np.maximum(tops[left], tops[right])
-    is_space = gaps <= np.minimum(shorter, np.maximum(_SPACE * pitch, shorter / 2))
-    in_line = is_space & (taller <= _TALLEST_LINE * pitch) & (2 * shared > taller)
-    # On a page that lies on its side, or is read from the right, a marker may stand at either end.
-    in_line |= (np.minimum(widths[left], widths[right]) <= _MARKER * pitch) & (gaps <= _MARKER * pitch)
-    merged = np.arange(len(tops))
-    for one, other in set(zip(left[in_line].tolist(), right[in_line].tolist(), strict=True)):
-        merged[merged == merged[other]] = merged[one]
-    return merged[numbers]
-
-
-def _numbered(lines: Runs, ink: Runs, pitch: float) -> np.ndarray:
-    """Give each run its block's number, or -1. Blank chains and stubs end no block."""
-    chains, is_marked = lines.chains(), lines.meeting(ink)[1] > 0
-    is_blank = np.bincount(chains, is_marked) == 0
-    roots = _stub_roots(lines, chains, is_marked, pitch)
-    roots[is_blank | is_blank[chains[roots]]] = -1
-    kept = ((roots < 0) & ~is_blank)[chains]
-    if kept.all():
-        return chains
-    numbers = np.full(len(chains), -1)
-    numbers[kept] = lines.only(kept).chains()
-    return np.where(roots[chains] >= 0, numbers[roots[chains]], numbers)
-
-
-def _stub_roots(lines: Runs, chains: np.ndarray, is_marked: np.ndarray, pitch: float) -> np.ndarray:
-    """Return for each chain the run that it grows from, if it is a stub such as a letter's tail; else -1."""
-    (above, count_above), (below, count_below) = lines.meeting(lines, -1), lines.meeting(lines, 1)
-    hangs, stands = (np.bincount(chains, count == 0) == 0 for count in (count_above, count_below))
-    is_loose = (hangs != stands) & (np.bincount(chains) <= _STUB * pitch)
-    runs = np.flatnonzero(is_loose[chains] & (np.where(hangs[chains], count_above, count_below) > 0))
-    hanging = hangs[chains[runs]]
-    roots = np.where(hanging, above[runs], below[runs])
-    at_fork = np.where(hanging, count_below[roots], count_above[roots]) > 1
-    # A whole line, with paper between it and its root, is a block.
-    is_scrap = np.bincount(chains, is_marked)[chains[runs]] <= _SCRAP * pitch
-    chosen = at_fork & (is_scrap | (is_marked[runs] & is_marked[roots]))
-    found = np.full(len(is_loose), -1)
-    found[chains[runs[chosen]]] = roots[chosen]
-    return found
-
-
-def _rows(lines: Runs, numbers: np.ndarray, ink: Runs, pictures: Runs) -> list[np.ndarray]:
-    """Return a table for each block, of what is known of each of its rows."""
-    lines, numbers = lines.only(numbers >= 0), numbers[numbers >= 0]
-    if not len(numbers):
-        return []
-    rows = lines.rows
-    origins = rows * lines.stride
-    first, count = lines.meeting(ink)
-    ink_lefts = np.where(count > 0, ink.starts.take(first, mode="clip") - origins, lines.stride)
-    ink_rights = np.where(count > 0, ink.stops.take(first + count - 1, mode="clip") - origins, 0)
-    (text_lefts, text_rights), (free_lefts, free_rights) = lines.room(lines), lines.room(pictures)
-    free_lefts, free_rights = np.maximum(free_lefts, text_lefts), np.minimum(free_rights, text_rights)
-    order = np.argsort(numbers, kind="stable")
-    firsts = np.flatnonzero(np.diff((numbers * (rows[-1] + 1) + rows)[order], prepend=-1))
-    lows = np.minimum.reduceat(
-        np.array([rows, lines.lefts, ink_lefts, free_lefts, text_lefts])[:, order], firsts, 1
-    )
-    highs = np.maximum.reduceat(
-        np.array([lines.rights, ink_rights, free_rights, text_rights, count])[:, order], firsts, 1
-    )
-    table = np.r_[lows, highs]
-    bounds = np.flatnonzero(np.diff(numbers[order[firsts]], prepend=-1, append=-1)).tolist()
-    return [table[:, start:stop] for start, stop in pairwise(bounds)]
-
-
-def _blocks(table: np.ndarray, pitch: float) -> Iterator[Block]:
-    """Cut a block to its ink. A headline that runs on into one of the columns under it is parted from it."""
-    marked = table[_MARKS].nonzero()[0]
-    if not len(marked):
-        return
-    table = table[:, marked[0] : marked[-1] + 1]
-    lows, highs = table.min(axis=1).tolist(), table.max(axis=1).tolist()
-    box = Box(lows[_INK_LEFT], lows[_ROW], highs[_INK_RIGHT], highs[_ROW] + 1)
-    reach = _OVERHANG * pitch
-    overhangs = highs[_TEXT_LEFT] > box.left + reach or lows[_TEXT_RIGHT] < box.right - reach
-    if overhangs and (cut := _overhang(table, box, pitch)):
-        yield from _blocks(table[:, :cut], pitch)
-        yield from _blocks(table[:, cut:], pitch)
-    else:
-        is_free = highs[_FREE_LEFT] <= box.left and lows[_FREE_RIGHT] >= box.right
-        yield Block(box, is_free, table[_LEFT], table[_RIGHT], table[_FREE_LEFT], table[_FREE_RIGHT])
-
-
-def _overhang(table: np.ndarray, box: Box, pitch: float) -> int:
-    """Return the row between the lines that reach over other text and those that stand beside it; or 0."""
-    reach = _OVERHANG * pitch
-    beside = np.flatnonzero((table[_TEXT_LEFT] > box.left + reach) | (table[_TEXT_RIGHT] < box.right - reach))
-    left, right = table[_TEXT_LEFT, beside].max(), table[_TEXT_RIGHT, beside].min()
-    wide = np.flatnonzero((table[_INK_LEFT] < left - reach) | (table[_INK_RIGHT] > right + reach))
-    if len(beside) < 2 * pitch or not len(wide):
-        return 0
-    if wide[0] < beside[0]:
-        start = int(wide[wide < beside[0]][-1]) + 1
-        return start + int(table[_MARKS, start : start + round(pitch)].argmin())
-    if wide[-1] > beside[-1]:
-        stop = int(wide[wide > beside[-1]][0])
-        return stop - int(table[_MARKS, max(0, stop - round(pitch)) : stop][::-1].argmin())
-    return 0

@@ -1,78 +1,136 @@
-"""A page's regions, numbered, and the order in which its text is read."""
+"""A page's regions, numbered, the order in which they are read, and what their captions belong to."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from .._labels import Label, Region
-from .blocks import Block, find_blocks
-from .direction import is_upside_down
+from .._labels import Label, Region, Role
+from .blocks import Block, Field, find_blocks
+from .captions import subjects
 from .lines import Frame, inked, levelled
 from .order import Item, reading_order
 from .outlines import outline
 from .settling import region_of
-from .survey import CELL, Box, Survey, square
+from .survey import CELL, Box, Clues, Survey, square
+from .tables import find_tables
 from .tracing import is_simple
 
 _PITCHES_PER_PAGE = 70  # Stands in for the pitch where there is no ink to measure.
 _BACKDROP = 0.01  # Of a picture. With more text on it, text does not step round it.
-_SURE_TEXT = 0.85  # A gutter narrower than a block shows only as a lesser probability of text.
 
 
 class Layout(NamedTuple):
-    """The regions from top to bottom, and the indices of those that are text, in reading order."""
+    """The regions from top to bottom; their indices as they are read; and those of captions' subjects."""
 
     regions: tuple[Region, ...]
     order: tuple[int, ...]
+    subjects: Mapping[int, int]
 
 
-def find_layout(survey: Survey, pictures: Sequence[Region], right_to_left: bool) -> Layout:
+class Reading(NamedTuple):
+    """A page lies `quarters` anticlockwise from upright. `fold` is two points on that of a spread."""
+
+    right_to_left: bool = False
+    quarters: int = 0
+    fold: np.ndarray | None = None
+
+
+def find_layout(survey: Survey, pictures: Sequence[Region], reading: Reading) -> Layout:
     """Divide the survey's text into blocks, and put them in order among its pictures."""
     cells = survey.mask(Label.TEXT)
     if not cv2.hasNonZero(cells):
-        return Layout(_from_the_top(pictures), ())
-    frame, tone, sharpness = levelled(survey.working.luma, cells)
-    obstacles = [picture for picture in pictures if not _is_backdrop(picture, survey, cells)]
+        return layout_of(pictures, survey.shape, reading)
+    frame, sharpness = levelled(survey.working.luma, cells, reading.quarters)
+    backdrops = [picture for picture in pictures if _is_backdrop(picture, survey, cells)]
     taken = np.zeros_like(sharpness)
-    for picture in obstacles:
-        cv2.fillPoly(taken, [_in_frame(picture, frame, survey)], 255)
+    for picture in pictures:
+        if picture not in backdrops:
+            cv2.fillPoly(taken, [(_in_frame(picture.polygon, frame, survey) - 0.5).astype(np.int32)], 255)
     # A label's edge may shave a letter.
     text = cv2.subtract(frame.of_cells(cv2.dilate(cells, square(3))), taken)
-    ink = inked(sharpness, text, frame)
-    blocks = find_blocks(text, frame.of_cells(_sure(cells, survey.certainty)), ink, tone, taken, frame)
-    boxes = {region: block.box for block in blocks if (region := _text_region(block, frame, survey, cells))}
-    boxes |= {picture: Box.around(_in_frame(picture, frame, survey)) for picture in obstacles}
-    regions = _from_the_top([*(region for region in boxes if region.label == Label.TEXT), *pictures])
-    if frame.sideways and is_upside_down(blocks, ink, text, survey.working.luma, frame, right_to_left):
-        boxes = {region: Box(-b.right, -b.bottom, -b.left, -b.top) for region, b in boxes.items()}
-    items = [Item(*boxes[r], index, r.label == Label.TEXT) for index, r in enumerate(regions) if r in boxes]
-    return Layout(regions, tuple(reading_order(items, frame.pitch, right_to_left)))
+    field = Field(text, inked(sharpness, text), *_clues_in(frame, survey.clues), frame.pitch)
+    blocks = _blocks(field)
+    occupied = taken | field.ink
+    boxes: dict[Region, tuple[float, ...]] = {}
+    for block in blocks:
+        if region := _text_region(block, outline(block, occupied, frame.pitch), frame, survey, cells):
+            boxes[region] = block.box
+    boxes |= {picture: _box_round(_in_frame(picture.polygon, frame, survey)) for picture in pictures}
+    fold = None if reading.fold is None else _in_frame(reading.fold, frame, survey)
+    # Lines that run down the page follow one another from the right as it is.
+    reading = Reading(reading.right_to_left and not frame.is_vertical_writing, 0, fold)
+    layout = _arranged(boxes, backdrops, frame.pitch, reading)
+    regions = tuple(
+        replace(region, role=None) if region.role == Role.CAPTION and index not in layout.subjects else region
+        for index, region in enumerate(layout.regions)
+    )
+    return layout._replace(regions=regions)
 
 
-def layout_of(regions: Sequence[Region], shape: tuple[int, ...], right_to_left: bool) -> Layout:
+def layout_of(regions: Sequence[Region], shape: tuple[int, ...], reading: Reading) -> Layout:
     """Put given regions in order by their boxes alone."""
+    turn = np.linalg.matrix_power(np.array([(0, 1), (-1, 0)]), reading.quarters)
     regions = _from_the_top(regions)
-    items = [Item(*region.box, index, region.label == Label.TEXT) for index, region in enumerate(regions)]
-    return Layout(regions, tuple(reading_order(items, max(shape) / _PITCHES_PER_PAGE, right_to_left)))
+    boxes = [_box_round(Box(*region.box).corners @ turn) for region in regions]
+    items = [
+        _item(box, index, region) for index, (box, region) in enumerate(zip(boxes, regions, strict=True))
+    ]
+    pitch, fold = max(shape) / _PITCHES_PER_PAGE, None if reading.fold is None else reading.fold @ turn
+    return Layout(
+        regions, tuple(reading_order(items, pitch, reading.right_to_left, fold)), subjects(items, pitch)
+    )
 
 
-def _sure(text: np.ndarray, certainty: np.ndarray | None) -> np.ndarray:
-    if certainty is None:
-        return text
-    levels = cv2.resize(cv2.convertScaleAbs(certainty, alpha=255), text.shape[::-1])
-    return text & cv2.threshold(levels, _SURE_TEXT * 255, 255, cv2.THRESH_BINARY)[1]
+def _arranged(
+    boxes: Mapping[Region, Sequence[float]], backdrops: Sequence[Region], pitch: float, reading: Reading
+) -> Layout:
+    regions = _from_the_top(list(boxes))
+    items = [_item(boxes[region], index, region) for index, region in enumerate(regions)]
+    behind = [item for item in items if regions[item.number] in backdrops]
+    order = reading_order([i for i in items if i not in behind], pitch, reading.right_to_left, reading.fold)
+    for picture in behind:  # It comes before the first thing that lies on it.
+        on_it = (place for place, number in enumerate(order) if items[number].meets(picture))
+        order.insert(next(on_it, 0), picture.number)
+    return Layout(regions, tuple(order), subjects(items, pitch))
+
+
+def _item(box: Sequence[float], number: int, region: Region) -> Item:
+    left, top, right, bottom = box
+    return Item(left, top, right, bottom, number, region.label == Label.TEXT, region.role)
+
+
+def _blocks(field: Field) -> list[Block]:
+    tables = find_tables(field)
+    rest = field.text.copy()
+    for table in tables:
+        rest[table.box.window] = 0
+    return tables + find_blocks(field._replace(text=rest, ink=field.ink & rest))
+
+
+def _clues_in(frame: Frame, clues: Clues | None) -> tuple[np.ndarray, np.ndarray]:
+    """Without clues there are no seams and no roles, and each patch of text is a block."""
+    if clues is None:
+        return np.zeros(frame.shape, np.uint8), np.zeros((*frame.shape, len(Role)), np.uint8)
+    return frame.of_grid(clues.odds(clues.seams), clues.SEAM_STEP), frame.of_grid(
+        clues.role_odds(), clues.ROLE_STEP
+    )
 
 
 def _from_the_top(regions: Sequence[Region]) -> tuple[Region, ...]:
     return tuple(sorted(regions, key=lambda region: min((y, x) for x, y in region.polygon)))
 
 
-def _in_frame(region: Region, frame: Frame, survey: Survey) -> np.ndarray:
-    return (frame.from_working(np.divide(region.polygon, survey.working.step)) - 0.5).astype(np.int32)
+def _in_frame(points: object, frame: Frame, survey: Survey) -> np.ndarray:
+    return frame.from_working(np.asarray(points) / survey.working.step)
+
+
+def _box_round(points: np.ndarray) -> tuple[float, ...]:
+    return (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
 
 
 def _is_backdrop(picture: Region, survey: Survey, text: np.ndarray) -> bool:
@@ -85,12 +143,14 @@ def _is_backdrop(picture: Region, survey: Survey, text: np.ndarray) -> bool:
     return cv2.countNonZero(inside & text[box.window]) > _BACKDROP * box.area
 
 
-def _text_region(block: Block, frame: Frame, survey: Survey, text: np.ndarray) -> Region | None:
-    points = frame.to_working(outline(block, frame.pitch)) / CELL
+def _text_region(
+    block: Block, outline: np.ndarray, frame: Frame, survey: Survey, text: np.ndarray
+) -> Region | None:
+    points = frame.to_working(outline) / CELL
     corners = survey.on_page(points)
     if (len(corners) > 4 or frame.is_turned) and not is_simple(corners):
         corners = cv2.convexHull(corners)[:, 0]
     box = Box.around(points.astype(np.float32)).grown(0, text.shape)
     if box.width < 1 or box.height < 1:
         return None
-    return region_of(Label.TEXT, corners, survey.mean(survey.certainty, box, text[box.window]))
+    return region_of(Label.TEXT, corners, survey.mean(survey.certainty, box, text[box.window]), block.role)

@@ -19,13 +19,13 @@ _FAR_MATCH = 0.1  # Of that between neighbours. Far strips that match less say n
 _LEAST_SLOPE = 0.002  # Less moves a line's end by a pixel or so, and the page counts as level.
 _MOST_GROWTH = 2  # Of a strip's width. Turning it further would make a frame that is nearly all blank.
 _LONGEST_TURNED = 30_000  # OpenCV warps no image beyond 32,767 pixels.
-_SIDEWAYS_LEAD = 1.2  # How much plainer lines must be down the page than across it.
+_VERTICAL_LEAD = 1.3  # How much plainer lines must be down the upright page than across it.
 _PITCHES = range(4, 90)
 _USUAL_PITCH = 16  # For a page with too few lines to tell.
 _FEWEST_LINES = 10  # Counted in all strips.
 _SMOOTHING = 0.4  # Of the pitch, so that a line of letters is one hump.
 _PLAIN_REPEAT = 0.1  # Of the profiles' energy.
-_FINE_PITCH = 9  # Closer lines than this have gutters that cells would miss.
+_FIRST_PITCH = 9  # A guess to start from.
 _NEIGHBOURHOOD = 16
 # The least sharpness of ink: as a share of the sharpest mark near it, of the mean of such marks over the
 # page, and in grey levels.
@@ -38,23 +38,32 @@ class Frame:
 
     matrix: np.ndarray
     size: tuple[int, int]
-    cell: int
     pitch: float
-    sideways: bool
+    is_vertical_writing: bool
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return max(1, self.size[1] // CELL), max(1, self.size[0] // CELL)
+
+    def of_grid(self, grid: np.ndarray, step: int) -> np.ndarray:
+        """Interpolate values that lie so many working pixels apart."""
+        if self.is_turned:
+            return self._warped(grid, step, CELL, cv2.INTER_LINEAR, cv2.BORDER_REPLICATE)
+        return cv2.resize(grid, None, fx=step / CELL, fy=step / CELL)[: self.shape[0], : self.shape[1]]
 
     def of_cells(self, cells: np.ndarray) -> np.ndarray:
         """Resample a map of the survey's cells."""
-        return self._warped(cells, CELL, self.cell, cv2.INTER_NEAREST, cv2.BORDER_CONSTANT)
+        return self._warped(cells, CELL, CELL, cv2.INTER_NEAREST, cv2.BORDER_CONSTANT)
 
     def of_pixels(self, luma: np.ndarray) -> np.ndarray:
         """Turn the working page, and keep its resolution."""
         return self._warped(luma, 1, 1, cv2.INTER_LINEAR, cv2.BORDER_REPLICATE)
 
     def from_working(self, points: np.ndarray) -> np.ndarray:
-        return (points @ self.matrix[:, :2].T + self.matrix[:, 2]) / self.cell
+        return (points @ self.matrix[:, :2].T + self.matrix[:, 2]) / CELL
 
     def to_working(self, points: np.ndarray) -> np.ndarray:
-        return (points * self.cell - self.matrix[:, 2]) @ self.matrix[:, :2]
+        return (points * CELL - self.matrix[:, 2]) @ self.matrix[:, :2]
 
     @property
     def is_turned(self) -> bool:
@@ -70,27 +79,21 @@ class Frame:
         return cv2.warpAffine(image, np.c_[linear, shift], (width, height), flags=sampling, borderMode=border)
 
 
-def levelled(luma: np.ndarray, text: np.ndarray) -> tuple[Frame, np.ndarray, np.ndarray]:
-    """Return the frame of the text that these cells hold, and the tone and sharpness of each of its cells."""
+def levelled(luma: np.ndarray, text: np.ndarray, quarters: int) -> tuple[Frame, np.ndarray]:
+    """Return the frame of the text that these cells hold, and the sharpness of each of its cells."""
     sharpness = _sharpness(luma)
-    frame = _frame(sharpness, text)
+    frame = _frame(sharpness, text, quarters)
     if frame.is_turned:
-        luma = frame.of_pixels(luma)
-        sharpness = _sharpness(luma)
-    columns, rows = (max(1, side // frame.cell) for side in frame.size)
-    tone, sharpness = (
-        cv2.resize(
-            image[: rows * frame.cell, : columns * frame.cell], (columns, rows), interpolation=cv2.INTER_AREA
-        )
-        for image in (luma, sharpness)
-    )
-    return frame, tone, sharpness
+        sharpness = _sharpness(frame.of_pixels(luma))
+    rows, columns = frame.shape
+    whole = sharpness[: rows * CELL, : columns * CELL]
+    return frame, cv2.resize(whole, (columns, rows), interpolation=cv2.INTER_AREA)
 
 
-def inked(sharpness: np.ndarray, text: np.ndarray, frame: Frame) -> np.ndarray:
+def inked(sharpness: np.ndarray, text: np.ndarray) -> np.ndarray:
     """Return 255 where the text has ink. Pencil beside print counts, and the paper's grain does not."""
     sharpness = cv2.bitwise_and(sharpness, text)
-    side = _NEIGHBOURHOOD // frame.cell
+    side = _NEIGHBOURHOOD // CELL
     peaks = cv2.dilate(cv2.dilate(sharpness, square(side))[::side, ::side], square(3))
     least = max(_FAINTEST_INK, _PAGE_SHARE * cv2.mean(peaks, peaks)[0])
     limits = np.maximum(peaks * np.float32(_LOCAL_SHARE), least).astype(np.uint8)
@@ -104,25 +107,26 @@ def _sharpness(luma: np.ndarray) -> np.ndarray:
     return cv2.min(across, cv2.absdiff(padded[2:, 1:-1], padded[:-2, 1:-1]), dst=across)
 
 
-def _frame(sharpness: np.ndarray, text: np.ndarray) -> Frame:
+def _frame(sharpness: np.ndarray, text: np.ndarray, quarters: int) -> Frame:
     height, width = sharpness.shape
     level, upright = _profiles(cv2.transpose(sharpness), cv2.transpose(text)), _profiles(sharpness, text)
     level_match, upright_match = (_matches(p, 1, range(-_STEEPEST, _STEEPEST + 1)) for p in (level, upright))
-    sideways = bool(upright_match.max() > _SIDEWAYS_LEAD * level_match.max())
+    across, down = (level_match.max(), upright_match.max())[:: -1 if quarters % 2 else 1]
+    is_vertical = bool(down > _VERTICAL_LEAD * across)
+    sideways = is_vertical != bool(quarters % 2)
     profiles, match = (upright, upright_match) if sideways else (level, level_match)
     slope = _slope(profiles, match)
     if abs(slope) * max(width, height) > _MOST_GROWTH * min(width, height):
         slope = 0
     if max(width, height) > _LONGEST_TURNED:
-        slope, sideways = 0, False
-    angle = math.pi / 2 - math.atan(slope) if sideways else math.atan(slope)
+        slope, quarters, is_vertical = 0, 0, False
+    angle = (is_vertical - quarters) * math.pi / 2 + math.atan(-slope if sideways else slope)
     cos, sin = round(math.cos(angle), 9), round(math.sin(angle), 9)
     turn = np.array([(cos, sin), (-sin, cos)])
     corners = np.array([(0, 0), (width, 0), (0, height), (width, height)]) @ turn.T
     across, down = np.ceil(np.ptp(corners, axis=0)).astype(int).tolist()
     pitch = _pitch(profiles) / math.hypot(1, slope)
-    cell = CELL if pitch >= _FINE_PITCH else 1
-    return Frame(np.c_[turn, -corners.min(axis=0)], (across, down), cell, pitch / cell, sideways)
+    return Frame(np.c_[turn, -corners.min(axis=0)], (across, down), pitch / CELL, is_vertical)
 
 
 def _profiles(sharpness: np.ndarray, text: np.ndarray) -> np.ndarray:
@@ -167,7 +171,7 @@ def _summit(values: np.ndarray, index: int) -> float:
 
 def _pitch(profiles: np.ndarray) -> float:
     """The usual distance from the top of one line to that of the next."""
-    pitch = _FINE_PITCH
+    pitch = _FIRST_PITCH
     for _ in range(2):  # Large letters have a profile of their own, so the second round smooths more.
         in_line = cv2.blur(profiles[::2], (max(3, round(pitch * _SMOOTHING)), 1)).ravel() > 0
         steps = np.diff(np.flatnonzero(in_line[1:] > in_line[:-1]))

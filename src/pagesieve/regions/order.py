@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
+
+from .._labels import Role
 
 # In pitches, the distance from line to line.
 _OVERLAP = 0.3  # Boxes that reach no further into each other count as apart.
 _ONE_LINE = 1.6  # The height of a lone line.
 _NARROWEST_COLUMN = 2.5  # Anything narrower, such as a formula's number, goes with its neighbour.
 _HEAD_GAP = 0.8  # Parts a running head or foot from the columns. A small one needs less.
+_STACK_GAP = 1.5  # Between two paragraphs of one column.
 _SECTION_GAP = 4  # White of this height across all columns ends them.
 
-_MOST_ITEMS = (
-    400  # Ordering more would take seconds. No page has so many, but noise does: its scraps go last.
-)
+# Ordering more would take seconds. No page has so many, but noise does: its scraps go last.
+_MOST_ITEMS = 400
 
 
 class Item(NamedTuple):
-    """A region's box. Pictures are not read, but they shape the columns."""
+    """A region's box."""
 
     left: float
     top: float
@@ -27,22 +31,93 @@ class Item(NamedTuple):
     bottom: float
     number: int
     is_text: bool
+    role: Role | None = None
+
+    def meets(self, other: Item) -> bool:
+        across = min(self.right, other.right) > max(self.left, other.left)
+        return across and min(self.bottom, other.bottom) > max(self.top, other.top)
 
 
-def reading_order(items: Sequence[Item], pitch: float, right_to_left: bool) -> list[int]:
-    """Return the numbers of the text items in the order in which they are read."""
+def reading_order(
+    items: Sequence[Item], pitch: float, right_to_left: bool, fold: np.ndarray | None = None
+) -> list[int]:
+    """Return the items' numbers in the order in which they are read. `fold` is two points on a spread's."""
     if right_to_left:
         items = [item._replace(left=-item.right, right=-item.left) for item in items]
+        fold = None if fold is None else fold * (-1, 1)
     by_size = sorted(items, key=_area, reverse=True)
-    scraps = sorted(item.number for item in by_size[_MOST_ITEMS:] if item.is_text)
-    order, pending = [], [part for part in _without_running_lines(by_size[:_MOST_ITEMS], pitch)[::-1] if part]
+    scraps = sorted(item.number for item in by_size[_MOST_ITEMS:])
+    return [
+        number for page in _pages(by_size[:_MOST_ITEMS], fold) for number in _in_order(page, pitch)
+    ] + scraps
+
+
+def _pages(items: list[Item], fold: np.ndarray | None) -> list[list[Item]]:
+    if fold is None:
+        return [items]
+    normal = (fold[1] - fold[0])[::-1] * (1, -1)
+    normal *= np.sign(normal[np.abs(normal).argmax()])
+    pages: list[list[Item]] = [[], []]
+    for item in items:
+        middle = (item.left + item.right) / 2, (item.top + item.bottom) / 2
+        pages[int((middle - fold[0]) @ normal > 0)].append(item)
+    return pages
+
+
+def _in_order(items: list[Item], pitch: float) -> Iterator[int]:
+    if not items:
+        return
+    parts = _without_running_lines(items, pitch)
+    stacks = {stack[0].number: stack for part in parts for stack in _stacks(part, pitch)}
+    pending = [
+        [_round(stacks[item.number]) for item in part if item.number in stacks] for part in parts[::-1]
+    ]
     while pending:
         group = pending.pop()
         if len(group) > 1:
             pending += reversed(_parts(group, pitch))
-        elif group[0].is_text:
-            order.append(group[0].number)
-    return order + scraps
+        elif group:
+            yield from (item.number for item in stacks[group[0].number])
+
+
+def _stacks(items: list[Item], pitch: float) -> list[list[Item]]:
+    """Gather the items that follow closely under one another, with nothing else above or below them there.
+
+    Gaps between paragraphs often lie level in neighbouring columns, and must not end the columns.
+    """
+    if not items:
+        return []
+    items = sorted(items, key=lambda item: item.top)
+    lefts, tops, rights, bottoms = np.array([item[:4] for item in items]).T
+    gaps = tops - bottoms[:, None]
+    shared = np.minimum.outer(rights, rights) - np.maximum.outer(lefts, lefts)
+    is_under = (
+        (shared > _OVERLAP * pitch) & (gaps > -pitch) & (tops > tops[:, None]) & (bottoms > bottoms[:, None])
+    )
+    is_next = is_under & ~(np.float32(is_under) @ np.float32(is_under) > 0)
+    stacks: dict[int, list[Item]] = {}
+    for index, item in enumerate(items):
+        stack, above = [item], np.flatnonzero(is_next[:, index])
+        if len(above) == 1 and is_next[above[0]].sum() == 1 and gaps[above[0], index] < _STACK_GAP * pitch:
+            longer = [*stacks[above[0]], item]
+            box = _round(longer)
+            inside = (
+                (lefts < box.right - pitch)
+                & (rights > box.left + pitch)
+                & (tops < box.bottom - pitch / 2)
+                & (bottoms > box.top + pitch / 2)
+            )
+            if inside.sum() <= len(longer):
+                stack = longer
+                del stacks[above[0]]
+        stacks[index] = stack
+    return list(stacks.values())
+
+
+def _round(stack: list[Item]) -> Item:
+    lefts, tops, rights, bottoms, *_ = zip(*stack, strict=True)
+    is_text = any(item.is_text for item in stack)
+    return Item(min(lefts), min(tops), max(rights), max(bottoms), stack[0].number, is_text)
 
 
 def _without_running_lines(items: list[Item], pitch: float) -> list[list[Item]]:
@@ -50,7 +125,8 @@ def _without_running_lines(items: list[Item], pitch: float) -> list[list[Item]]:
     bands = _bands(items, pitch)
 
     def is_apart(line: list[Item], gap: float) -> bool:
-        return _is_line(line, pitch) and gap > _HEAD_GAP * min(pitch, _height(line))
+        is_named = all(item.role == Role.MARGIN for item in line)
+        return is_named or (_is_line(line, pitch) and gap > _HEAD_GAP * min(pitch, _height(line)))
 
     head = bands.pop(0) if len(bands) > 1 and is_apart(bands[0], _gap(*bands[:2])) else []
     foot = bands.pop() if len(bands) > 1 and is_apart(bands[-1], _gap(*bands[-2:])) else []

@@ -2,30 +2,42 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
 from .blocks import Block
+from .survey import Box
 
 _MARGIN = 0.5  # Cells round the ink, for the pale rims of letters.
 _STOP = 0.2  # Pitches beside the ink, for a full stop too faint to be seen.
+_STRAY = 0.15  # Square pitches of other ink, such as the tails of letters, that a rectangle may hold.
 _MUCH_SMALLER = 0.85  # Of the level box's area: a block that is itself askew gets a box of its own slant.
 _LEAST_FILL = 0.8  # Of that box, which the block must fill.
 _STEEPEST_SIDE = 0.35  # Cells across for each one down, as the margin of a page in perspective runs.
 _HUGGING = 0.3  # Pitches. Half of the rows must come this near to a slanted side.
 
 
-def outline(block: Block, pitch: float) -> np.ndarray:
+class _Rows(NamedTuple):
+    """For each row of a block's box: where its text lies, and how far it is free of everything else."""
+
+    box: Box
+    lefts: np.ndarray
+    rights: np.ndarray
+    free_lefts: np.ndarray
+    free_rights: np.ndarray
+
+
+def outline(found: Block, occupied: np.ndarray, pitch: float) -> np.ndarray:
     """Return corners, clockwise: a rectangle, with a step wherever that would take in something else."""
-    box = block.box
-    is_full = (block.rights - block.lefts).sum() > _MUCH_SMALLER * box.area
-    if block.is_free and (is_full or box.height < 2 * pitch):
-        left, right = (
-            _spaced(box.left, block.free_lefts, pitch),
-            -_spaced(-box.right, -block.free_rights, pitch),
-        )
-        top, bottom = box.top - _MARGIN, box.bottom + _MARGIN
-        return np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+    box = found.box
+    is_full = cv2.countNonZero(found.cells) > _MUCH_SMALLER * box.area
+    is_free = cv2.countNonZero(cv2.subtract(occupied[box.window], found.cells)) <= _STRAY * pitch**2
+    if is_free and (is_full or box.height < 2 * pitch):
+        across = max(_MARGIN, _STOP * pitch)
+        return box.corners + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (across, _MARGIN)
+    block = _rows(found, occupied, pitch)
     if not is_full and (slanted := _slanted_box(block, pitch)) is not None:
         return slanted
     lefts, rights = np.maximum(block.lefts, box.left), np.minimum(block.rights, box.right)
@@ -38,12 +50,26 @@ def outline(block: Block, pitch: float) -> np.ndarray:
     return corners
 
 
+def _rows(block: Block, occupied: np.ndarray, pitch: float) -> _Rows:
+    box = block.box
+    room = box.grown(round(pitch), occupied.shape)._replace(top=box.top, bottom=box.bottom)
+    own = block.within(room) > 0
+    # A row between two lines takes after the next row that has text.
+    filled = np.flatnonzero(own.any(axis=1))
+    nearest = filled[np.searchsorted(filled, np.arange(box.height))]
+    lefts, rights = own.argmax(axis=1)[nearest], room.width - own[:, ::-1].argmax(axis=1)[nearest]
+    others, places = occupied[room.window] > 0, np.arange(room.width)
+    free_lefts = ((others & (places < lefts[:, None])) * (places + 1)).max(axis=1)
+    free_rights = np.where(others & (places >= rights[:, None]), places, room.width).min(axis=1)
+    return _Rows(box, *(room.left + each for each in (lefts, rights, free_lefts, free_rights)))
+
+
 def _spaced(edge: int, limits: np.ndarray, pitch: float) -> float:
     """Move a left edge out, by no more than half of the way to its neighbours."""
     return edge - max(_MARGIN, min(_STOP * pitch, (edge - int(limits.max())) / 2))
 
 
-def _slanted_box(block: Block, pitch: float) -> np.ndarray | None:
+def _slanted_box(block: _Rows, pitch: float) -> np.ndarray | None:
     area = int((block.rights - block.lefts).sum())
     if block.box.width < 4 * pitch:
         return None

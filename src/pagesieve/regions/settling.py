@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from .._labels import Label, Region
+from .._labels import Label, Region, Role
 from .patches import is_blank
 from .pictures import find_pictures
 from .shapes import Shape, graphic_shape, own_shape, photo_shape
@@ -48,7 +48,9 @@ def settle_pictures(survey: Survey, labels: np.ndarray) -> list[Region]:
     return regions
 
 
-def region_of(label: Label, corners: np.ndarray, confidence: float) -> Region | None:
+def region_of(
+    label: Label, corners: np.ndarray, confidence: float, role: Role | None = None
+) -> Region | None:
     """Return a region whose outline runs clockwise from its first corner; or None if it has no area."""
     points = [(x, y) for x, y in corners.tolist()]
     points = [point for point, before in zip(points, points[-1:] + points, strict=False) if point != before]
@@ -58,7 +60,9 @@ def region_of(label: Label, corners: np.ndarray, confidence: float) -> Region | 
     points = points if area > 0 else points[::-1]
     first = points.index(min(points, key=lambda point: point[::-1]))
     xs, ys = zip(*points, strict=True)
-    return Region(label, (*points[first:], *points[:first]), (min(xs), min(ys), max(xs), max(ys)), confidence)
+    return Region(
+        label, (*points[first:], *points[:first]), (min(xs), min(ys), max(xs), max(ys)), confidence, role
+    )
 
 
 def paint(labels: np.ndarray, corners: np.ndarray, value: int) -> None:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import cv2
 import numpy as np
 
-from .._labels import Label
+from .._labels import Label, Role
 from ..features.reduction import Working
 
 CELL = 2  # Working pixels to a side of a cell. A page is about 1000 working pixels long.
+ROLES = (None, *Role)
 
 
 class Box(NamedTuple):
@@ -69,11 +70,31 @@ class Box(NamedTuple):
         return max(0, width) * max(0, min(self.bottom, other.bottom) - max(self.top, other.top))
 
 
+@dataclass(frozen=True, eq=False)
+class Clues:
+    """A network's logits: for each of ROLES, first, and for a seam between two regions."""
+
+    roles: np.ndarray
+    seams: np.ndarray
+    ROLE_STEP: ClassVar[int] = 8  # Working pixels.
+    SEAM_STEP: ClassVar[int] = 4
+
+    def role_odds(self) -> np.ndarray:
+        """Return the probability of each Role, last, out of 255."""
+        powers = np.exp(self.roles - self.roles.max(axis=0))
+        return cv2.merge(list((powers[1:] * (255 / powers.sum(axis=0))).astype(np.uint8)))
+
+    @staticmethod
+    def odds(logits: np.ndarray) -> np.ndarray:
+        return (255 / (1 + np.exp(-logits))).astype(np.uint8)
+
+
 class Evidence(NamedTuple):
-    """The page at the working size; and, from some methods, the probability of a picture on a coarse grid."""
+    """The page at the working size; and, from some methods, the probability of a picture and more clues."""
 
     working: Working
     picture_odds: np.ndarray | None = None
+    clues: Clues | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +106,7 @@ class Survey:
     shape: tuple[int, int]
     certainty: np.ndarray | None
     picture_odds: np.ndarray | None
+    clues: Clues | None
 
     @classmethod
     def of(cls, labels: np.ndarray, certainty: np.ndarray | None, evidence: Evidence) -> Survey:
@@ -93,7 +115,7 @@ class Survey:
         across, down = working.step
         covered = labels[: max(1, round(rows * CELL * down)), : max(1, round(columns * CELL * across))]
         cells = cv2.resize(covered, (columns, rows), interpolation=cv2.INTER_NEAREST)
-        return cls(working, cells, (labels.shape[0], labels.shape[1]), certainty, evidence.picture_odds)
+        return cls(working, cells, (labels.shape[0], labels.shape[1]), certainty, *evidence[1:])
 
     def mask(self, label: Label) -> np.ndarray:
         """Return 255 in the cells that have this label."""

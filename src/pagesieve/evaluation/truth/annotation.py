@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from ...errors import InputError, UsageError
-from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label
+from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label, Role
 from .layout import TrueLayout
 
 CLASSES = {label.name.lower(): label.value for label in Label} | {
@@ -23,13 +23,20 @@ CLASSES = {label.name.lower(): label.value for label in Label} | {
 _USUAL_NAMES = {
     "background": "separator noise",
     "text": "abstract author caption code date equation figurecaption footer footnote formula header heading "
-    "list listitem maths pagefooter pageheader pagenumber paragraph reference section sectionheader table "
-    "tablecaption title",
+    "list listitem margin maths pagefooter pageheader pagenumber paragraph reference section "
+    "sectionheader table tablecaption title",
     "photo": "photograph",
     "graphic": "chart chem diagram drawing linedrawing logo map music stamp",
     "picture": "figure illustration image",
     "ignore": "advert custom unknown",
 }
+_ROLE_NAMES = {
+    Role.TABLE: "table",
+    Role.HEADING: "heading section sectionheader title",
+    Role.CAPTION: "caption figurecaption tablecaption",
+    Role.MARGIN: "catchword footer header margin pagefooter pageheader pagenumber signaturemark",
+}
+_ROLES = {name: role for role, names in _ROLE_NAMES.items() for name in names.split()}
 # How far the sides' ratio may differ where the truth was drawn on another size of the image.
 _SHAPE_TOLERANCE = 0.01
 # OpenCV fills polygons in 32-bit fixed point.
@@ -72,6 +79,11 @@ def class_of(name: str, categories: Categories, path: Path) -> int:
         remedy = f"say what it is with --category '{name}=CLASS', where CLASS is one of {', '.join(CLASSES)}"
         raise InputError(f"has the unknown category {name!r}", remedy, path)
     return categories[plain_name(name)]
+
+
+def role_of(name: str) -> Role | None:
+    """Return the role that a category, a region element or its type names."""
+    return _ROLES.get(plain_name(name))
 
 
 def read_bytes(path: Path) -> bytes:

@@ -9,12 +9,26 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
+import cv2
 import msgspec
 import numpy as np
 
 from ..._stored import converted
 from ...errors import InputError
-from .annotation import Annotation, Categories, Shape, canvas, class_of, corners, fitted, paint, read_bytes
+from ...segmentation import Label, Role
+from .annotation import (
+    Annotation,
+    Categories,
+    Shape,
+    canvas,
+    class_of,
+    corners,
+    fitted,
+    paint,
+    read_bytes,
+    role_of,
+)
+from .layout import Part, TrueLayout
 
 _REMEDY = "export it again as valid COCO JSON"
 _KEYS = (b'"file_name"', b'"image_id"', b'"supercategory"')
@@ -68,8 +82,8 @@ class _DataSet:
     annotations: list[_Owner]
 
 
-# An annotation's place in the file, its truth value and its JSON.
-_Object = tuple[int, int, dict[str, Any]]
+# An annotation's place in the file, its truth value, its JSON and its role.
+_Object = tuple[int, int, dict[str, Any], Role | None]
 
 
 def read_coco(path: Path, categories: Categories) -> list[Annotation]:
@@ -88,11 +102,22 @@ def read_coco(path: Path, categories: Categories) -> list[Annotation]:
             raise InputError(
                 f"annotates the image id {owner.image_id!r}, which it does not list", _REMEDY, path
             )
-        objects[owner.image_id].append(
-            (index, class_of(names[owner.category_id].name, categories, path), item)
-        )
+        name, attributes = names[owner.category_id].name, item.get("attributes")
+        stated = attributes.get("role") if isinstance(attributes, dict) else None
+        role = role_of(stated if isinstance(stated, str) else name)
+        objects[owner.image_id].append((index, class_of(name, categories, path), item, role))
+    # A file tells the roles that it has a category or an example of.
+    roles = [role_of(each.name) for each in data.categories] + [
+        o[3] for some in objects.values() for o in some
+    ]
+    known = frozenset(filter(None, roles))
     return [
-        Annotation(path, image.file_name, partial(_draw, path, image, objects[image.id]))
+        Annotation(
+            path,
+            image.file_name,
+            partial(_draw, path, image, objects[image.id]),
+            partial(_layout, path, image, objects[image.id], known),
+        )
         for image in images.values()
     ]
 
@@ -132,17 +157,39 @@ def _by_id(entries: list[Any], noun: str, path: Path) -> dict[Id, Any]:
 
 
 def _draw(path: Path, image: _Image, objects: list[_Object], shape: tuple[int, int]) -> np.ndarray:
-    stated = (round(image.height), round(image.width)) if image.height and image.width else None
-    truth, areas = canvas(stated, shape, path), []
-    for index, value, item in objects:
-        if value:
-            outline = _checked(item, _Outline, f"annotations[{index}]", path)
-            try:
-                areas.append((value, _shape(outline, truth.shape)))
-            except ValueError as error:
-                raise _malformed(f"annotations[{index}]: {error}", path) from error
-    paint(truth, areas)
+    truth = canvas(_stated(image), shape, path)
+    paint(truth, [(each[1], _checked_shape(each, truth.shape, path)) for each in objects if each[1]])
     return fitted(truth, shape)
+
+
+def _layout(
+    path: Path, image: _Image, objects: list[_Object], known: frozenset[Role], shape: tuple[int, int]
+) -> TrueLayout:
+    stated = _stated(image) or shape
+    text = [each for each in objects if each[1] == Label.TEXT]
+    outlines = [(each[3], _one_polygon(_checked_shape(each, stated, path), stated)) for each in text]
+    return TrueLayout.of(known, outlines).resized(stated, shape)
+
+
+def _stated(image: _Image) -> tuple[int, int] | None:
+    return (round(image.height), round(image.width)) if image.height and image.width else None
+
+
+def _checked_shape(annotation: _Object, shape: tuple[int, ...], path: Path) -> Shape:
+    index, _, item, _ = annotation
+    try:
+        return _shape(_checked(item, _Outline, f"annotations[{index}]", path), shape)
+    except ValueError as error:
+        raise _malformed(f"annotations[{index}]: {error}", path) from error
+
+
+def _one_polygon(area: Shape, shape: tuple[int, ...]) -> np.ndarray:
+    """An area in several pieces, or a mask, is taken as its box."""
+    if isinstance(area, np.ndarray):
+        mask = np.repeat(np.arange(len(area)) % 2 == 1, area).reshape(shape[::-1])
+        left, top, width, height = cv2.boundingRect(mask.T.astype(np.uint8, order="C"))
+        return Part.of_box(None, (left, top, left + width, top + height)).polygon
+    return area[0] if len(area) == 1 else Part.of_box(None, Part(None, np.vstack(area)).box).polygon
 
 
 def _shape(outline: _Outline, shape: tuple[int, ...]) -> Shape:

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..._files import sha256_of
 from ...errors import InputError
@@ -15,12 +18,12 @@ from ...reading import is_folder
 from ...reading.document import open_document
 from ...reading.folders import all_files_in
 from ...reading.options import DEFAULT_MAX_PIXELS, ReadOptions
+from ...segmentation import Role
 from . import LabelledPage
 from .annotation import Annotation
+from .layout import TrueLayout
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from ...page import Page
 
 _HEAD_BYTES = 200
@@ -43,6 +46,13 @@ class _Corrected(LabelledPage):
             page = document.page(correction.page)
         correction.check_size(page)
         return page, self.annotation.draw(page.shape)
+
+
+def _layout(page: CorrectedPage, shape: tuple[int, int]) -> TrueLayout:
+    """A page on which no region has a role may have been corrected without a thought of them."""
+    text = [region for region in page.regions if region.label == "text"]
+    known = frozenset(Role if any(region.role for region in text) else ())
+    return TrueLayout.of(known, ((region.role, np.array(region.polygon, float)) for region in text))
 
 
 def corrections_in(folders: Sequence[Path]) -> list[Path]:
@@ -81,7 +91,7 @@ def with_corrections(
             raise InputError(cause, "also give a local folder that holds it", file)
         for location, by_number in found.pages.items():
             for number, page in by_number.items():
-                truth = Annotation(file, page.source, page.labels)
+                truth = Annotation(file, page.source, page.labels, partial(_layout, page))
                 corrected[Path(location).resolve(), number] = _Corrected(
                     Path(location), truth, page, password
                 )

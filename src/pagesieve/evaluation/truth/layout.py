@@ -47,6 +47,17 @@ class TrueLayout:
     sheet: np.ndarray | None = None
     fold: np.ndarray | None = None
 
+    @classmethod
+    def of(cls, known: frozenset[Role], outlines: Iterable[tuple[Role | None, np.ndarray]]) -> TrueLayout:
+        """A region without a role may have one that the source does not label."""
+        return cls(
+            known,
+            tuple(
+                Part(role or (None if known == set(Role) else UNKNOWN_ROLE), polygon)
+                for role, polygon in outlines
+            ),
+        )
+
     def moved(self, transform: np.ndarray) -> TrueLayout:
         """Return the layout under a 3x3 transform of x, y and 1."""
 

@@ -12,7 +12,9 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ...errors import InputError
-from .annotation import Annotation, Categories, canvas, class_of, corners, fitted, paint, read_bytes
+from ...segmentation import Label, Role
+from .annotation import Annotation, Categories, canvas, class_of, corners, fitted, paint, read_bytes, role_of
+from .layout import TrueLayout
 
 _REMEDY = "export it again as valid PAGE-XML"
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)")
@@ -26,7 +28,8 @@ def read_page_xml(path: Path, categories: Categories) -> list[Annotation]:
     page = _page_element(path)
     if page is None:
         return []
-    return [Annotation(path, page.get("imageFilename") or path.name, partial(_draw, path, categories))]
+    name = page.get("imageFilename") or path.name
+    return [Annotation(path, name, partial(_draw, path, categories), partial(_layout, path, categories))]
 
 
 def _page_element(path: Path) -> ElementTree.Element | None:
@@ -67,23 +70,39 @@ def _decoded(content: bytes, path: Path) -> str:
 
 
 def _draw(path: Path, categories: Categories, shape: tuple[int, int]) -> np.ndarray:
+    stated, regions = _regions(path)
+    truth = canvas(stated, shape, path)
+    areas = [(class_of(_name(region), categories, path), [outline]) for region, outline in regions]
+    # Rules and specks are paper, but must not cut a hole in the text or table round them.
+    paint(truth, [area for area in areas if area[0]])
+    return fitted(truth, shape)
+
+
+def _layout(path: Path, categories: Categories, shape: tuple[int, int]) -> TrueLayout:
+    """A file in which some text has a type tells all roles. One with tables and no types tells those."""
+    stated, regions = _regions(path)
+    text = [
+        (each, outline) for each, outline in regions if class_of(_name(each), categories, path) == Label.TEXT
+    ]
+    roles = [role_of(_name(each)) or role_of(each.get("type", "")) for each, _ in text]
+    known = frozenset(Role if any(each.get("type") for each, _ in text) else filter(None, roles))
+    return TrueLayout.of(known, zip(roles, (outline for _, outline in text), strict=True)).resized(
+        stated or shape, shape
+    )
+
+
+def _regions(path: Path) -> tuple[tuple[int, int] | None, list[tuple[ElementTree.Element, np.ndarray]]]:
+    """Return the stated height and width, and each region with its outline."""
     page = _page_element(path)
     if page is None:
         raise InputError("is no longer PAGE-XML", _REMEDY, path)
     try:
         sides = page.get("imageHeight"), page.get("imageWidth")
-        truth = canvas((_side(sides[0]), _side(sides[1])) if sides[0] and sides[1] else None, shape, path)
         # A nested region, such as a table's cell or a chart's lettering, is part of its parent.
-        areas = [
-            (class_of(_name(region), categories, path), [_outline(region)])
-            for region in page
-            if _name(region).endswith("Region")
-        ]
+        regions = [(region, _outline(region)) for region in page if _name(region).endswith("Region")]
+        return (_side(sides[0]), _side(sides[1])) if sides[0] and sides[1] else None, regions
     except (ValueError, TypeError) as error:
         raise InputError(f"has a size or an outline that is not valid ({error})", _REMEDY, path) from error
-    # Rules and specks are paper, but must not cut a hole in the text or table round them.
-    paint(truth, [area for area in areas if area[0]])
-    return fitted(truth, shape)
 
 
 def _side(text: str) -> int:

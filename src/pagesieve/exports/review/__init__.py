@@ -17,7 +17,7 @@ from ..._files import unwritable, whole_file
 from ...errors import OutputError
 from ...reading.document import Document
 from .. import corrections
-from ..colours import TRUTH_COLOURS
+from ..colours import ROLE_COLOURS, TRUTH_COLOURS
 from .comparisons import describe_comparison
 from .items import Comparison, Item
 from .pictures import CLASS_NAMES, describe_item
@@ -31,6 +31,8 @@ _HEAD = (
     b'<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
     b'<meta name="generator" content="pagesieve">'
 )
+_COLOURS = {name: TRUTH_COLOURS[value] for value, name in CLASS_NAMES.items()}
+_COLOURS |= {role.value: colour for role, colour in ROLE_COLOURS.items()}
 _SCRIPTS = ("viewer.js", "spots.js", "corrections.js", "editor.js", "grid.js")
 # Pages of one file that share one opening of it, and so one download.
 _PAGES_PER_TASK = 32
@@ -94,7 +96,7 @@ def _html(title: str, pages: list[Description], summary: Sequence[str] = ()) -> 
         "title": title,
         "summary": summary,
         "folder": _PICTURES,
-        "colours": {name: "#" + bytes(TRUTH_COLOURS[value]).hex() for value, name in CLASS_NAMES.items()},
+        "colours": {name: "#" + bytes(colour).hex() for name, colour in _COLOURS.items()},
         "corrections": corrections.FORMAT.header,
         "pages": pages,
     }

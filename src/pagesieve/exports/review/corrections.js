@@ -1,6 +1,7 @@
 // The corrections: kept in the browser after each change, and saved to or opened from one file.
 
 const LABELS = ["text", "photo", "graphic"];
+const ROLES = ["table", "heading", "caption", "margin"];
 const FILE_NAME = "corrections.json";
 // Browsers may give all files on disk one store, so each report has its own prefix there.
 const STORE = `pagesieve ${location.pathname} `;
@@ -26,8 +27,9 @@ const entriesToSave = () => [...corrected.values()].filter((entry) => !isOutdate
 function isSound(entry) {
   const isUpTo = (value, most) => Number.isInteger(value) && value >= 0 && value <= most;
   const isCorner = (corner) => corner?.length === 2 && isUpTo(corner[0], entry.width) && isUpTo(corner[1], entry.height);
+  const hasSoundRole = ({ label, role }) => role == null || (label === "text" && ROLES.includes(role));
   const isRegion = (region) =>
-    LABELS.includes(region?.label) && Array.isArray(region.polygon) && region.polygon.length > 2 && region.polygon.every(isCorner);
+    LABELS.includes(region?.label) && hasSoundRole(region) && Array.isArray(region.polygon) && region.polygon.length > 2 && region.polygon.every(isCorner);
   return (
     typeof entry?.source === "string" &&
     [entry.page, entry.width, entry.height].every((value) => Number.isInteger(value) && value > 0) &&

@@ -90,8 +90,13 @@ function select(index) {
 
 function relabel(label) {
   brush = label;
-  if (selected >= 0 && regionsNow()[selected].label !== label) changeSelected((region) => ({ ...region, label }));
+  if (selected >= 0 && regionsNow()[selected].label !== label) changeSelected(({ polygon }) => ({ label, polygon }));
   else showRegions();
+}
+
+// Only text has a role. Giving a region the role that it has takes it away.
+function toggleRole(chosen) {
+  changeSelected(({ polygon, role }) => ({ label: "text", polygon, ...(role !== chosen && { role: chosen }) }));
 }
 
 function addInTheMiddle() {
@@ -127,9 +132,10 @@ function showRegions() {
   const largestFirst = regions.map(({ polygon }, index) => [areaOf(polygon), index]).sort((a, b) => b[0] - a[0]);
   byId("regions")?.replaceChildren(
     ...largestFirst.map(([, index]) => {
-      const { label, polygon } = regions[index];
-      const style = `color: ${data.colours[label]}`;
+      const { label, polygon, role } = regions[index];
+      const style = `color: ${data.colours[role ?? label]}`;
       const made = shape("polygon", { points: polygon.join(" "), class: `layer ${label}`, style, "data-index": index });
+      if (role) made.append(Object.assign(shape("title", {}), { textContent: role }));
       made.classList.toggle("selected", index === selected);
       made.toggleAttribute("hidden", hiddenClasses.has(label) && index !== selected);
       return made;
@@ -142,9 +148,10 @@ function showRegions() {
   if (region) {
     const [left, top, right, bottom] = boxOf(region.polygon);
     byId("frame").style.cssText = placed(fractionsOf(region));
-    byId("selection").value = `${region.label}, ${selected + 1} of ${regions.length}: ${right - left} × ${bottom - top} at ${left}, ${top}`;
+    byId("selection").value = `${region.role ?? region.label}, ${selected + 1} of ${regions.length}: ${right - left} × ${bottom - top} at ${left}, ${top}`;
   }
   for (const label of LABELS) byId(label).ariaPressed = label === (region?.label ?? brush);
+  for (const role of ROLES) Object.assign(byId(role), { ariaPressed: role === region?.role, disabled: !region });
   byId("delete").disabled = byId("box").disabled = !region;
   byId("undo").disabled = !historyNow().done.length;
   byId("redo").disabled = !historyNow().undone.length;
@@ -236,6 +243,7 @@ function setUpEditor() {
     redo: () => travel("undone", "done"),
     accepted: () => change(byId("accepted").checked ? regionsNow() : null, -1),
     ...Object.fromEntries(LABELS.map((label) => [label, () => relabel(label)])),
+    ...Object.fromEntries(ROLES.map((role) => [role, () => toggleRole(role)])),
   };
   for (const [id, action] of Object.entries(actions)) {
     byId(id).onclick = () => {
@@ -243,7 +251,7 @@ function setUpEditor() {
       byId("panes").focus();
     };
   }
-  for (const label of LABELS) byId(label).prepend(swatch(label));
+  for (const name of [...LABELS, ...ROLES]) byId(name).prepend(swatch(name));
   byId("correct").onclick = () => {
     isEditing = !isEditing;
     showPage(current);

@@ -9,7 +9,8 @@ const SPARE_ROWS = 2;
 const KEYS = {
   ArrowLeft: ["previous"], ArrowRight: ["next"], PageUp: ["previous"], PageDown: ["next"],
   "+": ["in"], "=": ["in"], "-": ["out"], 0: ["fit"],
-  c: ["correct"], 1: ["text"], 2: ["photo"], 3: ["graphic"], b: ["box"], a: ["accepted"],
+  c: ["correct"], 1: ["text"], 2: ["photo"], 3: ["graphic"],
+  4: ["table"], 5: ["heading"], 6: ["caption"], 7: ["margin"], b: ["box"], a: ["accepted"],
   Delete: ["delete"], Backspace: ["delete"], n: ["new", "next-spot"], p: ["previous-spot"],
 };
 const STATUSES = {

@@ -19,7 +19,7 @@ from ...errors import InputError
 from ...page import Page
 from ...reading.document import Document
 from ...reading.profiles import in_srgb
-from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label, Segmentation
+from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label, Role, Segmentation
 from ..colours import FOREGROUND, TRUTH_COLOURS
 from ..overlay import reduced, reduction, tinted
 from ..rasters import encoded, jpeg
@@ -28,7 +28,7 @@ from .items import Item, View
 from .store import Description, Drawing, kept_or_drawn, key_of
 
 Documents = Callable[[str, float | None], Document]  # By location and dpi. The caller closes them.
-Outlines = list[tuple[Label, np.ndarray]]
+Outlines = list[tuple[Label, np.ndarray, Role | None]]
 
 CLASS_NAMES = {label.value: label.name.lower() for label in FOREGROUND} | {
     UNKNOWN_PICTURE: "picture",
@@ -138,10 +138,11 @@ def _script(key: str, labelling: _Labelling) -> bytes:
         known = np.where(labelling.labels > max(Label), 0, labelling.labels)
         scale = np.divide(labelling.size, known.shape[::-1])
         traced = Segmentation(known, "").regions
-        outlines = [(region.label, np.multiply(region.polygon, scale)) for region in traced]
+        outlines = [(region.label, np.multiply(region.polygon, scale), None) for region in traced]
     regions = [
         {"label": label.name.lower(), "polygon": corners.round().clip(0, labelling.size).astype(int).tolist()}
-        for label, corners in outlines
+        | ({"role": role} if role else {})
+        for label, corners, role in outlines
     ]
     return f'foundRegions.set("{key}", {json.dumps(regions, separators=(",", ":"))});\n'.encode()
 
@@ -156,7 +157,11 @@ def _read_view(view: View, described: Description) -> _Labelling:
             described["name"] = f"{method} ({view.name})" if view.name not in ("", method) else method
             described["confidence"] = _finite(record["confidence"])
             outlines = [
-                (Label[region["label"].upper()], np.array(region["polygon"], np.int32).reshape(-1, 2))
+                (
+                    Label[region["label"].upper()],
+                    np.array(region["polygon"], np.int32).reshape(-1, 2),
+                    Role(region["role"]) if region.get("role") else None,
+                )
                 for region in record["regions"]
             ]
         if view.labels:
@@ -184,7 +189,7 @@ def _painted(outlines: Outlines, size: tuple[int, int]) -> np.ndarray:
     """Fill the regions in their order, in which one that lies inside another comes later."""
     width, height = _shown_size(*size)
     labels = np.zeros((height, width), np.uint8)
-    for label, corners in outlines:
+    for label, corners, _ in outlines:
         cv2.fillPoly(labels, [(corners * (width / size[0])).round().astype(np.int32)], label.value)
     return labels
 

@@ -18,7 +18,7 @@ Drawing = tuple[Description, dict[str, bytes]]  # With the files, by ending.
 
 _NAME = re.compile(r"(?P<key>[0-9a-f]{20})\.(json|js|jpg|thumb\.jpg|\d+-[a-z0-9]+\.png)")
 # Part of every key, so that pictures drawn in another way are never taken for current ones.
-_DRAWING_VERSION = 2
+_DRAWING_VERSION = 3
 
 
 def key_of(item: object, paths: Iterable[str | Path | None]) -> str:

@@ -3,7 +3,7 @@
 1. `features.reduction` averages by a whole factor to a long side of 724 to 1448 pixels, in one pass. A small
    page is enlarged up to 3 times. A strip's scale follows from its width.
 2. `features.block_statistics` gives 31 bytes for each 8x8 block.
-3. `model` runs the network; strips in overlapping tiles.
+3. `model` runs the network; strips in overlapping tiles. `sight` shows it a turned page again, upright.
 4. `decisions`: photo and graphic compete with text as one class, then each picture votes on its kind.
 5. `boundaries` interpolates between blocks, and lets the pixels place a photograph's edge on plain paper.
 6. `rectangles` finds the four edges of an upright rectangular photograph at full resolution.
@@ -12,40 +12,58 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import UsageError
-from ...features.block_statistics import block_statistics
-from ...features.reduction import reduce_page
+from ...features.reduction import Working, reduce_page
+from ...geometry.bearings import Bearings
 from ...models.store import SHIPPED
 from ...page import Page
 from ...regions import Evidence
 from ...segmentation import Label, Segmentation
 from .. import Segmenter
 from .boundaries import enlarge, pixel_labels
-from .decisions import is_blank, settle, softmax
+from .decisions import is_blank, settle
 from .model import Model
 from .rectangles import square_photographs
+from .sight import look
 
 
 def load(name: str, model: Path | None, options: Mapping[str, object]) -> Segmenter:
     if options:
         raise UsageError(f"{name} has no option {next(iter(options))!r}", "leave it out: the method has none")
-    return partial(_segment, name, Model(model or SHIPPED / "learned.onnx"))
+    return partial(_segment, name, Model(model) if model else _shipped())
+
+
+def bearings(page: Page) -> Bearings:
+    """Ask the shipped network how the page lies."""
+    return bearings_of(reduce_page(page.image, page.dpi))
+
+
+def bearings_of(working: Working) -> Bearings:
+    return look(_shipped(), working).bearings(working.step)
+
+
+@cache
+def _shipped() -> Model:
+    return Model(SHIPPED / "learned.onnx")
 
 
 def _segment(name: str, model: Model, page: Page) -> Segmentation:
     working = reduce_page(page.image, page.dpi)
-    statistics = block_statistics(working.luma, working.chroma)
+    sight = look(model, working)
+    statistics, probabilities = sight.statistics, sight.probabilities
     if is_blank(statistics):
         return Segmentation(np.zeros(page.shape, np.uint8), name, page.dpi)
-    probabilities = softmax(model.logits(statistics).labels)
     scores, blocks = settle(probabilities, statistics)
     fine = pixel_labels(scores, blocks, statistics, working.luma)
     labels = enlarge(fine, working.step, page.shape)
     square_photographs(labels, fine, blocks, page.image, working)
-    evidence = Evidence(working, probabilities[Label.PHOTO] + probabilities[Label.GRAPHIC])
-    return Segmentation(labels, name, page.dpi, probabilities.max(axis=0), _evidence=evidence)
+    evidence = Evidence(working, probabilities[Label.PHOTO] + probabilities[Label.GRAPHIC], sight.clues)
+    own = None if sight.layout is None else partial(sight.bearings, working.step)
+    return Segmentation(
+        labels, name, page.dpi, probabilities.max(axis=0), _evidence=evidence, _take_bearings=own
+    )

@@ -8,7 +8,8 @@ import torch
 from torch.nn import functional
 
 from ....features.block_statistics import FAMILIES
-from ....methods.learned.outputs import FOLD, ROLE, ROLES, SEAM, SHEET, TURN
+from ....methods.learned.outputs import FOLD, INK_RANGE, ROLE, SEAM, SHEET, TURN
+from ....regions.survey import ROLES
 from ....segmentation import Label, Role
 from .network import Outputs
 from .stock import GAP
@@ -20,7 +21,6 @@ CLASS_WEIGHTS = (1.0, 1.0, 1.2, 1.3, 1.25, 2.5)
 INK_WEIGHT = 2.0
 # A picture that is lost counts once, however small, so blocks with little picture round them weigh more.
 SMALL_PICTURE_WEIGHT, SMALL_PICTURE_REACH = 2.2, 15  # At most; and in blocks.
-INK_RANGE = 36  # Grey levels within a block that show ink, even pencil or print in a shadow.
 # So too for roles: the smaller its regions, the more a role's blocks weigh.
 ROLE_WEIGHTS = {None: 1.0, Role.TABLE: 0.8, Role.HEADING: 2.5, Role.CAPTION: 2.0, Role.MARGIN: 5.0}
 NO_TABLE_WEIGHT = 0.7

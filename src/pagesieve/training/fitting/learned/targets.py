@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ....evaluation.truth.layout import UNKNOWN_ROLE, TrueLayout
-from ....methods.learned.outputs import ROLES
+from ....regions.survey import ROLES
 from ....segmentation import UNKNOWN_PICTURE, Label, Role
 
 # The planes. The first has a bit for each of ROLES that may be right, and the others hold an `Answer`.

@@ -1,0 +1,97 @@
+"""Showing a page to the network. A page that seems turned is shown again, upright."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ...features.block_statistics import BLOCK, FAMILIES, block_statistics
+from ...features.reduction import CHROMA_STEP, Working
+from ...geometry.bearings import Bearings, sure_quarters
+from ...regions import Clues
+from ...segmentation import Label
+from .decisions import is_blank, softmax
+from .model import Model
+from .outputs import FOLD, INK_RANGE, ROLE, SEAM, SHEET, TURN
+
+_DARKEST, _LIGHTEST = FAMILIES["tone"][2:]
+_UPRIGHT = np.array([1, 0, 0, 0], np.float32)
+# Blocks vote on which way is up. Neighbours vote alike, so a page counts as no more than this many voters.
+_MOST_VOTES, _BLOCKS_PER_VOTE = 2.0, 60
+_SECOND_LOOK = 0.9  # With upright less likely than this.
+
+
+class Sight(NamedTuple):
+    """All is on the page's own grid of blocks. An older model gives no `layout`, `seams` or `turns`."""
+
+    statistics: np.ndarray
+    probabilities: np.ndarray
+    layout: np.ndarray | None = None
+    seams: np.ndarray | None = None
+    turns: np.ndarray = _UPRIGHT
+
+    @property
+    def clues(self) -> Clues | None:
+        return None if self.layout is None or self.seams is None else Clues(self.layout[ROLE], self.seams)
+
+    def bearings(self, step: tuple[float, float]) -> Bearings:
+        """Where nothing shows, all is sheet."""
+        text = self.probabilities[Label.TEXT]
+        if self.layout is None:
+            sheet, fold = np.ones_like(text), np.zeros_like(text)
+        else:
+            sheet, fold = 1 / (1 + np.exp(-self.layout[[SHEET, FOLD]]))
+        return Bearings(sheet, text, fold, (BLOCK * step[0], BLOCK * step[1]), self.turns)
+
+
+def look(model: Model, working: Working) -> Sight:
+    statistics = block_statistics(working.luma, working.chroma)
+    if is_blank(statistics):
+        probabilities = np.zeros((len(Label), *statistics.shape[1:]), np.float32)
+        probabilities[Label.BACKGROUND] = 1
+        return Sight(statistics, probabilities)
+    first = _glance(model, statistics)
+    if first.turns[0] >= _SECOND_LOOK:
+        return first
+    quarters = 1 + int(first.turns[1:].argmax())
+    second = _glance(model, block_statistics(*_turned_back(working, quarters)))
+    turns = first.turns * np.roll(second.turns, quarters)
+    turns /= turns.sum()
+    if sure_quarters(turns) != quarters:
+        return first._replace(turns=turns)
+    grids = (np.ascontiguousarray(np.rot90(grid, quarters, (-2, -1))) for grid in second[1:4])  # type: ignore[arg-type]
+    return Sight(statistics, next(grids), next(grids), next(grids), turns)
+
+
+def _glance(model: Model, statistics: np.ndarray) -> Sight:
+    labels, layout = model.logits(statistics)
+    probabilities = softmax(labels)
+    if layout is None:
+        return Sight(statistics, probabilities)
+    _, rows, columns = layout.shape
+    seams = np.empty((2 * rows, 2 * columns), np.float32)
+    for index, quarter in enumerate(layout[SEAM]):
+        seams[index // 2 :: 2, index % 2 :: 2] = quarter
+    voters = probabilities[Label.TEXT] * (statistics[_LIGHTEST] - statistics[_DARKEST] > INK_RANGE)
+    count = float(voters.sum())
+    votes = np.tensordot(layout[TURN], voters, 2) / max(count, 1)
+    turns = softmax(votes * min(_MOST_VOTES, (count / _BLOCKS_PER_VOTE) ** 0.5)) if count > 1 else _UPRIGHT
+    return Sight(statistics, probabilities, layout, seams, turns)
+
+
+def _turned_back(working: Working, quarters: int) -> tuple[np.ndarray, np.ndarray]:
+    """Pad to whole blocks first, so that the grid of blocks turns with the page."""
+    height, width = (side + -side % BLOCK for side in working.luma.shape)
+    planes = []
+    for plane, step in (working.luma, 1), (working.chroma, CHROMA_STEP):
+        plane = plane[: height // step, : width // step]
+        below, beside = height // step - len(plane), width // step - plane.shape[1]
+        whole = cv2.copyMakeBorder(plane, 0, below, 0, beside, cv2.BORDER_REPLICATE)
+        planes.append(
+            cv2.rotate(
+                whole, (cv2.ROTATE_90_CLOCKWISE, cv2.ROTATE_180, cv2.ROTATE_90_COUNTERCLOCKWISE)[quarters - 1]
+            )
+        )
+    return planes[0], planes[1]
