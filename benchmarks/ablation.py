@@ -30,8 +30,9 @@ from pagesieve.evaluation.truth import labelled_pages
 from pagesieve.features.block_statistics import CHANNELS, FAMILIES, block_statistics
 from pagesieve.features.dct import DCT_18
 from pagesieve.training.fitting.learned.augmentation import block_shares
-from pagesieve.training.fitting.learned.descent import Batch, batches, descend, loss_of
-from pagesieve.training.fitting.learned.network import WIDTHS, Network
+from pagesieve.training.fitting.learned.descent import batches, descend
+from pagesieve.training.fitting.learned.losses import Batch, loss_of
+from pagesieve.training.fitting.learned.network import WIDTHS, Network, Outputs
 from pagesieve.training.fitting.learned.stock import GAP, Stock
 
 CANDIDATES = {
@@ -70,7 +71,7 @@ def without(statistics: torch.Tensor, families: list[str]) -> torch.Tensor:
 def whole_pages(stock: Stock, describe: Callable) -> list[tuple[str, torch.Tensor, np.ndarray]]:
     pages = []
     for index, source in enumerate(stock.sources):
-        luma, chroma, truth = stock[index]
+        luma, chroma, truth, _ = stock[index]
         shares = block_shares(truth[: len(luma) // 8 * 4, : luma.shape[1] // 8 * 4])
         merged = np.stack([shares[0] + shares[GAP], shares[1], shares[2:GAP].sum(axis=0)])
         pages.append((source, torch.from_numpy(describe(luma, chroma))[None], merged))
@@ -82,7 +83,9 @@ def errors(network: Network, pages: list, hidden: list[str]) -> list[str]:
     counts = defaultdict(lambda: np.zeros(2))
     for source, statistics, shares in pages:
         with torch.no_grad(), torch.autocast("cpu", torch.bfloat16):
-            logits = network.eval()(without(statistics, hidden))[0, :, : shares.shape[1], : shares.shape[2]]
+            logits = network.eval()(without(statistics, hidden)).labels[
+                0, :, : shares.shape[1], : shares.shape[2]
+            ]
         pure = shares.max(axis=0) > 0.99
         wrong = logits.argmax(0).clamp(max=2).numpy() != shares.argmax(axis=0)
         counts[GROUPS.get(source, "real")] += (wrong[pure].sum(), pure.sum())
@@ -120,12 +123,12 @@ def training(fit: Stock, validation: Stock) -> str:
     pages, source = whole_pages(validation, block_statistics), partial(batches, fit, fit.shares({}))
     teacher = trained(source(2), 2 * TRIAL_STEPS, widths=tuple(width * 3 // 2 for width in WIDTHS))
 
-    def distilled(logits: torch.Tensor, batch: Batch) -> torch.Tensor:
+    def distilled(outputs: Outputs, batch: Batch) -> torch.Tensor:
         with torch.no_grad(), torch.autocast("cpu", torch.bfloat16):
-            taught = teacher.eval()(batch.statistics).float().softmax(1)
+            taught = teacher.eval()(batch.statistics).labels.float().softmax(1)
         shares = batch.shares / 2
         shares[:, :4] += taught * shares.sum(1, keepdim=True)
-        return loss_of(logits, batch._replace(shares=shares))
+        return loss_of(outputs, batch._replace(shares=shares))
 
     def weighted(*weights: float) -> Network:
         return trained(source(0), TRIAL_STEPS, partial(loss_of, class_weights=weights))

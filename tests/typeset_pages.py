@@ -6,9 +6,11 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from pagesieve import Label, Segmentation
+import pagesieve
+from pagesieve import Label, Role, Segmentation
 from pagesieve.features.reduction import reduce_page
-from pagesieve.regions import Evidence, settle
+from pagesieve.geometry.bearings import Bearings
+from pagesieve.regions import Clues, Evidence, settle
 
 STORY = (
     "the river rose through autumn and every village along its banks kept watch while farmers moved their "
@@ -33,6 +35,7 @@ class Typeset:
         self.image, self.labels = Image.new("L", size, 250), np.zeros(size[::-1], np.uint8)
         self.draw, self.letters, self.blocks = ImageDraw.Draw(self.image), letters, []
         self.random = np.random.default_rng(seed)
+        self.seams, self.roles = np.zeros_like(self.labels), np.zeros_like(self.labels)
 
     def column(self, left, top, right, bottom, ragged=False, beside=None):
         """Fill a box with lines. They stop short of the box `beside`, which is at the right."""
@@ -74,12 +77,38 @@ class Typeset:
     def label(self, box, label=Label.TEXT):
         self.labels[box[1] : box[3], box[0] : box[2]] = label
 
+    def seam(self, box):
+        self.seams[box[1] : box[3], box[0] : box[2]] = 1
+
+    def role(self, box, role):
+        self.roles[box[1] : box[3], box[0] : box[2]] = 1 + list(Role).index(role)
+
+    def turned(self, angle):
+        return self.image.rotate(angle, Image.Resampling.BILINEAR, expand=True, fillcolor=250)
+
+    def segmented(self, angle=0, right_to_left=False):
+        """Turn the page anticlockwise, and leave all to the default method."""
+        return pagesieve.segment(self.turned(angle), right_to_left=right_to_left)
+
     def result(self, angle=0, odds=None, right_to_left=False):
-        """Turn the page anticlockwise, and make regions of its labels."""
-        image = self.image.rotate(angle, Image.Resampling.BILINEAR, expand=True, fillcolor=250)
-        labels = np.array(Image.fromarray(self.labels).rotate(angle, expand=True))
-        labels, findings = settle(labels, None, Evidence(reduce_page(image), odds))
-        return Segmentation(labels, "test", right_to_left=right_to_left, _findings=findings)
+        """Turn the page anticlockwise, and make regions of the labels, seams and roles that it was given."""
+        labels, seams, roles = (
+            np.array(Image.fromarray(plane).rotate(angle, expand=True))
+            for plane in (self.labels, self.seams, self.roles)
+        )
+        working = reduce_page(self.turned(angle))
+
+        def logits(is_so, step):
+            size = [-(-side // step) for side in working.luma.shape[::-1]]
+            return 8 * cv2.resize(np.float32(is_so), size, interpolation=cv2.INTER_AREA) - 4
+
+        clues = Clues(np.stack([logits(roles == index, 8) for index in range(5)]), logits(seams, 4))
+        labels, findings = settle(labels, None, Evidence(working, odds, clues))
+        nothing = np.zeros((1, 1), np.float32)
+        bearings = Bearings(nothing, nothing, nothing, (1, 1), np.eye(4)[round(angle / 90) % 4])
+        return Segmentation(
+            labels, "test", right_to_left=right_to_left, _findings=findings, _take_bearings=lambda: bearings
+        )
 
     def ink(self, box, angle=0):
         """Return the x and y of the ink in a box, once the page is turned."""

@@ -125,6 +125,25 @@ def test_correcting_by_keyboard_survives_a_reload(visit, site):
     assert regions(tab) == [TEXT, PHOTO] and len(saved(tab)["pages"]) == 1
 
 
+def test_roles_are_corrected_and_come_back_in_the_next_report(visit, site):
+    edit(tab := visit(site))
+    press(tab, "Tab 5 6 Tab 4 4")
+    assert saved(tab)["pages"][0]["regions"] == [TEXT | {"role": "caption"}, PHOTO | {"label": "text"}]
+    press(tab, "7 2")
+    assert saved(tab)["pages"][0]["regions"] == [TEXT | {"role": "caption"}, PHOTO]
+
+    assert main(["segment", AWKWARD, "-o", "again", "--regions", "corrections.json"]) == 0
+    (result,) = (json.loads(path.read_text()) for path in Path("again").glob("*.json"))
+    assert [(region["role"], region["caption_of"]) for region in result["regions"]] == [
+        ("caption", 2),
+        (None, None),
+    ]
+    assert main(["report", "again"]) == 0
+    edit(tab := visit(site.parent.parent / "again/review"))
+    press(tab, "Tab")
+    assert tab.get_attribute("#caption", "aria-pressed") == "true"
+
+
 def test_opening_a_file_and_sharing_work_between_tabs(visit, site):
     def opened(document):
         content = json.dumps(document).encode("utf-16")

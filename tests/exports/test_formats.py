@@ -60,10 +60,12 @@ def test_the_label_map_is_a_palette_png_of_the_labels(page, result):
     assert image.info["dpi"] == pytest.approx((300, 150), abs=0.1)
 
 
-def test_the_result_json_is_that_of_version_1_with_the_order_added(page, result):
+def test_the_result_json_is_that_of_version_1_with_fields_added(page, result):
     stored = read_record(ROOT / "tests/stored/result-v1.json", RESULT_FORMAT, RESULT_VERSION)
     written = json.loads(only("json", page, result))
     assert [region.pop("order") for region in written["regions"]] == [1, None, None]
+    assert [region.pop("sequence") for region in written["regions"]] == [1, 2, 3]
+    assert {region.pop(name) for region in written["regions"] for name in ("role", "caption_of")} == {None}
     assert written == stored
     assert stored["regions"][1] == {
         "label": "photo",

@@ -27,8 +27,12 @@ LAYOUTS = {
     ],
     "a formula's number": [(0, 0, 90, 50), (20, 60, 70, 80), (93, 66, 99, 74), (0, 90, 90, 200)],
     "the rows of a form": [(x, y, x + 60, y + 8) for y in range(0, 100, 20) for x in (0, 100)],
+    "a heading stays with its column": [
+        (0, 0, 40, 10), (0, 15, 90, 60), (0, 70, 90, 200), (100, 0, 150, 10), (100, 15, 190, 200),
+    ],
     "boxes that overlap": [(0, 0, 110, 200), (100, 10, 200, 200)],
 }  # fmt: skip
+PAGE_OF_A_BOOK = (20, 0, 70, 10), (0, 60, 90, 200), (40, 220, 50, 228)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -37,7 +41,19 @@ def test_layouts(layout, mirrored):
     items = [Item(*box[:4], number, len(box) == 4) for number, box in enumerate(LAYOUTS[layout])]
     if mirrored:
         items = [item._replace(left=300 - item.right, right=300 - item.left) for item in items]
-    assert reading_order(items[::-1], 10, mirrored) == [item.number for item in items if item.is_text]
+    assert reading_order(items[::-1], 10, mirrored) == [item.number for item in items]
+
+
+@pytest.mark.parametrize("right_to_left", [False, True])
+def test_a_spread_is_read_page_by_page(right_to_left):
+    boxes = [
+        (x + left, top, x + right, bottom) for x in (0, 120) for left, top, right, bottom in PAGE_OF_A_BOOK
+    ]
+    items = [Item(*box, number, True) for number, box in enumerate(boxes)]
+    fold = np.array([(105.0, 200), (104, 0)])
+    assert reading_order(items, 10, right_to_left, fold) == (
+        [3, 4, 5, 0, 1, 2] if right_to_left else [*range(6)]
+    )
 
 
 def test_thousands_of_specks_each_get_a_place():

@@ -4,8 +4,9 @@ import pytest
 from typeset_pages import Typeset, inside
 
 from pagesieve import Label
+from pagesieve.regions.blocks import areas
 from pagesieve.regions.lines import levelled
-from pagesieve.regions.runs import Runs
+from pagesieve.regions.survey import Box
 
 
 def three_columns(gutter=14, ragged=False):
@@ -15,6 +16,9 @@ def three_columns(gutter=14, ragged=False):
     for left in range(60, 700, 230):
         page.column(left, 120, left + 230 - gutter, 1000, ragged)
     page.label((50, 50, 750, 1005))
+    page.seam((50, 106, 750, 118))
+    for right in 290, 520:
+        page.seam((right - gutter, 106, right, 1005))
     return page
 
 
@@ -25,10 +29,17 @@ def assert_read_in_order(page, result, angle=0, order=None):
         assert inside(region, page.ink(box, angle)) > 0.995
 
 
-@pytest.mark.parametrize("angle", [0, 0.7, -4, 12, 90, 270, 93])
-def test_columns_are_parted_and_read_after_their_headline(angle):
+@pytest.mark.parametrize("regions_of", [Typeset.result, Typeset.segmented])
+@pytest.mark.parametrize("angle", [0, 0.7, -4, 12, 90, 180, 270, 93])
+def test_columns_are_parted_and_read_after_their_headline(angle, regions_of):
     page = three_columns(ragged=True)
-    assert_read_in_order(page, page.result(angle), angle)
+    assert_read_in_order(page, regions_of(page, angle), angle)
+
+
+def test_a_seam_with_a_hole_still_parts_columns():
+    page = three_columns()
+    page.seams[400:520] = page.seams[100:120, 300:400] = 0
+    assert_read_in_order(page, page.result())
 
 
 @pytest.mark.parametrize("angle", [0, 5])
@@ -51,7 +62,7 @@ def test_a_rule_parts_columns_that_have_hardly_a_gutter():
     page = three_columns(gutter=7)
     for x in 286, 516:
         page.draw.line([(x, 120), (x, 1000)], 0)
-    assert [round(region.box[0], -1) for region in page.result().reading_order] == [60, 60, 290, 520]
+    assert [round(region.box[0], -1) for region in page.segmented().reading_order] == [60, 60, 290, 520]
 
 
 @pytest.mark.parametrize(("dash", "period"), [(2, 4), (5, 8)])
@@ -60,18 +71,19 @@ def test_a_dotted_or_dashed_rule_parts_them_too(dash, period):
     for x in 285, 515:
         for y in range(120, 1000, period):
             page.draw.line([(x, y), (x, y + dash - 1)], 0)
-    lefts = [region.box[0] for region in page.result().reading_order]
+    lefts = [region.box[0] for region in page.segmented().reading_order]
     assert lefts == pytest.approx([60, 60, 290, 520], abs=5)
 
 
-def test_three_lines_with_a_narrow_gutter_are_columns_if_the_labels_part_them():
+def test_three_lines_with_a_narrow_gutter_are_columns_if_seams_part_them():
     page = Typeset()
     page.column(100, 100, 700, 400)
     page.column(100, 410, 394, 462)
     page.column(406, 410, 700, 462)
     page.label((95, 95, 705, 465))
     assert len(page.result().regions) == 1
-    page.label((398, 405, 402, 465), Label.BACKGROUND)
+    page.seam((394, 402, 406, 465))
+    page.seam((95, 390, 705, 408))
     assert_read_in_order(page, page.result())
 
 
@@ -80,8 +92,7 @@ def test_justified_columns_on_their_side_are_read_the_way_that_their_letters_sta
     page = Typeset()
     for left in 60, 410:
         page.column(left, 100, left + 330, 900)
-    page.label((55, 95, 745, 905))
-    assert_read_in_order(page, page.result(angle), angle)
+    assert_read_in_order(page, page.segmented(angle), angle)
 
 
 def test_no_space_of_a_headline_is_taken_for_the_gutter_under_it():
@@ -90,8 +101,7 @@ def test_no_space_of_a_headline_is_taken_for_the_gutter_under_it():
         page.headline(left, 40, "Hill flood hit mill hall", 64)
         page.column(60, 125, 390, 700)
         page.column(404, 125, 740, 700)
-        page.label((50, 45, 760, 705))
-        assert_read_in_order(page, page.result())
+        assert_read_in_order(page, page.segmented())
 
 
 @pytest.mark.parametrize("angle", [0, 90, 270])
@@ -140,12 +150,14 @@ def test_a_lone_digit_among_widely_spaced_lines_has_its_region():
 
 def test_a_long_strip_of_slanted_lines_is_not_turned_into_a_huge_frame():
     luma = np.tile(np.asarray(three_columns().image.rotate(15))[300:700, 200:600], (1, 30))
-    frame, tone, _ = levelled(luma, np.full((200, 6000), 255, np.uint8))
-    assert tone.size * frame.cell**2 <= 3 * luma.size
+    _, sharpness = levelled(luma, np.full((200, 6000), 255, np.uint8), 0)
+    assert sharpness.size * 4 <= 3 * luma.size
 
 
-def test_chains_end_where_a_mask_forks():
-    mask = np.array([[int(c) for c in row] for row in ("11111", "01110", "11011", "10001", "00000", "00100")])
-    runs = Runs.of(mask)
-    assert runs.chains().tolist() == [0, 0, 1, 2, 1, 2, 3]
-    assert [runs.rows[3], runs.lefts[3], runs.rights[3]] == [2, 3, 5]
+def test_areas_gives_each_numbers_box_and_mask():
+    numbers = np.random.default_rng(0).integers(0, 40, (9, 13)).repeat(3, 1)
+    found = list(areas(numbers))
+    assert len(found) == len(set(numbers.ravel()) - {0})
+    for (box, mask), number in zip(found, np.unique(numbers[numbers > 0]), strict=True):
+        assert box == Box.around(np.uint8(numbers == number))
+        assert np.array_equal(mask > 0, numbers[box.window] == number)

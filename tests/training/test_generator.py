@@ -43,7 +43,7 @@ def test_the_truth_covers_the_ink(generator):
 def test_scanning_moves_the_truth_with_the_page(generator, seed):
     pixels, truth = np.full((400, 300, 3), 255, np.uint8), np.zeros((400, 300), np.uint8)
     pixels[100:200, 80:220], truth[60:240, 40:260], truth[100:200, 80:220] = 0, Label.TEXT, Label.GRAPHIC
-    scanned, moved = generator.print_and_scan(generator.Dice(seed), pixels, truth)
+    scanned, moved, _ = generator.print_and_scan(generator.Dice(seed), pixels, truth)
     black, white = (scanned[moved == label].mean(axis=1) for label in (Label.GRAPHIC, Label.TEXT))
     assert np.quantile(black, 0.96) < np.quantile(white, 0.04)
 

@@ -60,7 +60,7 @@ def write_pdf(path, *contents, **entries):
 @pytest.fixture
 def truth_of(tmp_path):
     def label(content, long_side=800, **entries):
-        ((_, image, truth),) = label_pdf(
+        ((_, image, truth, _),) = label_pdf(
             write_pdf(tmp_path / "a.pdf", content, **entries), long_side=long_side
         )
         assert (image.mode, image.size, truth.dtype) == ("RGB", truth.shape[::-1], np.uint8)
@@ -140,3 +140,43 @@ def test_each_listed_document_has_a_package_a_licence_a_path_and_pages():
     for line in (files("pagesieve.training") / "debian-pdfs.txt").read_text("utf-8").splitlines():
         package, licence, path, pages = line.split("\t")
         assert package and licence and path.endswith(".pdf") and parse_pages(pages)
+
+
+def roles_of(path):
+    ((*_, layout),) = label_pdf(path, long_side=800)
+    return [
+        (part.role, round(part.box[1], -1)) for part in sorted(layout.parts, key=lambda part: part.box[1])
+    ]
+
+
+def test_roles_follow_from_type_and_position(tmp_path):
+    content = "BT /F 16 Tf 100 684 Td (The first section) Tj ET\n" + paragraph(100, 148)
+    content += (
+        "q 200 0 0 100 100 400 cm /Photo Do Q\n" + words(100, 418, "Figure 2: The box") + words(300, 768, "7")
+    )
+    assert roles_of(write_pdf(tmp_path / "a.pdf", content)) == [
+        ("heading", 100),
+        (None, 140),
+        ("caption", 410),
+        ("margin", 760),
+    ]
+
+
+def test_tags_name_roles_that_the_type_does_not_show(tmp_path):
+    pieces = {
+        "H2": words(100, 208, "A plain heading"),
+        "P": paragraph(100, 248),
+        "Table": paragraph(100, 408),
+    }
+    marked = (
+        f"/{tag} <</MCID {number}>> BDC {text} EMC\n" for number, (tag, text) in enumerate(pieces.items())
+    )
+    with pikepdf.open(write_pdf(tmp_path / "a.pdf", "".join(marked), StructParents=0)) as pdf:
+        root = pdf.Root.StructTreeRoot = pdf.make_indirect(Dictionary(Type=Name.StructTreeRoot))
+        root.K = [
+            pdf.make_indirect(Dictionary(S=Name(f"/{tag}"), P=root, Pg=pdf.pages[0].obj, K=number))
+            for number, tag in enumerate(pieces)
+        ]
+        root.ParentTree, pdf.Root.MarkInfo = Dictionary(Nums=[0, root.K]), Dictionary(Marked=True)
+        pdf.save(tmp_path / "tagged.pdf")
+    assert roles_of(tmp_path / "tagged.pdf") == [("heading", 200), (None, 240), ("table", 400)]

@@ -88,7 +88,7 @@ def _with_whole_letters(numbers: np.ndarray, ink: np.ndarray) -> np.ndarray:
     """Give a letter that pokes over a seam to the block that holds most of it."""
     count, marks = cv2.connectedComponents(ink, connectivity=4)
     places = np.flatnonzero(ink.ravel() > 0)
-    mark, owner = marks.ravel()[places], numbers.ravel()[places]
+    mark, owner = marks.ravel()[places].astype(np.intp), numbers.ravel()[places]
     lowest, highest = np.full(count, owner.max(initial=0)), np.zeros(count, owner.dtype)
     np.minimum.at(lowest, mark, owner)
     np.maximum.at(highest, mark, owner)

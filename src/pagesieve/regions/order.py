@@ -94,7 +94,7 @@ def _stacks(items: list[Item], pitch: float) -> list[list[Item]]:
     is_under = (
         (shared > _OVERLAP * pitch) & (gaps > -pitch) & (tops > tops[:, None]) & (bottoms > bottoms[:, None])
     )
-    is_next = is_under & ~(np.float32(is_under) @ np.float32(is_under) > 0)
+    is_next = is_under & ~(np.linalg.matrix_power(is_under.astype(np.float32), 2) > 0)
     stacks: dict[int, list[Item]] = {}
     for index, item in enumerate(items):
         stack, above = [item], np.flatnonzero(is_next[:, index])

@@ -112,5 +112,7 @@ def write_from_pdfs(
         if stems.count(pdf.stem.casefold()) > 1:
             raise UsageError("has the name of another input", "give each its own output folder", pdf)
     for pdf in pdfs:
-        for number, *page in label_pdf(pdf, pages=pages):
-            yield write_labelled(folder / f"{prefix}{pdf.stem}-{number:04d}", *page, force=force)
+        for number, image, truth, layout in label_pdf(pdf, pages=pages):
+            yield write_labelled(
+                folder / f"{prefix}{pdf.stem}-{number:04d}", image, truth, layout, force=force
+            )

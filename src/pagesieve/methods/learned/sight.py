@@ -61,8 +61,10 @@ def look(model: Model, working: Working) -> Sight:
     turns /= turns.sum()
     if sure_quarters(turns) != quarters:
         return first._replace(turns=turns)
-    grids = (np.ascontiguousarray(np.rot90(grid, quarters, (-2, -1))) for grid in second[1:4])  # type: ignore[arg-type]
-    return Sight(statistics, next(grids), next(grids), next(grids), turns)
+    probabilities, layout, seams = (
+        np.ascontiguousarray(np.rot90(np.asarray(grid), quarters, (-2, -1))) for grid in second[1:4]
+    )
+    return Sight(statistics, probabilities, layout, seams, turns)
 
 
 def _glance(model: Model, statistics: np.ndarray) -> Sight:

@@ -105,7 +105,9 @@ def window(sheet: Sheet, style: Style) -> None:
     for x in np.arange(room.x, room.right * dice.uniform(0, 0.95), size * 1.9):
         sheet.ink(x, room.y, resized(icon(dice), size * 1.3, size * 1.3), dice.accent_on(chrome))
     room = room.below(size * 2).top(room.height - size * 4.6)
-    for pane in room.columns([1, 3, 1][: dice.randint(1, 3)], size / 2) if room.height > size * 2 else ():
+    for pane in (
+        room.columns([1.0, 3.0, 1.0][: dice.randint(1, 3)], size / 2) if room.height > size * 2 else ()
+    ):
         paper = inside.on(dice, dice.choice((WHITE, WHITE, chrome)))
         sheet.fill(pane, paper.ground)
         sheet.frame(pane, mix(chrome, inside.ink, 0.35))
