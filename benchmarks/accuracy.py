@@ -1,6 +1,7 @@
 """Accuracy of the default method, as Markdown.
 
 python benchmarks/accuracy.py [--pages DIR] [--photos DIR] [--model FILE] [sources] [changes] [edges] [order]
+    [roles]
 
 DIR holds pages with their truth, as for `pagesieve evaluate`. Without it, pages are generated, which needs
 the `train` extra, as `edges` and `order` do.
@@ -22,17 +23,19 @@ import pagesieve
 from pagesieve import Label
 from pagesieve.evaluation.measures import Counts, Figures, count, figures, mean_figures
 from pagesieve.evaluation.objects import (
-    REGION_FIGURES,
     mean_region_figures,
     pooled,
     region_figures,
     tally_regions,
 )
+from pagesieve.evaluation.roles import tally_roles
 from pagesieve.evaluation.truth import labelled_pages
+from pagesieve.evaluation.truth.layout import TrueLayout
 
 FIRST_SEED, PAGES_OF_A_KIND, EDGE_PAGES, ORDER_PAGES = 900_000, 8, 150, 90
 KINDS = ("paper", "report", "magazine", "brochure", "newspaper", "book")
-COLUMNS = ("error", "text_iou", "picture_iou", "text_lost", "kind_error", *REGION_FIGURES)
+COLUMNS = ("error", "text_iou", "picture_iou", "text_lost", "kind_error", "figures_found")
+COLUMNS += ("figures_right", "columns_joined", "specks", "corners")
 Change = Callable[[Image.Image, Image.Image], tuple[Image.Image, Image.Image]]
 
 
@@ -110,6 +113,31 @@ def sources(setup: Setup) -> str:
     )
 
 
+def roles(setup: Setup) -> str:
+    tallies = defaultdict(list)
+    for source, image, layout in layouts(setup.pages):
+        tallies[source].append(tally_roles(layout, pagesieve.segment(image, model=setup.model).regions))
+    sources = {source: pooled(pages) for source, pages in tallies.items()}
+    table = {source: region_figures(each) for source, each in sources.items()}
+    table["mean"] = mean_region_figures(list(sources.values()))
+    rows = [[name, *row.values()] for name, row in table.items() if any(f is not None for f in row.values())]
+    return markdown(["source", *table["mean"]], rows)
+
+
+def layouts(folder: Path | None) -> Iterator[tuple[str, Image.Image, TrueLayout]]:
+    if folder:
+        for labelled in labelled_pages(folder):
+            page = labelled.load()[0]
+            yield labelled.source, page.image, labelled.annotation.layout(page.shape)
+        return
+    from pagesieve.training.generator import generate_with_layout
+
+    for kind in KINDS:
+        for seed in range(FIRST_SEED, FIRST_SEED + PAGES_OF_A_KIND):
+            image, _, layout = generate_with_layout(seed, kind=kind)
+            yield kind, image, layout
+
+
 def changes(setup: Setup) -> str:
     errors = {name: scored(change, setup)[0]["mean"]["error"] for name, change in CHANGES.items()}
     rows = [[name, f"{error:.2f}", f"{error - errors['as they are']:+.2f}"] for name, error in errors.items()]
@@ -124,6 +152,7 @@ def order(setup: Setup) -> str:
         "upright": 0,
         "skewed by 5 degrees": 5,
         "turned left": 90,
+        "upside down": 180,
         "turned right": 270,
     }.items():
         found = verdicts(range(FIRST_SEED, FIRST_SEED + ORDER_PAGES), angle, setup.model)
@@ -162,7 +191,7 @@ def edges(setup: Setup) -> str:
 
 
 if __name__ == "__main__":
-    SECTIONS = {section.__name__: section for section in (sources, changes, edges, order)}
+    SECTIONS = {section.__name__: section for section in (sources, roles, changes, edges, order)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=list(SECTIONS))
     parser.add_argument("--pages", type=Path)
