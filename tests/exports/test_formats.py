@@ -43,7 +43,7 @@ def test_every_format_takes_odd_pages_and_names_its_files_as_stated(mode, shape,
     page, result = Page(Image.new(mode, shape[::-1])), Segmentation(np.full(shape, label, np.uint8), "m")
     for name, format in FORMATS.items():
         files = render(name, page, result, "a")
-        assert files or (name == "crops" and label < 2)
+        assert bool(files) == {"crops": label >= 2, "tables": False}.get(name, True)
         assert all(re.fullmatch("a" + format.ending, file) for file in files)
 
 

@@ -150,7 +150,7 @@ def test_a_lone_digit_among_widely_spaced_lines_has_its_region():
 
 def test_a_long_strip_of_slanted_lines_is_not_turned_into_a_huge_frame():
     luma = np.tile(np.asarray(three_columns().image.rotate(15))[300:700, 200:600], (1, 30))
-    _, sharpness = levelled(luma, np.full((200, 6000), 255, np.uint8), 0)
+    *_, sharpness = levelled(luma, np.full((200, 6000), 255, np.uint8), 0)
     assert sharpness.size * 4 <= 3 * luma.size
 
 

@@ -16,9 +16,12 @@ from .survey import ROLES, Box, bar, square
 
 # Probabilities, of 255: below which a cell surely lies within a block, and from which a line parts two.
 _CORE, _SEAM = 100, 115
+_GUTTER = 50  # Less will do where paper runs down a whole block, unless that is a table.
+_BETWEEN_TABLES = 90  # From which a line that is a seam, or else no table, parts two tables.
+_SAY = np.array([1, 1, 1, 1, 1])  # For each of ROLES.
 _SMALLEST_CORE = 2  # Cells each way.
 _TALL = 3  # So tall a block may be cut down its length.
-_BETWEEN_LINES = 0.2  # Of the fullest row's ink, which a row that is cut may hold.
+_BLANK = 0.04, 0.2  # Of the fullest column's ink, and row's, which one that is cut may hold.
 _ROLE_LEAD = 0.35  # The lead of its own role, over the rest's, that parts some lines from the rest.
 _WHOLE_LETTER = 0.7  # Of a connected mark. A block that holds so much of it holds it all.
 _TALLEST_LINE = 8  # Two blocks no taller than this may be parts of one line.
@@ -29,12 +32,14 @@ _SHORTEST, _THINNEST = 3, 2  # Cells. A lone small digit is no less.
 
 
 class Field(NamedTuple):
-    """uint8 planes. The first two are masks; `roles` has a probability for each Role, last."""
+    """uint8 planes. `text` and `ink` are masks, and the last three are probabilities; `roles` has all."""
 
+    tone: np.ndarray
     text: np.ndarray
     ink: np.ndarray
     seams: np.ndarray
     roles: np.ndarray
+    table: np.ndarray
     pitch: float
 
 
@@ -107,50 +112,54 @@ def _cut(field: Field, box: Box, cells: np.ndarray) -> Iterator[Block]:
     if not tight.area:
         return
     box, cells, ink = tight.moved(box.left, box.top), cells[tight.window], ink[tight.window]
-    seams = cv2.bitwise_and(field.seams[box.window], cells)
-    roles = field.roles[box.window]
-    by_row = _sums(cv2.copyTo(roles, ink), 1).reshape(box.height, -1)
     inked = _sums(ink, 1)
-    by_row = np.c_[inked - by_row.sum(axis=1), by_row]
-    if box.height >= _TALL * field.pitch and (x := _seam(seams, cells, _sums(ink, 0), 0, field.pitch)):
+    votes = _sums(cv2.copyTo(field.roles[box.window], ink), 1).reshape(box.height, -1)
+    votes = np.column_stack([inked - votes.sum(axis=1), votes]) * _SAY
+    role, seams = ROLES[int(votes.sum(axis=0).argmax())], field.seams[box.window]
+    is_table = role == Role.TABLE
+    is_tall = box.height >= _TALL * field.pitch
+    if is_tall and (x := _seam(seams, cells, ink, 0, _SEAM if is_table else _GUTTER, field.pitch)):
         yield from _cut(field, box._replace(right=box.left + x), cells[:, :x])
         yield from _cut(field, box._replace(left=box.left + x), cells[:, x:])
-    elif box.height > field.pitch and (
-        y := _seam(seams, cells, inked, 1, field.pitch / 2) or _change(by_row, inked, field.pitch / 2)
+        return
+    seams, least = (
+        (cv2.max(seams, ~field.table[box.window] // 2), _BETWEEN_TABLES) if is_table else (seams, _SEAM)
+    )
+    margin = field.pitch / 2
+    if box.height > field.pitch and (
+        y := _seam(seams, cells, ink, 1, least, margin) or _change(votes, inked, margin)
     ):
         yield from _cut(field, box._replace(bottom=box.top + y), cells[:y])
         yield from _cut(field, box._replace(top=box.top + y), cells[y:])
     else:
-        yield Block(box, cells, role_of(by_row.sum(axis=0)))
-
-
-def role_of(votes: np.ndarray) -> Role | None:
-    """Tables are found beforehand, whole, so what is left of them is plain text."""
-    role = ROLES[int(votes.argmax())]
-    return None if role == Role.TABLE else role
+        yield Block(box, cells, role)
 
 
 def _sums(plane: np.ndarray, axis: int) -> np.ndarray:
     return cv2.reduce(plane, axis, cv2.REDUCE_SUM, dtype=cv2.CV_32S).squeeze(axis)
 
 
-def _seam(seams: np.ndarray, cells: np.ndarray, inked: np.ndarray, axis: int, least: float) -> int:
-    """Return the blank line along which a seam is likeliest, if it is likely; else 0."""
-    likely = 255.0 * _sums(seams, axis) / np.maximum(1, _sums(cells, axis))
-    return _best(likely - _SEAM, inked, least)
+def _seam(seams: np.ndarray, cells: np.ndarray, ink: np.ndarray, axis: int, least: int, margin: float) -> int:
+    """Return the blank line along which a seam is likeliest, if it is likely enough; else 0."""
+    leads = _sums(cv2.bitwise_and(seams, cells), axis) - _sums(cells, axis) * (least / 255)
+    return _best(leads, _sums(ink, axis), _BLANK[axis], margin) if leads.max() > 0 else 0
 
 
 def _change(by_row: np.ndarray, inked: np.ndarray, least: float) -> int:
     """Return the blank row above and below which the roles differ most, if they differ; else 0."""
+    if (leaders := by_row.argmax(axis=1)[inked > 0]).min() == leaders.max():
+        return 0
     above = np.cumsum(by_row, axis=0)
     below, total = above[-1] - above, above[-1]
     gain = above.max(axis=1) + below.max(axis=1) - total.max()
-    return _best(gain - _ROLE_LEAD * np.minimum(above.sum(axis=1), below.sum(axis=1)), inked, least)
+    return _best(
+        gain - _ROLE_LEAD * np.minimum(above.sum(axis=1), below.sum(axis=1)), inked, _BLANK[1], least
+    )
 
 
-def _best(merits: np.ndarray, inked: np.ndarray, least: float) -> int:
+def _best(merits: np.ndarray, inked: np.ndarray, blank: float, least: float) -> int:
     margin = max(1, round(least))
-    merits = np.where(inked <= _BETWEEN_LINES * inked.max(), merits, 0)[margin:-margin]
+    merits = np.where(inked <= blank * inked.max(), merits, 0)[margin:-margin]
     return margin + int(merits.argmax()) if len(merits) and merits.max() > 0 else 0
 
 

@@ -17,7 +17,7 @@ from .order import Item, reading_order
 from .outlines import outline
 from .settling import region_of
 from .survey import CELL, Box, Clues, Survey, square
-from .tables import find_tables
+from .tables import with_whole_tables
 from .tracing import is_simple
 
 _PITCHES_PER_PAGE = 70  # Stands in for the pitch where there is no ink to measure.
@@ -45,7 +45,7 @@ def find_layout(survey: Survey, pictures: Sequence[Region], reading: Reading) ->
     cells = survey.mask(Label.TEXT)
     if not cv2.hasNonZero(cells):
         return layout_of(pictures, survey.shape, reading)
-    frame, sharpness = levelled(survey.working.luma, cells, reading.quarters)
+    frame, tone, sharpness = levelled(survey.working.luma, cells, reading.quarters)
     backdrops = [picture for picture in pictures if _is_backdrop(picture, survey, cells)]
     taken = np.zeros_like(sharpness)
     for picture in pictures:
@@ -53,8 +53,10 @@ def find_layout(survey: Survey, pictures: Sequence[Region], reading: Reading) ->
             cv2.fillPoly(taken, [(_in_frame(picture.polygon, frame, survey) - 0.5).astype(np.int32)], 255)
     # A label's edge may shave a letter.
     text = cv2.subtract(frame.of_cells(cv2.dilate(cells, square(3))), taken)
-    field = Field(text, inked(sharpness, text), *_clues_in(frame, survey.clues), frame.pitch)
-    blocks = _blocks(field)
+    seams, roles = _clues_in(frame, survey.clues)
+    table = cv2.extractChannel(roles, list(Role).index(Role.TABLE))
+    field = Field(tone, text, inked(sharpness, text), seams, roles, table, frame.pitch)
+    blocks = with_whole_tables(field, find_blocks(field))
     occupied = taken | field.ink
     boxes: dict[Region, tuple[float, ...]] = {}
     for block in blocks:
@@ -102,14 +104,6 @@ def _arranged(
 def _item(box: Sequence[float], number: int, region: Region) -> Item:
     left, top, right, bottom = box
     return Item(left, top, right, bottom, number, region.label == Label.TEXT, region.role)
-
-
-def _blocks(field: Field) -> list[Block]:
-    tables = find_tables(field)
-    rest = field.text.copy()
-    for table in tables:
-        rest[table.box.window] = 0
-    return tables + find_blocks(field._replace(text=rest, ink=field.ink & rest))
 
 
 def _clues_in(frame: Frame, clues: Clues | None) -> tuple[np.ndarray, np.ndarray]:

@@ -79,15 +79,19 @@ class Frame:
         return cv2.warpAffine(image, np.c_[linear, shift], (width, height), flags=sampling, borderMode=border)
 
 
-def levelled(luma: np.ndarray, text: np.ndarray, quarters: int) -> tuple[Frame, np.ndarray]:
-    """Return the frame of the text that these cells hold, and the sharpness of each of its cells."""
+def levelled(luma: np.ndarray, text: np.ndarray, quarters: int) -> tuple[Frame, np.ndarray, np.ndarray]:
+    """Return the frame of the text that these cells hold, and the tone and sharpness of each of its cells."""
     sharpness = _sharpness(luma)
     frame = _frame(sharpness, text, quarters)
     if frame.is_turned:
-        sharpness = _sharpness(frame.of_pixels(luma))
+        luma = frame.of_pixels(luma)
+        sharpness = _sharpness(luma)
     rows, columns = frame.shape
-    whole = sharpness[: rows * CELL, : columns * CELL]
-    return frame, cv2.resize(whole, (columns, rows), interpolation=cv2.INTER_AREA)
+    tone, sharpness = (
+        cv2.resize(image[: rows * CELL, : columns * CELL], (columns, rows), interpolation=cv2.INTER_AREA)
+        for image in (luma, sharpness)
+    )
+    return frame, tone, sharpness
 
 
 def inked(sharpness: np.ndarray, text: np.ndarray) -> np.ndarray:

@@ -91,26 +91,21 @@ def _stacks(items: list[Item], pitch: float) -> list[list[Item]]:
     lefts, tops, rights, bottoms = np.array([item[:4] for item in items]).T
     gaps = tops - bottoms[:, None]
     shared = np.minimum.outer(rights, rights) - np.maximum.outer(lefts, lefts)
-    is_under = (
-        (shared > _OVERLAP * pitch) & (gaps > -pitch) & (tops > tops[:, None]) & (bottoms > bottoms[:, None])
-    )
-    is_next = is_under & ~(np.linalg.matrix_power(is_under.astype(np.float32), 2) > 0)
-    stacks: dict[int, list[Item]] = {}
-    for index, item in enumerate(items):
-        stack, above = [item], np.flatnonzero(is_next[:, index])
-        if len(above) == 1 and is_next[above[0]].sum() == 1 and gaps[above[0], index] < _STACK_GAP * pitch:
-            longer = [*stacks[above[0]], item]
-            box = _round(longer)
-            inside = (
-                (lefts < box.right - pitch)
-                & (rights > box.left + pitch)
-                & (tops < box.bottom - pitch / 2)
-                & (bottoms > box.top + pitch / 2)
-            )
-            if inside.sum() <= len(longer):
-                stack = longer
-                del stacks[above[0]]
-        stacks[index] = stack
+    is_lower = (tops > tops[:, None]) & (bottoms > bottoms[:, None])
+    is_under = is_lower & (shared > _OVERLAP * pitch) & (gaps > -pitch)
+    is_next = is_under & (np.linalg.matrix_power(is_under.astype(np.float32), 2) == 0)
+    is_only = (is_next.sum(axis=0) == 1) & (is_next.sum(axis=1) == 1)[:, None]
+    is_line = bottoms - tops <= _ONE_LINE * pitch  # Two such may be rows of a form.
+    follows = is_next & is_only & (gaps < _STACK_GAP * pitch) & ~(is_line & is_line[:, None])
+    # A stack may not close round anything else, nor pass a formula's number.
+    reach = np.where(is_line & (rights - lefts < _NARROWEST_COLUMN * pitch), pitch / 2, -pitch)
+    others = np.array([lefts - reach, tops + pitch / 4, -rights - reach, -bottoms + pitch / 4]).T
+    stacks = {index: [item] for index, item in enumerate(items)}
+    for lower, upper in np.argwhere(follows.T).tolist():
+        box = _round(longer := stacks[upper] + stacks[lower])
+        if (others < (box.right, box.bottom, -box.left, -box.top)).all(axis=1).sum() <= len(longer):
+            stacks[lower] = longer
+            del stacks[upper]
     return list(stacks.values())
 
 

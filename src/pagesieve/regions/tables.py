@@ -1,4 +1,4 @@
-"""Tables, each one whole. Arrays are in the frame where lines lie level, and lengths are in pitches."""
+"""Make each table one box. Arrays are in the frame where lines lie level, and lengths are in pitches."""
 
 from __future__ import annotations
 
@@ -6,64 +6,50 @@ import cv2
 import numpy as np
 
 from .._labels import Role
-from .blocks import Block, Field, areas, grown_cores
-from .survey import ROLES, Box, square
+from .blocks import Block, Field
+from .survey import Box, square
 
-_LIKELY, _SURE = 128, 175  # Probabilities, of 255: for a cell, and for the mean of a table.
-_THINNEST = 5  # Cells.
 _LEAST_HEIGHT, _LEAST_WIDTH = 1.7, 5
-_COVERED = 0.35  # Of the fullest row or column. A table ends where it covers less.
-_OVERLAP = 0.3  # Of the smaller of two tables that are one.
-_REACH = 1.0  # How far a side moves out so as not to cut letters.
-_BLANK = 0.03  # The share of a line's cells that may have ink, as where it crosses rules.
+_LIKELY = 128  # A probability, of 255.
+_INSIDE = 0.5  # Of a block. With so much in a table's box it is part of the table.
+_RULE_CONTRAST = 12  # Grey levels.
 
 
-def find_tables(field: Field) -> list[Block]:
-    odds = cv2.extractChannel(field.roles, ROLES.index(Role.TABLE) - 1)
-    likely = cv2.compare(odds, _LIKELY, cv2.CMP_GE)  # type: ignore[call-overload]
-    likely = cv2.morphologyEx(cv2.bitwise_and(likely, field.text), cv2.MORPH_OPEN, square(_THINNEST))
-    if not cv2.hasNonZero(likely):
-        return []
-    boxes: list[Box] = []
-    found = sorted(areas(grown_cores(likely, field.seams)), key=lambda area: -area[0].area)
-    for box, cells in found:
-        is_large = box.height >= _LEAST_HEIGHT * field.pitch and box.width >= _LEAST_WIDTH * field.pitch
-        if not is_large or cv2.mean(odds[box.window], cells)[0] < _SURE:
+def with_whole_tables(field: Field, blocks: list[Block]) -> list[Block]:
+    """Let each table take in its rules, its empty cells and the blocks that lie in it."""
+    others = [block for block in blocks if block.role != Role.TABLE]
+    pending = sorted(
+        (block for block in blocks if block.role == Role.TABLE), key=lambda block: block.box.area
+    )
+    tables: list[Block] = []
+    while pending:
+        block = pending.pop()
+        if block.box.height < _LEAST_HEIGHT * field.pitch or block.box.width < _LEAST_WIDTH * field.pitch:
+            others.append(block._replace(role=None))
             continue
-        box = _body(cells).moved(box.left, box.top)
-        for other in [other for other in boxes if other.shared_area(box) > _OVERLAP * box.area]:
-            boxes.remove(other)
-            box = box.joined(other)
-        boxes.append(box)
-    whole = [_round_letters(field, box) for box in boxes if cv2.hasNonZero(field.ink[box.window])]
-    return [Block(box, np.full((box.height, box.width), 255, np.uint8), Role.TABLE) for box in whole]
+        box = _with_rules(field, block.box, [other.box for other in (*others, *pending, *tables)])
+        for group in others, pending:
+            inside = [other for other in group if other.box.shared_area(box) > _INSIDE * other.box.area]
+            group[:] = [other for other in group if not any(other is each for each in inside)]
+            for other in inside:
+                box = box.joined(other.box)
+        tables.append(Block(box, np.full((box.height, box.width), 255, np.uint8), Role.TABLE))
+    return tables + others
 
 
-def _body(cells: np.ndarray) -> Box:
-    """Return the box without the spurs of its mask."""
-    across, down = (np.count_nonzero(cells, axis) for axis in (0, 1))
-    (left, right), (top, bottom) = (
-        np.flatnonzero(n >= _COVERED * n.max())[[0, -1]].tolist() for n in (across, down)
-    )
-    return Box(left, top, right + 1, bottom + 1)
+def _with_rules(field: Field, box: Box, others: list[Box]) -> Box:
+    """Grow the box round the words as far as a table is likely, and shrink it again to what shows there."""
+    likely = field.table.copy()
+    for other in others:
+        likely[other.window] = 0
+    top, bottom = _spread(likely[:, box.left : box.right].mean(axis=1) > _LIKELY, box.top, box.bottom)
+    left, right = _spread(likely[top:bottom].mean(axis=0) > _LIKELY, box.left, box.right)
+    room = Box(left, top, right, bottom)
+    edges = cv2.morphologyEx(field.tone[room.window], cv2.MORPH_GRADIENT, square(3))
+    shown = Box.around((edges > _RULE_CONTRAST).view(np.uint8))
+    return box.joined(shown.moved(left, top)) if shown.area else box
 
 
-def _round_letters(field: Field, box: Box) -> Box:
-    """Move each side to the nearest blank line, outwards if two are as near."""
-    reach = max(2, round(_REACH * field.pitch))
-    room = box.grown(reach, field.ink.shape)
-    ink, inner = field.ink[room.window], box.moved(-room.left, -room.top)
-    rows = np.count_nonzero(ink[:, inner.left : inner.right], 1) <= _BLANK * inner.width
-    top, bottom = _blank_near(rows, inner.top, inner.bottom, reach // 2)
-    columns = np.count_nonzero(ink[top:bottom], 0) == 0
-    left, right = _blank_near(columns, inner.left, inner.right, 0)
-    return Box(left, top, right, bottom).moved(room.left, room.top)
-
-
-def _blank_near(is_blank: np.ndarray, start: int, stop: int, inwards: int) -> tuple[int, int]:
-    blanks, inwards = np.flatnonzero(is_blank), min(inwards, (stop - start) // 3)
-    before, after = blanks[blanks <= start + inwards], blanks[blanks >= stop - 1 - inwards]
-    return (
-        int(before[np.abs(before - start + 0.5).argmin()]) if len(before) else start,
-        int(after[np.abs(after - stop + 0.5).argmin()]) + 1 if len(after) else stop,
-    )
+def _spread(is_likely: np.ndarray, start: int, stop: int) -> tuple[int, int]:
+    before, after = np.append(is_likely[:start][::-1], False), np.append(is_likely[stop:], False)
+    return start - int(before.argmin()), stop + int(after.argmin())

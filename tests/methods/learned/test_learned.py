@@ -107,9 +107,9 @@ def test_a_damaged_or_foreign_model_is_refused(tmp_path, page, damage):
 def test_a_newer_model_asks_for_an_upgrade(tmp_path, page):
     graph = (SHIPPED / "learned.onnx").read_bytes()[: -len(model_module.sealed(b""))]
     (path := tmp_path / "new.onnx").write_bytes(
-        model_module.sealed(graph.replace(b"version\x12\x011", b"version\x12\x012"))
+        model_module.sealed(graph.replace(b"version\x12\x012", b"version\x12\x013"))
     )
-    with pytest.raises(ModelError, match=r"format version 2.*upgrade"):
+    with pytest.raises(ModelError, match=r"format version 3.*upgrade"):
         pagesieve.segment(page, model=path)
 
 

@@ -48,6 +48,10 @@ Categories = Mapping[str, int]
 Shape = list[np.ndarray] | np.ndarray
 
 
+def _untold(shape: tuple[int, int]) -> TrueLayout:
+    return TrueLayout()
+
+
 @dataclass(frozen=True)
 class Annotation:
     """One image's truth: its file, the image's name there, and functions of the page's shape."""
@@ -55,7 +59,7 @@ class Annotation:
     path: Path
     image: str
     draw: Callable[[tuple[int, int]], np.ndarray]
-    layout: Callable[[tuple[int, int]], TrueLayout] = lambda shape: TrueLayout()
+    layout: Callable[[tuple[int, int]], TrueLayout] = _untold
 
 
 def category_table(given: Mapping[str, str]) -> Categories:

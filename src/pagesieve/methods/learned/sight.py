@@ -11,7 +11,8 @@ from ...features.block_statistics import BLOCK, FAMILIES, block_statistics
 from ...features.reduction import CHROMA_STEP, Working
 from ...geometry.bearings import Bearings, sure_quarters
 from ...regions import Clues
-from ...segmentation import Label
+from ...regions.survey import ROLES
+from ...segmentation import Label, Role
 from .decisions import is_blank, softmax
 from .model import Model
 from .outputs import FOLD, INK_RANGE, ROLE, SEAM, SHEET, TURN
@@ -20,6 +21,7 @@ _DARKEST, _LIGHTEST = FAMILIES["tone"][2:]
 _UPRIGHT = np.array([1, 0, 0, 0], np.float32)
 # Blocks vote on which way is up. Neighbours vote alike, so a page counts as no more than this many voters.
 _MOST_VOTES, _BLOCKS_PER_VOTE = 2.0, 60
+_SURE_TABLE = 1.0  # Its lead over any other role, in logits.
 _SECOND_LOOK = 0.9  # With upright less likely than this.
 
 
@@ -76,11 +78,21 @@ def _glance(model: Model, statistics: np.ndarray) -> Sight:
     seams = np.empty((2 * rows, 2 * columns), np.float32)
     for index, quarter in enumerate(layout[SEAM]):
         seams[index // 2 :: 2, index % 2 :: 2] = quarter
+    _with_tables(probabilities, layout[ROLE])
     voters = probabilities[Label.TEXT] * (statistics[_LIGHTEST] - statistics[_DARKEST] > INK_RANGE)
     count = float(voters.sum())
     votes = np.tensordot(layout[TURN], voters, 2) / max(count, 1)
     turns = softmax(votes * min(_MOST_VOTES, (count / _BLOCKS_PER_VOTE) ** 0.5)) if count > 1 else _UPRIGHT
     return Sight(statistics, probabilities, layout, seams, turns)
+
+
+def _with_tables(probabilities: np.ndarray, roles: np.ndarray) -> None:
+    """A table is text, its empty cells too. The branch that finds tables sees further than the labels do."""
+    table = ROLES.index(Role.TABLE)
+    is_table = roles[table] - np.delete(roles, table, 0).max(axis=0) > _SURE_TABLE
+    empty = probabilities[Label.BACKGROUND] * is_table
+    probabilities[Label.TEXT] += empty
+    probabilities[Label.BACKGROUND] -= empty
 
 
 def _turned_back(working: Working, quarters: int) -> tuple[np.ndarray, np.ndarray]:
