@@ -38,6 +38,14 @@ def save_book(path, pages, size=(96, 128)):
     return path
 
 
+def feeder_jpeg(data, written):
+    """A JPEG with a wrong height in its header, and the true one in a DNL marker, as sheet feeders write."""
+    at = data.index(b"\xff\xc0") + 5
+    return (
+        data[:at] + written.to_bytes(2) + data[at + 2 : -2] + b"\xff\xdc\0\4" + data[at : at + 2] + data[-2:]
+    )
+
+
 def image_object(pdf, pixels, **entries):
     return pdf.make_stream(
         zlib.compress(pixels.tobytes()),

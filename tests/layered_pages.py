@@ -5,6 +5,7 @@ import subprocess
 import zlib
 from functools import cache
 
+import cv2
 import numpy as np
 import pikepdf
 import pypdfium2
@@ -19,6 +20,7 @@ PAPER = 240, 234, 220
 PHOTO = np.s_[400:640, 320:600]
 TEXT = np.s_[30:370, 30:610]
 VIEWERS = "pdfium", "poppler", "mupdf", "ghostscript"
+SAME_WITHIN = 36  # Levels. Erasing or recolouring a line of `scan` makes more.
 WORDS = "Sphinx of black quartz, judge my vow; 1684 or 1864, 38.5 or 86.3?"
 
 
@@ -52,6 +54,12 @@ def _scan():
 def scan():
     """Twelve lines of text, the first of them red, above a photograph."""
     return _scan().copy()
+
+
+def letter():
+    """The same without the photograph."""
+    (image := scan()).paste(image.crop((20, 400, 300, 640)), (320, 400))
+    return image
 
 
 def labels_of_scan(shape=SIZE[::-1]):
@@ -128,6 +136,38 @@ def render(path, viewer="pdfium", size=SIZE, page=1, password=None):
 
 def psnr(first, second):
     return 10 * np.log10(255**2 / max(np.mean((np.asarray(first, float) - np.asarray(second)) ** 2), 1e-9))
+
+
+def departure(first, second):
+    """Return the levels by which a patch of a word's size differs in two RGB pictures, at worst.
+
+    It is the mean colour of 32 by 8 pixels, either way round. The pictures may be a pixel apart.
+    """
+    first, second = (np.asarray(picture, np.float32) for picture in (first, second))
+    near = np.ones((3, 3), np.uint8)
+    worst = 0
+    for window in ((32, 8), (8, 32)):
+        old, new = (cv2.blur(picture, window) for picture in (first, second))
+        worst = max(worst, (cv2.erode(old, near) - new).max(), (new - cv2.dilate(old, near)).max())
+    return worst
+
+
+def assert_shows_the_same(before, after, viewer="pdfium", page=1, after_page=None, password=None):
+    """The one judge of an edit. `before` is a PDF, or the picture that the page should show."""
+
+    def seen(path, page):  # Drawn twice as fine, since viewers round an image's edges to their own pixels.
+        fine = render(path, viewer, (2 * size[0], 2 * size[1]), page, password)
+        return cv2.resize(fine.astype(np.float32), size, interpolation=cv2.INTER_AREA)
+
+    if isinstance(before, Image.Image):
+        size, expected = before.size, before.convert("RGB")
+    else:
+        with pypdfium2.PdfDocument(before, password) as document:
+            sides = document[page - 1].get_size()
+        size = tuple(round(side * max(SIZE) / max(sides)) for side in sides)
+        expected = seen(before, page)
+    levels = departure(expected, seen(after, after_page or page))
+    assert levels < SAME_WITHIN, f"page {page} of {after} differs by {levels:.0f} levels in {viewer}"
 
 
 def check_with_qpdf(path, password=""):

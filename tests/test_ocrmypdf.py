@@ -5,7 +5,7 @@ import re
 
 import pikepdf
 import pytest
-from layered_pages import images_in, psnr, render, scan
+from layered_pages import assert_shows_the_same, images_in, scan
 from support import ROOT, library, program
 
 from pagesieve.errors import InputError
@@ -36,7 +36,7 @@ def masks_in(path):
 def test_every_scan_is_layered_and_the_file_is_linearised_pdfa(ocr):
     source, target = ocr(fast_web_view=0, output_type="pdfa-1", pagesieve_preset="small")
     assert masks_in(target) >= 2
-    assert psnr(render(source, page=2), render(target, page=2)) > 20
+    assert_shows_the_same(source, target, page=2)
     assert library("pikepdf.pdfa").validate_written(target, "1b").passed
     with pikepdf.open(target) as pdf:
         assert pdf.is_linearized

@@ -6,10 +6,11 @@ import logging
 import os
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
-import pikepdf
 from ocrmypdf import hookimpl
 from ocrmypdf.exceptions import BadArgsError
 
@@ -19,7 +20,7 @@ from .errors import PagesieveError, UsageError
 if TYPE_CHECKING:
     from ocrmypdf import Executor, PdfContext
 
-    from .compression.records import Assembled, Record
+    from .compression.records import Assembled, Record, Unit
 
 _log = logging.getLogger("ocrmypdf.pagesieve")  # Below OCRmyPDF's own, which is what its users see.
 
@@ -52,15 +53,12 @@ def optimize_pdf(
     if context.options.optimize == 0:
         return None
     try:
-        result = _compress(input_pdf, output_pdf, context, executor)
+        result = _compress(input_pdf, output_pdf, context, executor, linearize)
     except PagesieveError as error:  # The OCR is worth keeping.
         _log.warning("pagesieve leaves the scans as they are: the file %s", error.cause)
         return None
     for warning in result.warnings:
         _log.warning("pagesieve: %s", warning)
-    if linearize:
-        with pikepdf.open(output_pdf, allow_overwriting_input=True) as pdf:
-            pdf.save(linearize=True, fix_metadata_version=False, deterministic_id=True)
     return output_pdf, [f"pagesieve: {result.reason}."]  # Shown only if the file has grown much.
 
 
@@ -70,29 +68,44 @@ def _options(given: Any) -> CompressOptions:
     return CompressOptions(preset=preset, allow_signed=True)
 
 
-def _compress(source: Path, target: Path, context: PdfContext, executor: Executor) -> Assembled:
+def _compress(
+    source: Path, target: Path, context: PdfContext, executor: Executor, linearize: bool
+) -> Assembled:
+    from .compression.pdf.opening import ScanFile
     from .compression.steps import assemble, compress_unit, list_units
 
     options = _options(context.options)
     units = list_units(source, options)
     records: dict[str, Record] = {}
 
+    idle: SimpleQueue[ScanFile] = SimpleQueue()  # One opening of the file serves one thread at a time.
+
+    def compress(unit: Unit) -> Record:
+        try:
+            file = idle.get_nowait()
+        except Empty:
+            file = files.enter_context(closing(ScanFile(source, None)))
+        record = compress_unit(source, unit, options, file)
+        idle.put(file)
+        return record
+
     def keep(record: Record, bar: Any) -> None:
         records[record.unit.name] = record
         bar.update()
 
-    executor(
-        use_threads=True,  # paperless-ngx runs in a daemon, which can start no process.
-        max_workers=max(1, min(context.options.jobs or os.cpu_count() or 1, len(units))),
-        progress_kwargs={
-            "total": len(units),
-            "desc": "Layering scans",
-            "unit": "scan",
-            "disable": not context.options.progress_bar,
-        },
-        task=compress_unit,
-        task_arguments=[(source, unit, options) for unit in units],
-        task_finished=keep,
-    )
+    with ExitStack() as files:
+        executor(
+            use_threads=True,  # paperless-ngx runs in a daemon, which can start no process.
+            max_workers=max(1, min(context.options.jobs or os.cpu_count() or 1, len(units))),
+            progress_kwargs={
+                "total": len(units),
+                "desc": "Layering scans",
+                "unit": "scan",
+                "disable": not context.options.progress_bar,
+            },
+            task=compress,
+            task_arguments=[(unit,) for unit in units],
+            task_finished=keep,
+        )
     with target.open("w+b") as stream:
-        return assemble(stream, [(source, (records[unit.name] for unit in units))], options)
+        return assemble(stream, [(source, (records[unit.name] for unit in units))], options, linearize)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import asdict, fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +13,11 @@ from ..errors import OutputError, PagesieveError, about
 from . import storage
 from .inputs import Input
 from .replacing import Rights
-from .work import Part, Steps, Written, count_pages, document_of, given_segmentation, local_path
+from .work import Part, Steps, Written, count_pages, document_of, given_segmentation, kept_open, local_path
 
 if TYPE_CHECKING:
     from ..compression.options import CompressOptions
+    from ..compression.pdf.opening import ScanFile
     from ..compression.records import Record, Unit
 
 _HARDLY_SMALLER = 0.9  # An output over this share of its inputs' size is owed a reason.
@@ -111,12 +112,18 @@ class Compressing(Steps):
         if item.page:
             record = compress_page(item.page, unit, self._options, given=given)
         else:
-            document = None if unit.image else document_of(item, reading)
             with _naming({str(path := local_path(item)): item.location}):
+                document = _scan_file(item, reading.password) if unit.image else document_of(item, reading)
                 record = compress_unit(path, unit, self._options, document, given=given)
         folder, start = storage.split(part.layers or "")
         files = {f"{start}-{name}": content for name, content in record.previews.items()}
         return record, list(part.layer_rights.write(folder, files).values())
+
+
+def _scan_file(item: Input, password: str | None) -> ScanFile:
+    from ..compression.pdf.opening import ScanFile
+
+    return kept_open(item, (ScanFile, password), lambda path: closing(ScanFile(path, password)))
 
 
 @contextmanager

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..reading.document import Document, open_document
 from ..reading.options import ReadOptions
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from ..compression.records import Unit
     from ..page import Page
     from ..segmentation import Segmentation
+
+Opened = TypeVar("Opened")
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,12 @@ def given_segmentation(
 
 
 class _Latest(threading.local):
-    """One input's local copy and decoder, which stay open for its next page."""
+    """One input's local copy and its openings, which stay for its next page."""
 
     def __init__(self) -> None:
         self._stack = ExitStack()
         self._copy: tuple[Input, Path] | None = None
-        self._document: tuple[ReadOptions, Document] | None = None
+        self._opened: dict[object, Any] = {}
 
     def path(self, item: Input) -> Path:
         if not self._copy or self._copy[0] != item:
@@ -91,19 +93,26 @@ class _Latest(threading.local):
             self._copy = item, self._stack.enter_context(storage.local_copy(item.copy or item.location))
         return self._copy[1]
 
-    def document(self, item: Input, options: ReadOptions) -> Document:
+    def opened(
+        self, item: Input, key: object, open: Callable[[Path], AbstractContextManager[Opened]]
+    ) -> Opened:
         path = self.path(item)
-        if not self._document or self._document[0] != options:
-            self._document = options, self._stack.enter_context(open_document(path, options, item.location))
-        return self._document[1]
+        if key not in self._opened:
+            self._opened[key] = self._stack.enter_context(open(path))
+        return self._opened[key]
 
     def close(self) -> None:
-        self._copy = self._document = None
+        self._copy, self._opened = None, {}
         self._stack.close()
 
 
 _LATEST = _Latest()
-local_path, document_of, close_input = _LATEST.path, _LATEST.document, _LATEST.close
+local_path, kept_open, close_input = _LATEST.path, _LATEST.opened, _LATEST.close
+
+
+def document_of(item: Input, options: ReadOptions) -> Document:
+    """Return an input, open for reading its pages."""
+    return kept_open(item, options, lambda path: open_document(path, options, item.location))
 
 
 def count_pages(item: Input, options: ReadOptions) -> int:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import io
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from PIL import Image
 
-_SIDE = 256  # Pixels. A line of small print is still two of them high.
+_CELLS, _LONGEST_SIDE = 60_000, 2000  # On A4 a cell is a millimetre, so small print is two of them high.
 _QUALITY = 95
 
 
@@ -22,9 +23,14 @@ class Intent:
 
 def intent_of(given: Image.Image, styled: Image.Image) -> Intent:
     """Keep thumbnails of a picture before and after its look, which may be the same image."""
-    scale = min(1, _SIDE / max(styled.size))
-    size = max(1, round(styled.width * scale)), max(1, round(styled.height * scale))
+    size = min(cells_for(styled.size), styled.size)
     return Intent(_thumbnail(styled, size), b"" if given is styled else _thumbnail(given, size))
+
+
+def cells_for(size: tuple[float, float]) -> tuple[int, int]:
+    """Return the width and height of a thumbnail of this shape."""
+    scale = min(math.sqrt(_CELLS / (size[0] * size[1])), _LONGEST_SIDE / max(size))
+    return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
 
 
 def pixels_of(thumbnail: bytes) -> np.ndarray:

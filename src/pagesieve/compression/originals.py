@@ -13,6 +13,7 @@ from pathlib import Path
 
 from PIL import ExifTags, JpegImagePlugin
 
+from ..reading.jpeg import with_true_height
 from ..reading.profiles import profile_of
 
 _START, _END = b"\xff\xd8", b"\xff\xd9"
@@ -46,7 +47,7 @@ class Original:
 
 def read_original(path: str | os.PathLike[str]) -> Original | None:
     """Return a JPEG file, if any viewer would show its bare data in the same colours."""
-    data = Path(path).read_bytes()
+    data = with_true_height(Path(path).read_bytes())
     image = JpegImagePlugin.JpegImageFile(io.BytesIO(data))
     if image.mode != "L" and not _is_ycbcr(image):
         return None

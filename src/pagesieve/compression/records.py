@@ -69,7 +69,7 @@ class Scan:
     is_sure : bool
         Whether its place on the page shows it to be a scan. If not, its pixels decide.
     is_blended : bool
-        Whether it is painted with transparency, under which layers would show through each other.
+        Whether it is painted with transparency or a transfer function, under which layers would look wrong.
     profile_sharers : int
         How many scans have its ICC profile, or 0 if that stays in the file in any case.
     obstacle : str or None

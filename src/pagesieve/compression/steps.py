@@ -26,9 +26,9 @@ from .notices import DEFAULT_REASON, spoiled_warning
 from .options import CompressOptions
 from .originals import read_original
 from .pages import Segmenter
+from .pdf.archiving import require_archivable
 from .pdf.assembly import write_pdf
-from .pdf.claims import require_pdfa
-from .pdf.opening import has_usage_rights, open_pdf, refuse_signed
+from .pdf.opening import ScanFile, has_usage_rights, open_pdf, refuse_signed
 from .pdf.recoding import compress_scan
 from .pdf.scans import find_scans
 from .pdf.spool import Part
@@ -46,11 +46,11 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
         if len(pdf.pages) != document.count:
             raise DamagedError("has a damaged list of pages", "repair it, for instance with qpdf", source)
         if options.pdfa:
-            require_pdfa(pdf, source)
-        scans = find_scans(pdf)
+            require_archivable(pdf, source)
+        scans = find_scans(pdf, options.look, options.max_size is not None)
         if not options.allow_signed:
             is_scanned = any(scan.is_sure and not scan.obstacle for _, _, scan in scans)
-            refuse_signed(pdf, is_scanned or options.title is not None, source)
+            refuse_signed(pdf, is_scanned or options.pdfa or options.title is not None, source)
             if has_usage_rights(pdf):
                 obstacle = "it is covered by the signature that grants the file's usage rights"
                 scans = [(page, image, replace(scan, obstacle=obstacle)) for page, image, scan in scans]
@@ -66,23 +66,26 @@ def compress_unit(
     path: str | os.PathLike[str],
     unit: Unit,
     options: CompressOptions,
-    document: Document | None = None,
+    document: Document | ScanFile | None = None,
     segment: Segmenter | None = None,
     given: Segmentation | None = None,
 ) -> Record:
     """Compress one unit.
 
-    `document` is the file, if the caller keeps it open from page to page. `segment` stands in for the
-    options' method. `given` is a segmentation of the unit's page as it is read, and stands in for both.
+    `document` is the file, if the caller keeps it open from unit to unit: a `ScanFile` for a PDF's scan.
+    `segment` stands in for the options' method. `given` is a segmentation of the unit's page as it is read,
+    and stands in for both.
     """
+    file = document if isinstance(document, ScanFile) else None
     if unit.scan and not given:
-        return _with_previews(compress_scan(path, unit, options, _Labeller(options, segment)), options)
-    with nullcontext(document) if document else open_document(path, options.reading) as opened:
+        return _with_previews(compress_scan(path, unit, options, _Labeller(options, segment), file), options)
+    kept = document if isinstance(document, Document) else None
+    with nullcontext(kept) if kept else open_document(path, options.reading) as opened:
         page = opened.page(unit.page)
     _check_fit(given, page)
     labeller = _Labeller(options, segment, given, unit.scan)
     if unit.scan:
-        return _with_previews(compress_scan(path, unit, options, labeller), options)
+        return _with_previews(compress_scan(path, unit, options, labeller, file), options)
     original = read_original(path) if opened.kind == "JPEG" else None
     if options.to == "jpeg":
         return page_to_jpeg(page, unit, options, labeller, original)
@@ -102,13 +105,15 @@ def compress_page(
     return _with_previews(compress(page, unit, options, _Labeller(options, segment, given)), options)
 
 
-def assemble(stream: BinaryIO, parts: Iterable[Part], options: CompressOptions) -> Assembled:
-    """Write one output to an empty, seekable stream, from each input's path and its records in order.
+def assemble(
+    stream: BinaryIO, parts: Iterable[Part], options: CompressOptions, linearise: bool = False
+) -> Assembled:
+    """Write one output to an empty file, open to read too, from each input's path and its records.
 
     Parts and records are consumed once, as they come. The path is read only if it is a PDF's.
     """
     if options.to == "pdf":
-        return write_pdf(stream, parts, options)
+        return write_pdf(stream, parts, options, linearise)
     records = (record for _, records in parts for record in records)
     if (record := next(records, None)) is None or next(records, None):
         raise UsageError("a JPEG holds exactly one page", "give one page, or write a PDF")

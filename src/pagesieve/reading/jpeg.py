@@ -18,6 +18,10 @@ from .buffers import page_memory
 from .damage import Doubt
 
 END_MARKER = b"\xff\xd9"
+_SEGMENT = re.compile(rb"\xff+([^\xff])(..)", re.DOTALL)
+_SCAN, _FRAMES = b"\xda", (b"\xc0", b"\xc1", b"\xc2")
+_NUMBER_OF_LINES = re.compile(rb"\xff\xdc\x00\x04(..)", re.DOTALL)
+_MOST_LINES, _TAIL_BYTES = 0xFFFF, 64
 _DAMAGE = re.compile(r"premature end|bad \w+ code|instead of RST", re.IGNORECASE)
 _LEFT_OVER = re.compile(r"(\d+) extraneous bytes before marker 0xd[0-79]")
 _MOST_STRAY_BYTES = 8  # Some coders flush a whole machine word at the end.
@@ -39,6 +43,32 @@ def check_jpeg(data: bytes, size: tuple[int, int], doubt: Doubt) -> None:
     """Raise at damage, in about half the time that decoding takes."""
     if space := _colour_space(data, size):
         _strictly(data, doubt, "GRAY" if space in _FULL_COLOUR else "CMYK", min_height=1, min_width=1)
+
+
+def with_true_height(data: bytes, stated: int = 0) -> bytes:
+    """Mend the header of a sheet feeder, which is written before the page's length is known.
+
+    It holds zero or too much. A DNL marker at the end gives the height, or else a PDF has `stated` it.
+    """
+    if (at := _place_of_height(data)) is None:
+        return data
+    end = data.rfind(END_MARKER)
+    last = _NUMBER_OF_LINES.search(data, max(at, end - _TAIL_BYTES) if end >= 0 else len(data) - _TAIL_BYTES)
+    written, height = int.from_bytes(data[at : at + 2]), stated or (int.from_bytes(last[1]) if last else 0)
+    if last:
+        data = data[: last.start()] + data[last.end() :]
+    if 0 < height <= _MOST_LINES and not 0 < written <= height:
+        data = data[:at] + height.to_bytes(2) + data[at + 2 :]
+    return data
+
+
+def _place_of_height(data: bytes) -> int | None:
+    position = 2
+    while (segment := _SEGMENT.match(data, position)) and segment[1] != _SCAN:
+        if segment[1] in _FRAMES:
+            return segment.end() + 1
+        position = segment.end(1) + max(2, int.from_bytes(segment[2]))
+    return None
 
 
 def _colour_space(data: bytes, size: tuple[int, int]) -> str:

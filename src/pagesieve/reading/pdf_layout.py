@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
+
+from .pdf_content import DEEPEST_FORM, Content
+from .pdf_objects import Size, masks_of, size_of
+from .pdf_state import Paint
 
 POINTS_PER_INCH = 72
 DEFAULT_DPI = 300
@@ -19,17 +22,15 @@ _MAJOR_IMAGE = 0.25  # Share of the largest image's area from which an image has
 _SQUARE_ENOUGH = 0.02  # Two resolutions this close are both kept, so that no row is resampled.
 _INSET = 0.02  # pixels
 
-Size = tuple[int, int]
-
 
 @dataclass(frozen=True)
 class PlacedImage:
     """An image on the upright page. Lengths are in the page's units, from its top left corner."""
 
-    item: pdfium.PdfImage
+    paint: Paint
     matrix: pdfium.PdfMatrix  # From the image's unit square to the upright page.
     is_sideways: bool
-    pixels: Size
+    pixels: Size  # Its own or its mask's: in a layered scan that holds the detail.
     box: tuple[float, float, float, float]
     density: tuple[float, float]  # Pixels per unit, across and down the page.
     area: float  # Of the part that lies on the page.
@@ -45,30 +46,19 @@ class Grid:
     dpi: tuple[float, float]
 
 
-def survey(page: pdfium.PdfPage, masks: Mapping[Size, Size]) -> tuple[list[PlacedImage], bool]:
-    """List the page's images, and say whether visible text or drawing shares the page with them.
-
-    `masks` gives the size of the mask of an image of a given size: in a layered scan it holds the detail.
-    """
-    width, height = page.get_size()
-    upright = _upright_matrix(page)
-    images, has_live_content, is_clipped = [], False, False
-    for item in page.get_objects():
-        if item.type == pdfium_c.FPDF_PAGEOBJ_IMAGE:
-            size = item.get_px_size()
-            image = _place(item, max(size, masks.get(size, size), key=math.prod), upright, width, height)
-            if image is None:
-                continue
-            images.append(image)
-            if image.area > (1 - _SQUARE_ENOUGH) * width * height and size not in masks:
-                has_live_content = is_clipped  # Some OCR programs hide their text under the scan.
-        elif item.type == pdfium_c.FPDF_PAGEOBJ_TEXT:
-            mode = pdfium_c.FPDFTextObj_GetTextRenderMode(item)
-            has_live_content |= mode != pdfium_c.FPDF_TEXTRENDERMODE_INVISIBLE
-            is_clipped |= mode >= pdfium_c.FPDF_TEXTRENDERMODE_FILL_CLIP
-        elif item.type != pdfium_c.FPDF_PAGEOBJ_FORM:
-            has_live_content = True
-    return images, has_live_content
+def place_images(content: Content, page: pdfium.PdfPage) -> tuple[list[PlacedImage], bool]:
+    """List the page's images, and say whether visible text or drawing shares the page with them."""
+    (width, height), upright = page.get_size(), _upright_matrix(page)
+    images = [image for paint in content.paints if (image := _place(paint, upright, width, height))]
+    covers = (
+        image.paint
+        for image in images
+        if image.area > (1 - _SQUARE_ENOUGH) * width * height
+        if not masks_of(image.paint.image) and not image.paint.image.get("/ImageMask")
+    )
+    # Some OCR programs hide their text under the scan.
+    hidden = 0 if content.clips_by_text else max((paint.live_before for paint in covers), default=0)
+    return images, content.live > hidden
 
 
 def choose_grid(
@@ -122,14 +112,16 @@ def _snap(start: float, end: float, density: float) -> tuple[float, float]:
     return scale, round(start * density) - start * scale
 
 
-def inset(image: PlacedImage, grid: Grid) -> None:
-    """Shrink an image by a hair. PDFium rounds its edges outwards, and blurs it if that adds a pixel."""
-    left, top, right, bottom = image.box
-    sides = (right - left) * grid.scale[0], (bottom - top) * grid.scale[1]
-    x, y = (_INSET / max(1, side) for side in (sides[::-1] if image.is_sideways else sides))
-    image.item.set_matrix(
-        pdfium.PdfMatrix(1 - 2 * x, 0, 0, 1 - 2 * y, x, y).multiply(image.item.get_matrix())
-    )
+def inset_images(page: pdfium.PdfPage, grid: Grid) -> None:
+    """Shrink each image by a hair. PDFium rounds its edges outwards, and blurs it if that adds a pixel."""
+    to_pixels = _upright_matrix(page).scale(*grid.scale)
+    for item in page.get_objects([pdfium_c.FPDF_PAGEOBJ_IMAGE], max_depth=DEEPEST_FORM + 1):
+        matrix, form = item.get_matrix(), item.container
+        while form is not None:
+            matrix, form = matrix.multiply(form.get_matrix()), form.container
+        a, b, c, d, _, _ = matrix.multiply(to_pixels).get()
+        x, y = _INSET / max(1, math.hypot(a, b)), _INSET / max(1, math.hypot(c, d))
+        item.set_matrix(pdfium.PdfMatrix(1 - 2 * x, 0, 0, 1 - 2 * y, x, y).multiply(item.get_matrix()))
 
 
 def _upright_matrix(page: pdfium.PdfPage) -> pdfium.PdfMatrix:
@@ -143,14 +135,10 @@ def _upright_matrix(page: pdfium.PdfPage) -> pdfium.PdfMatrix:
     }[page.get_rotation()]
 
 
-def _place(
-    item: pdfium.PdfImage, pixels: Size, upright: pdfium.PdfMatrix, width: float, height: float
-) -> PlacedImage | None:
+def _place(paint: Paint, upright: pdfium.PdfMatrix, width: float, height: float) -> PlacedImage | None:
     """Locate an image; None if it is squashed to nothing."""
-    matrix, form = item.get_matrix(), item.container
-    while form is not None:
-        matrix, form = matrix.multiply(form.get_matrix()), form.container
-    matrix = matrix.multiply(upright)
+    pixels = max((paint.size, *map(size_of, masks_of(paint.image))), key=math.prod)
+    matrix = pdfium.PdfMatrix(*paint.state.matrix.shorthand).multiply(upright)
     if not matrix.a * matrix.d - matrix.b * matrix.c or not math.prod(pixels):
         return None
     density = pixels[0] / math.hypot(matrix.a, matrix.b), pixels[1] / math.hypot(matrix.c, matrix.d)
@@ -158,4 +146,4 @@ def _place(
         density = density[1], density[0]
     left, top, right, bottom = box = matrix.on_rect(0, 0, 1, 1)
     area = max(0, min(right, width) - max(left, 0)) * max(0, min(bottom, height) - max(top, 0))
-    return PlacedImage(item, matrix, is_sideways, pixels, box, density, area) if area else None
+    return PlacedImage(paint, matrix, is_sideways, pixels, box, density, area) if area else None

@@ -12,13 +12,16 @@ from PIL import Image
 
 from .damage import Doubt
 from .jpeg import decode_jpeg
-from .pdf_images import JPEG, JPEG_2000, codec_of, jpeg_data, size_of
+from .pdf_images import jpeg_data
 from .pdf_layout import Grid, PlacedImage
+from .pdf_objects import entry
+from .pdf_state import Paint
+from .pdf_streams import JPEG, JPEG_2000, codec_of, parameters_of
 from .profiles import is_srgb
 
 _MOST_MISFIT = 0.05  # pixels
+_CLIP_SLACK = 0.001  # points
 _CHANGING_THE_LOOK = ("/SMask", "/Mask", "/OC", "/SMaskInData")
-_TRANSFER_FUNCTIONS = ("/TR", "/TR2")
 _BITMAP_LAYOUTS = {pdfium_c.FPDFBitmap_Gray: ("L", "L"), pdfium_c.FPDFBitmap_BGR: ("RGB", "BGR")}
 # By whether the image lies sideways, and whether it then runs backwards across and down the page.
 _TURNS = {
@@ -32,25 +35,24 @@ _TURNS = {
 }
 
 
-def is_whole_page(page: Object, image: Stream, placed: PlacedImage, grid: Grid) -> bool:
+def is_whole_page(page: Object, placed: PlacedImage, grid: Grid) -> bool:
     """Say whether a page's only visible object shows its own pixels, one for one, and nothing else."""
     return (
         _fills(placed, grid)
-        and size_of(image) == placed.pixels
-        and _is_drawn_plainly(placed.item)
-        and _mode(image) is not None
-        and not _changes_colours(page.get("/Resources"))
+        and placed.paint.size == placed.pixels
+        and _is_drawn_plainly(placed.paint)
+        and _mode(placed.paint.image) is not None
         and not any(map(_is_visible, annotations_of(page)))
     )
 
 
-def decode_scan(image: Stream, placed: PlacedImage, doubt: Doubt) -> Image.Image | None:
+def decode_scan(placed: PlacedImage, page: pdfium.PdfPage, doubt: Doubt) -> Image.Image | None:
     """Return the upright pixels of an image that `is_whole_page`, or None to render it after all."""
-    if codec_of(image) == JPEG:
+    if codec_of(image := placed.paint.image) == JPEG:
         pixels = decode_jpeg(jpeg_data(image), placed.pixels, doubt)
         pixels = pixels if pixels and pixels.mode == _mode(image) else None
     else:
-        pixels = _through_pdfium(placed)
+        pixels = _through_pdfium(page, placed)
     matrix = placed.matrix
     backwards = (matrix.c > 0, matrix.b < 0) if placed.is_sideways else (matrix.a < 0, matrix.d > 0)
     turn = _TURNS.get((placed.is_sideways, *backwards))
@@ -73,17 +75,14 @@ def _fills(placed: PlacedImage, grid: Grid) -> bool:
     )
 
 
-def _is_drawn_plainly(item: pdfium.PdfImage) -> bool:
-    """Not in a form or a layer, not blended, and not clipped: PDFium drops a clip that cuts nothing off."""
-    return (
-        item.container is None
-        and not pdfium_c.FPDFPageObj_HasTransparency(item)
-        and pdfium_c.FPDFClipPath_CountPaths(pdfium_c.FPDFPageObj_GetClipPath(item)) <= 0
-        and pdfium_c.FPDFPageObj_CountMarks(item) <= 0
-    )
+def _is_drawn_plainly(paint: Paint) -> bool:
+    """Not inline, in a form or in a layer, in its own colours, and with nothing clipped off."""
+    is_direct = not paint.is_inline and not isinstance(paint.holder, Stream)
+    is_whole = all(clip.covers(paint.box, _CLIP_SLACK) for clip in paint.state.clips)
+    return is_direct and is_whole and paint.state.is_plain and all(tag != "/OC" for tag, _ in paint.marks)
 
 
-def _mode(image: Stream) -> str | None:
+def _mode(image: Object) -> str | None:
     """L or RGB, for an opaque image whose samples are the colours that are shown."""
     codec, bits, space = codec_of(image), image.get("/BitsPerComponent"), image.get("/ColorSpace")
     if any(key in image for key in _CHANGING_THE_LOOK) or image.get("/ImageMask") or codec == JPEG_2000:
@@ -97,23 +96,8 @@ def _mode(image: Stream) -> str | None:
     return "L" if space == Name.DeviceGray else "RGB" if space == Name.DeviceRGB else None
 
 
-def _has_options(image: Stream) -> bool:
-    parameters = image.get("/DecodeParms")
-    listed = list(parameters) if isinstance(parameters, Array) else [parameters]
-    return any(isinstance(entry, Dictionary) and "/ColorTransform" in entry for entry in listed)
-
-
-def _changes_colours(resources: object) -> bool:
-    if not isinstance(resources, Dictionary):
-        return False
-    spaces, states = resources.get("/ColorSpace"), resources.get("/ExtGState")
-    if isinstance(spaces, Dictionary) and ("/DefaultGray" in spaces or "/DefaultRGB" in spaces):
-        return True
-    return isinstance(states, Dictionary) and any(
-        isinstance(state, Dictionary) and not isinstance(state.get(key, Name.Identity), Name)
-        for _, state in states.items()
-        for key in _TRANSFER_FUNCTIONS
-    )
+def _has_options(image: Object) -> bool:
+    return entry(parameters_of(image), "/ColorTransform") is not None
 
 
 def _is_visible(annotation: Object) -> bool:
@@ -122,10 +106,10 @@ def _is_visible(annotation: Object) -> bool:
     )
 
 
-def _through_pdfium(placed: PlacedImage) -> Image.Image | None:
+def _through_pdfium(page: pdfium.PdfPage, placed: PlacedImage) -> Image.Image | None:
     """By the raw interface, which frees the bitmap now, under our lock, and not when it is collected."""
-    bitmap = pdfium_c.FPDFImageObj_GetBitmap(placed.item)
-    if not bitmap:
+    item = next(page.get_objects([pdfium_c.FPDF_PAGEOBJ_IMAGE], max_depth=1), None)
+    if item is None or not (bitmap := pdfium_c.FPDFImageObj_GetBitmap(item)):
         return None
     try:
         kind, stride = pdfium_c.FPDFBitmap_GetFormat(bitmap), pdfium_c.FPDFBitmap_GetStride(bitmap)

@@ -28,6 +28,7 @@ _TURNS = {
 }
 _SIDEWAYS = (5, 6, 7, 8)
 _WHITES = (1, 255, 65_535, 2**32 - 1)
+_NARROW_WHITES = (255, 1023, 4095)  # No page that fills 16 bits is this dark all over.
 _OVERSHOOT = 1.5  # Filters push floats somewhat past white without changing their scale.
 _TIFF_MIN_IS_WHITE = 0
 _TIFF_PACKED_BITS = 12
@@ -144,7 +145,7 @@ def _deep_grey(image: Image.Image) -> Convert:
     if tags.get(ExifTags.Base.BitsPerSample) == (_TIFF_PACKED_BITS,):
         white = 2**_TIFF_PACKED_BITS - 1
     elif image.mode.startswith("I;16") or (image.mode == "I" and image.format in ("PPM", "PNG")):
-        white = 65_535
+        white = white_in_use(_highest(image)) if image.format else 65_535
     else:
         lowest, highest = cast(tuple[float, float], image.getextrema())
         white = usual_white(lowest, highest, image.mode == "F")
@@ -159,6 +160,19 @@ def _deep_grey(image: Image.Image) -> Convert:
         return Image.fromarray(~levels if inverted else levels)
 
     return convert
+
+
+def _highest(image: Image.Image) -> int:
+    return max(
+        int(np.asarray(image.crop((0, top, image.width, end))).max()) for top, end in bands(*image.size)
+    )
+
+
+def white_in_use(highest: int, stated: int = 0) -> int:
+    """The value of white in a file of 16-bit samples, which some scanners fill only from the low end."""
+    if max(highest, 255) <= stated < 65_535:
+        return stated
+    return next((white for white in _NARROW_WHITES if white // 4 < highest <= white), 65_535)
 
 
 def usual_white(lowest: float, highest: float, is_float: bool) -> int:

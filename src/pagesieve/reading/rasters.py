@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import struct
 from dataclasses import replace
 from importlib import import_module
@@ -14,7 +15,7 @@ from .._pillow import plain_image
 from ..errors import missing_extra
 from ..page import Page
 from .damage import warner
-from .jpeg import decode_jpeg
+from .jpeg import decode_jpeg, with_true_height
 from .jpeg2000 import decode_jpeg2000
 from .opencv import decode_with_opencv
 from .options import ReadOptions
@@ -54,6 +55,8 @@ class RasterDecoder:
             self._options.check_size(size, self._source, "the page")
             np.empty((*size, _WEBP_OPENING_BYTES), np.uint8)  # Pillow reports lack of this as it does damage.
         self._stream.seek(0)
+        if self._kind == "JPEG":
+            self._stream = io.BytesIO(with_true_height(self._stream.read()))
         image = self._open(self._stream)
         self._options.check_size(image.size, self._source, "the page")
         return decoded_page(self._decoded(image), self._source, number, self._options)

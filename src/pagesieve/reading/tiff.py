@@ -19,10 +19,10 @@ from .options import ReadOptions
 from .rasters import decoded_page
 from .tiff_colours import colour_samples, unpacked_image
 from .tiff_directory import Directory, Tag, TiffFile, decode_repacked
-from .tiff_samples import BYTE_CODECS, DEFLATE, UNCOMPRESSED, Photometric, Samples
+from .tiff_samples import BYTE_CODECS, DEFLATE, JPEG, UNCOMPRESSED, Photometric, Samples
 
 _OLD_JPEG = 6
-_PICTURE_CODECS = (2, 3, GROUP_4, _OLD_JPEG, 7, 32771, 32809)  # Fax, JPEG and ThunderScan.
+_PICTURE_CODECS = (2, 3, GROUP_4, _OLD_JPEG, JPEG, 32771, 32809)  # Fax, JPEG and ThunderScan.
 _OTHER_CODECS = {33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000", 34661: "JBIG", 34887: "LERC"}
 _OTHER_CODECS |= {34933: "PNG", 50001: "WebP", 50002: "JPEG XL", 52546: "JPEG XL"}
 _OTHER_COLOURS = {9: "ICC Lab", 10: "ITU Lab", 32803: "a camera's raw data", 34892: "a camera's raw data"}
@@ -120,6 +120,7 @@ def _is_usual(directory: Directory, samples: Samples, photometric: Photometric) 
         and not directory.values(Tag.ExtraSamples)
         and not samples.is_tiled
         and not (directory.file.is_big and directory.file.order == ">")
+        and samples.white == 2**samples.bits - 1
     )
 
 

@@ -70,7 +70,11 @@ def _palette(directory: Directory) -> np.ndarray:
 def _range(samples: Samples, chosen: slice) -> tuple[float, float]:
     """Return the values of black and white. Where the type does not settle them, the pixels do."""
     if samples.kind == "u" and samples.bits <= _MOST_BITS_FILLED:
-        return 0, 2**samples.bits - 1
+        full = 2**samples.bits - 1  # Alpha may fill the type although the colours do not.
+        is_full = samples.white == full or any(
+            band[..., chosen].max() > samples.white for _, band in samples.bands()
+        )
+        return 0, full if is_full else samples.white
     extremes = [
         (np.fmin.reduce(band[..., chosen], None), np.fmax.reduce(band[..., chosen], None))
         for _, band in samples.bands()

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
 from .damage import unsupported
-from .pixels import bands
+from .pixels import bands, white_in_use
 from .tiff_directory import Directory, Tag, decode_repacked
 
 
@@ -25,7 +26,7 @@ class Photometric(IntEnum):
     LAB = 8
 
 
-UNCOMPRESSED, DEFLATE, _PACKBITS = 1, 8, 32773
+UNCOMPRESSED, JPEG, DEFLATE, _PACKBITS = 1, 7, 8, 32773
 _WITH_PREDICTOR = (5, DEFLATE, 32946, 34925, 50000)  # LZW, Deflate twice, LZMA and Zstandard.
 BYTE_CODECS = (UNCOMPRESSED, _PACKBITS, *_WITH_PREDICTOR)
 _NO_PREDICTOR, _DIFFERENCES, _FLOAT_DIFFERENCES = 1, 2, 3
@@ -58,7 +59,8 @@ class Samples:
         self._down = -(-self.height // self.segment_rows)
         self._row_bytes = -(-self._segment_width * self.count // self.planes * self.bits // 8)
         self.segments = directory.segments()
-        self._is_reversed = directory.value(Tag.FillOrder) == _LOW_BIT_FIRST
+        # libtiff writes and reads JPEG data as it is, whatever this tag says.
+        self._is_reversed = directory.value(Tag.FillOrder) == _LOW_BIT_FIRST and self.compression != JPEG
 
     def check_whole(self) -> None:
         """Raise if a strip or tile is missing, which decoders would leave black."""
@@ -84,6 +86,17 @@ class Samples:
             planes = [self._bytes(plane, top, rows) for plane in range(self.planes)]
             for start, end in bands(self.width, rows):
                 yield top + start, np.concatenate([self._numbers(plane[start:end]) for plane in planes], 2)
+
+    @cached_property
+    def white(self) -> int:
+        """The highest value of unsigned samples: that of their type, unless 16 bits hold fewer."""
+        if self.bits != 16 or self.kind != "u":
+            return 2**self.bits - 1
+        stated, highest = max(self._directory.values(Tag.MaxSampleValue), default=0), 0
+        for _, band in self.bands():
+            if (highest := max(highest, int(band[..., : 3 if self.count > 2 else 1].max()))) >= 1 << 15:
+                break
+        return white_in_use(highest, stated)
 
     @property
     def _is_packed(self) -> bool:

@@ -1,13 +1,16 @@
 """What an output says of itself is true: PDF/A, other standards, tags, labels, title and producer."""
 
 import pikepdf
+import pypdfium2
 import pytest
-from layered_pages import bilevel_scan, images_in, scan, scanned_pdf, use_known_labels
-from pdf_samples import page_of, scanner_profile, squeeze, squeezed, tiled_pdf, tiles
+from layered_pages import assert_shows_the_same, bilevel_scan, images_in, scan, scanned_pdf, use_known_labels
+from pdf_samples import LIVE_TEXT, page_of, scanner_profile, squeeze, squeezed, tiled_pdf, tiles
 from pikepdf import Dictionary, Name
+from PIL import Image
 from support import library
 
 from pagesieve.compression.options import CompressOptions
+from pagesieve.compression.profiles import srgb_profile
 from pagesieve.errors import InputError, UsageError
 
 TITLE = "Übung <&> 日本"
@@ -70,9 +73,77 @@ def test_pdfa_stays_pdfa(tmp_path, level, make, arguments):
     assert verdict(target, level) == "pass"
 
 
+def as_a_scanner_writes():
+    pdf = page_of(entries={"Interpolate": True})
+    pdf.docinfo.Producer, pdf.docinfo.CreationDate = "Scanner", "D:20240102030405+01'00'"
+    pdf.pages[0].Resources.Private = 1
+    return pdf
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        as_a_scanner_writes,
+        lambda: tiled_pdf(tiles(640, 100), bilevel_scan()),
+        lambda: page_of(scan().convert("CMYK"), "flate", {"ColorSpace": Name.DeviceCMYK}),
+        lambda: page_of(Image.new("L", (64, 80), 200), "JPEG2000"),
+        lambda: page_of(Image.new("L", (8, 10), 200), "flate"),
+    ],
+)
+def test_a_pdf_of_scans_becomes_pdfa(tmp_path, make):
+    source, target, result = squeezed(make(), tmp_path, pdfa=True)
+    assert (verdict(target, "2b"), result.warnings) == ("pass", ())
+    assert_shows_the_same(source, target)
+    squeeze(source, again := tmp_path / "again.pdf", pdfa=True)
+    assert target.read_bytes() == again.read_bytes()
+
+
+def test_a_scanner_s_hidden_text_stays_in_pdfa(tmp_path):
+    _, target, _ = squeezed(page_of(after=f"3 Tr {LIVE_TEXT}"), tmp_path, pdfa=True)
+    assert not library("pikepdf.pdfa").validate_written(target, "2b").violations
+    assert pypdfium2.PdfDocument(target)[0].get_textpage().get_text_range() == "Live"
+
+
+def rules_found(path):
+    return {finding.rule for finding in library("pikepdf.pdfa").validate_written(path, "2b").findings}
+
+
+def calibrated_in_a_form(folder):
+    """PDF/A without an output intent, whose RGB has a meaning only in the form that paints it."""
+    pdf = page_of()
+    page = pdf.pages[0]
+    spaces = Dictionary(DefaultRGB=[Name.ICCBased, pdf.make_stream(srgb_profile(), N=3)])
+    form = pdf.make_stream(page.Contents.read_bytes(), Subtype=Name.Form, BBox=page.MediaBox)
+    form.Resources = Dictionary(XObject=page.Resources.XObject, ColorSpace=spaces)
+    page.Resources, page.Contents = Dictionary(XObject=Dictionary(F=form)), pdf.make_stream(b"/F Do")
+    library("pikepdf.pdfa").prepare(pdf, "2b", output_intent=None)
+    pdf.save(source := folder / "in.pdf")
+    return source
+
+
+def test_a_form_s_calibration_reaches_the_layers(tmp_path):
+    result = squeeze(source := calibrated_in_a_form(tmp_path), target := tmp_path / "out.pdf")
+    assert result.size < source.stat().st_size / 2
+    assert rules_found(target) == rules_found(source)
+
+
+def test_an_edit_that_would_break_the_claim_is_withdrawn(tmp_path, monkeypatch):
+    monkeypatch.setattr("pagesieve.compression.pdf.placing.default_spaces", lambda resources: {})
+    result = squeeze(source := calibrated_in_a_form(tmp_path), target := tmp_path / "out.pdf")
+    assert "would have broken rule ISO_19005_2:6.2.4.3-2 of PDF/A" in result.warnings[0]
+    assert target.read_bytes() == source.read_bytes()
+
+
 def test_pdfa_is_refused_where_it_cannot_be_vouched_for(tmp_path, image):
-    with pytest.raises(InputError, match=r"in\.pdf: is not PDF/A.*OCRmyPDF"):
-        squeezed(scanned_pdf(), tmp_path, pdfa=True)
+    with pytest.raises(InputError, match=r"in\.pdf: is not PDF/A, and page 1 shows more.*OCRmyPDF"):
+        squeezed(page_of(after=LIVE_TEXT), tmp_path, pdfa=True)
+    with pytest.raises(InputError, match=r"in\.pdf: cannot be made PDF/A \(transfer functions"):
+        pdf = page_of(before="/G gs")
+        pdf.pages[0].Resources.ExtGState = Dictionary(G=Dictionary(TR=Name.Identity))
+        squeezed(pdf, tmp_path, pdfa=True)
+    with pytest.raises(InputError, match="holds scripts"):
+        (pdf := page_of()).Root.Names = Dictionary(JavaScript=Dictionary(Names=["a", Dictionary(JS="1")]))
+        squeezed(pdf, tmp_path, pdfa=True)
     squeeze(image, archived := tmp_path / "archived.pdf", pdfa=True)
     for sources in ([archived, image], [image, archived], [archived, archived]):
         with pytest.raises(InputError, match=r"archived\.pdf: .*only if nothing is joined"):

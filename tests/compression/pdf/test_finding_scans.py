@@ -10,12 +10,12 @@ from layered_pages import (
     SIZE,
     VIEWERS,
     add_page,
+    assert_shows_the_same,
     bilevel_scan,
     check_with_qpdf,
     image_object,
     images_in,
     photograph,
-    psnr,
     render,
     scan,
     use_known_labels,
@@ -30,6 +30,7 @@ from support import library
 import pagesieve
 from pagesieve import Label, Segmentation
 from pagesieve.compression import steps
+from pagesieve.compression.intent import intent_of
 from pagesieve.compression.layers.coding import code_jpeg
 from pagesieve.compression.layers.model import Layer, LayeredPage
 from pagesieve.compression.options import CompressOptions
@@ -48,7 +49,7 @@ def run(tmp_path, monkeypatch):
 
 def assert_shrunk_and_alike(source, target, share=0.5, page=1):
     assert target.stat().st_size < share * source.stat().st_size
-    assert psnr(render(source, page=page), render(target, page=page)) > 24
+    assert_shows_the_same(source, target, page=page)
 
 
 MOSAICS = {
@@ -96,7 +97,7 @@ def test_bilevel_strips_stay_exact(run):
 def test_pieces_are_not_joined_across_other_painting_or_clipping(run, step):
     source, target, result = run(tiled_pdf(tiles(640, 400)[::-1], step=step))
     assert len(result.pages) == 2
-    assert psnr(render(source), render(target)) > 24
+    assert_shows_the_same(source, target)
 
 
 def test_a_piece_that_is_shown_elsewhere_stays_there(run):
@@ -119,7 +120,7 @@ def test_two_mosaics_in_a_form_of_a_joined_file_meet_a_budget(run, tmp_path):
     assert_shrunk_and_alike(source, target, 0.1)
     bilevel_scan().save(tmp_path / "first.png")
     assert squeeze([tmp_path / "first.png", source], target, max_size=alone.size).size <= alone.size
-    assert psnr(render(source), render(target, page=2)) > 24
+    assert_shows_the_same(source, target, after_page=2)
 
 
 def test_an_inline_scan_is_compressed(run):
@@ -150,7 +151,8 @@ def test_a_scan_in_a_stamp_or_pattern_is_compressed(run, holder):
     page.Contents = pdf.make_stream(content)
     source, target, result = run(pdf)
     assert result.size < source.stat().st_size / 2
-    assert 24 < psnr(render(source, "mupdf"), render(target, "mupdf")) < 60
+    assert render(source, "mupdf").min() < 100
+    assert_shows_the_same(source, target, "mupdf")
 
 
 def cmyk(codec):
@@ -266,7 +268,7 @@ def test_labels_given_for_the_page_reach_the_scan_s_own_pixels(tmp_path, monkeyp
     given = Segmentation(np.where((red < 50) & (green > 200), Label.PHOTO, 0).astype(np.uint8), "given")
     seen = []
 
-    def look(path, unit, options, segment):
+    def look(path, unit, options, segment, file):
         seen.append(segment(pagesieve.Page(marked)).labels)
         return steps.Record(unit)
 
@@ -302,7 +304,7 @@ def test_a_look_gets_the_resolution_on_the_page_and_overrides_keeping_the_origin
     def in_grey(page, segment, *, look, **settings):
         asked.append((page.dpi, look.max_dpi))
         whole = Layer("page", code_jpeg(page.grey[..., None], 1), (0, 0, *SIZE))
-        return (LayeredPage(*SIZE, True, (whole,)),)
+        return (LayeredPage(*SIZE, True, (whole,), intent=intent_of(page.image, page.image.convert("L"))),)
 
     monkeypatch.setattr("pagesieve.compression.image_pages.layered_versions", in_grey)
     source, target, _ = run(page_of(matrix="320 0 0 200 0 0"), max_dpi=300)

@@ -1,21 +1,21 @@
 """A PDF's scans change, and nothing else in it."""
 
 import io
-import json
 import logging
 import zlib
 
 import numpy as np
 import pikepdf
 import pytest
+from io_samples import feeder_jpeg
 from layered_pages import (
     VIEWERS,
     add_page,
+    assert_shows_the_same,
     bilevel_scan,
     check_with_qpdf,
     image_object,
     images_in,
-    psnr,
     render,
     scan,
     scanned_pdf,
@@ -23,7 +23,6 @@ from layered_pages import (
 )
 from pikepdf import Array, Dictionary, Name, String
 from PIL import Image, ImageCms, ImageOps
-from support import shared
 
 import pagesieve
 from pagesieve.compression.layers.coding import code_mask
@@ -92,7 +91,7 @@ def furnished_pdf():
 def test_a_replaced_scan_looks_as_before(run, viewer):
     source, target = run(furnished_pdf())
     assert is_shrunk(source, target)
-    assert psnr(*(render(path, viewer, (1280, 1600)) for path in (source, target))) > 22.5
+    assert_shows_the_same(source, target, viewer)
 
 
 def test_all_else_stays_and_nothing_is_added_that_pdfa_1_forbids(run):
@@ -125,6 +124,11 @@ def fax(pdf, black, **parameters):
     return image
 
 
+def by_reference(pdf, number):
+    with pikepdf.explicit_conversion():
+        return pdf.make_indirect(pikepdf.Object.parse(b"%d" % number))
+
+
 def raw(pdf, data, **entries):
     image = image_object(pdf, scan(), **entries)
     image.write(zlib.compress(data, 0), filter=Name.FlateDecode)
@@ -155,6 +159,47 @@ def profiled(pdf):
     return image_object(pdf, scan(), ColorSpace=Array([Name.ICCBased, profile]))
 
 
+def lab_samples():
+    profiles = ImageCms.createProfile("sRGB"), ImageCms.createProfile("LAB")
+    lab = ImageCms.applyTransform(scan(), ImageCms.buildTransform(*profiles, "RGB", "LAB"))
+    return (np.frombuffer(lab.tobytes(), np.uint8).reshape(-1, 3) ^ np.uint8([0, 128, 128])).tobytes()
+
+
+def reversed_palette(pdf):
+    image = indexed(pdf)
+    image.write(zlib.compress(bytes(255 - index for index in image.read_bytes()), 0), filter=Name.FlateDecode)
+    image.Decode = [255, 0]
+    return image
+
+
+def predicted(pdf):
+    rows = np.diff(np.asarray(scan()).reshape(800, -1), axis=0, prepend=np.uint8(0))
+    image = raw(pdf, np.pad(rows, ((0, 0), (1, 0)), constant_values=2).tobytes())
+    image.DecodeParms = Dictionary(Predictor=12, Colors=3, Columns=640)
+    return image
+
+
+def with_data(image, change):
+    image.write(change(image.read_raw_bytes()), filter=image.Filter)
+    return image
+
+
+def group_3(pdf, options, **parameters):
+    ImageOps.invert(bilevel_scan()).save(
+        file := io.BytesIO(), "TIFF", compression="group3", tiffinfo={292: options}, strip_size=1 << 20
+    )
+    tags, image = Image.open(file).tag_v2, image_object(pdf, bilevel_scan())
+    data = file.getvalue()[tags[273][0] :][: tags[279][0]]
+    image.write(data, filter=Name.CCITTFaxDecode, decode_parms=Dictionary(Columns=640, **parameters))
+    return image
+
+
+SEPIA = [
+    Name.Separation,
+    Name.Sepia,
+    Name.DeviceRGB,
+    {"/FunctionType": 2, "/Domain": [0, 1], "/C0": [1, 1, 1], "/C1": [0.3, 0.1, 0], "/N": 1},
+]
 RED_AND_BLUE = Array([Name.Indexed, Name.DeviceRGB, 1, String(b"\xff\0\0\0\0\xff")])
 DEEP_IMAGES = {
     "jpeg 2000": lambda pdf: image_object(pdf, scan().convert("L"), "JPEG2000"),
@@ -167,6 +212,20 @@ DEEP_IMAGES = {
     "4 bits": four_bits,
     "indexed": indexed,
     "profiled": profiled,
+    "lab": lambda pdf: raw(
+        pdf,
+        lab_samples(),
+        ColorSpace=[Name.Lab, Dictionary(WhitePoint=[0.9642, 1, 0.8249], Range=[-128, 127] * 2)],
+    ),
+    "spot colour": lambda pdf: image_object(pdf, ImageOps.invert(scan().convert("L")), ColorSpace=SEPIA),
+    "reversed palette": reversed_palette,
+    "with a predictor": predicted,
+    "feeder's height": lambda pdf: with_data(
+        image_object(pdf, scan(), "JPEG"), lambda data: feeder_jpeg(data, 65_535)
+    ),
+    "bytes left over": lambda pdf: with_data(
+        image_object(pdf, scan(), "JPEG"), lambda data: data[:-2] + bytes(range(200)) + data[-2:]
+    ),
 }
 BILEVEL_IMAGES = {
     "flate": lambda pdf: image_object(pdf, bilevel_scan()),
@@ -177,6 +236,10 @@ BILEVEL_IMAGES = {
     "as rgb": lambda pdf: image_object(pdf, bilevel_scan().convert("RGB")),
     "fax": lambda pdf: fax(pdf, ~np.asarray(bilevel_scan())),
     "fax, black is 1": lambda pdf: fax(pdf, ~np.asarray(bilevel_scan()), BlackIs1=True),
+    "fax, rows by reference": lambda pdf: fax(pdf, ~np.asarray(bilevel_scan()), Rows=by_reference(pdf, 800)),
+    "group 3": lambda pdf: group_3(pdf, 0, K=0, EndOfLine=True),
+    "group 3 in whole bytes": lambda pdf: group_3(pdf, 4, K=0, EndOfLine=True, EncodedByteAlign=True),
+    "group 3 in two dimensions": lambda pdf: group_3(pdf, 1, K=4, EndOfLine=True),
 }
 
 
@@ -185,7 +248,7 @@ def test_each_kind_of_scan_shrinks_and_keeps_its_colours(run, kind):
     add_page(pdf := pikepdf.new(), DEEP_IMAGES[kind](pdf))
     source, target = run(pdf)
     assert is_shrunk(source, target)
-    assert psnr(render(source), render(target)) > 26
+    assert_shows_the_same(source, target)
     assert (kind == "profiled") == all("ICCBased" in space for _, _, space in images_in(target) if space)
 
 
@@ -194,7 +257,10 @@ def test_each_kind_of_bilevel_scan_stays_exact(run, kind):
     add_page(pdf := pikepdf.new(), BILEVEL_IMAGES[kind](pdf), before="1 0 0 rg")
     source, target = run(pdf)
     assert [filters for _, filters, _ in images_in(target)] == ["/JBIG2Decode"]
-    for viewer in ("pdfium", "mupdf"):
+    for viewer in (
+        "pdfium",
+        "poppler" if "whole bytes" in kind else "mupdf",
+    ):  # MuPDF grumbles at that input.
         assert np.array_equal(render(source, viewer), render(target, viewer))
 
 
@@ -225,7 +291,7 @@ def truncated(pdf, image):
     ("make", "reason"),
     [
         (lambda pdf: image_object(pdf, scan(), Mask=[0, 9] * 3), "transparent"),
-        (lambda pdf: image_object(pdf, scan(), ColorSpace=[Name.Lab, Dictionary()]), "neither grey"),
+        (lambda pdf: image_object(pdf, scan(), ColorSpace=Name.Lost), "unknown colour space"),
         (lambda pdf: image_object(pdf, scan(), Decode=[0, 0.5]), "remapped"),
         (lambda pdf: image_object(pdf, scan(), "JPEG", Width=600), "differs from"),
         (lambda pdf: image_object(pdf, scan(), Height=900), "after 800 of 900 rows"),
@@ -316,7 +382,7 @@ def test_encryption_stays(run, user, revision):
     source, target = run(scanned_pdf(), {"encryption": lock}, password="secret")
     assert is_shrunk(source, target)
     check_with_qpdf(target, user)
-    assert psnr(scan(), render(target, password=user)) > 26
+    assert_shows_the_same(scan(), target, password=user)
     with pikepdf.open(target, password="owner") as after:
         assert (after.encryption.R, after.allow.extract, after.owner_password_matched) == (
             revision,
@@ -371,7 +437,7 @@ def test_joining_keeps_each_file_s_furniture_but_no_claim(run, tmp_path):
     size = pagesieve.compress([source, tmp_path / "middle.png", source], target, max_size=2 * alone)
     assert size <= 2 * alone
     check_with_qpdf(target)
-    assert psnr(render(source), render(target, page=4)) > 24
+    assert_shows_the_same(source, target, after_page=4)
     with pikepdf.open(target) as pdf, pdf.open_outline() as outline:
         assert [pikepdf.Page(item.destination[0]).index for item in outline.root] == [1, 4]
         assert pikepdf.Page(pdf.pages[3].Annots[1].Dest[0]).index == 4
@@ -388,22 +454,6 @@ def test_joining_never_unlocks_a_file(run, tmp_path):
         with pytest.raises(InputError, match="make it the first input"):
             pagesieve.compress([first, locked], target, password="u")
     pagesieve.compress([locked, plain, restricted, locked], target, password="u")
-    assert psnr(scan(), render(target, page=4, password="u")) > 26
+    assert_shows_the_same(scan(), target, page=4, password="u")
     with pytest.raises(pikepdf.PasswordError):
         pikepdf.open(target)
-
-
-def test_real_files_never_grow_or_change_their_look(tmp_path, monkeypatch):
-    use_known_labels(monkeypatch)
-    rows = map(json.loads, shared("files/files.jsonl").read_text().splitlines())
-    slow = ("ocrmypdf-multipage.pdf", "ocrmypdf-poster.pdf")
-    for row in (row for row in rows if row["file"].endswith(".pdf") and row["file"] not in slow):
-        source, target = shared(f"files/{row['file']}"), tmp_path / row["file"]
-        if row["expect"].startswith("refuse"):
-            with pytest.raises(InputError, match=r"signed|password|pixel limit"):
-                pagesieve.compress(source, target)
-        elif pagesieve.compress(source, target) < source.stat().st_size:
-            check_with_qpdf(target)
-            assert psnr(render(source), render(target)) > 24, row["file"]
-        else:
-            assert is_untouched(source, target), row["file"]

@@ -1,35 +1,98 @@
-"""The output PDF: built from the records, within a budget."""
+"""The output PDF: built from the records within a budget, and proved as it is saved."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from functools import partial
+from pathlib import Path
 from typing import BinaryIO
 
 from pikepdf import PdfError, QpdfRuntimeError
 
 from ...errors import OutputError, UsageError
+from ..notices import named_pages
 from ..options import CompressOptions
 from ..records import Assembled
+from .archiving import new_finding, require_archival
 from .budget import fit
-from .building import build
-from .ledger import Ledger
-from .spool import Part, Spool
+from .building import Builder, Kept
+from .ledger import Ledger, left_alone
+from .opening import has_usage_rights, open_pdf
+from .proof import Verdict, prove
+from .spool import Part, Source, Spool
+from .survey import Survey, survey
 
 
-def write_pdf(stream: BinaryIO, parts: Iterable[Part], options: CompressOptions) -> Assembled:
+def write_pdf(
+    stream: BinaryIO, parts: Iterable[Part], options: CompressOptions, linearise: bool = False
+) -> Assembled:
     """Write all parts as one document: the best that fits, and never one larger than a lone input PDF."""
     with _reporting_damage(), closing(Spool()) as spool:
         for path, records in parts:
             spool.add(path, records)
         if not spool.sources:
             raise UsageError("there is nothing to compress", "give at least one input")
-        built, warnings = fit(spool, options, partial(build, stream, spool, options))
+        sources = enumerate(spool.sources)
+        surveys = {part: _survey(source, spool, options) for part, source in sources if source.is_pdf}
+        build = Builder(stream, spool, surveys, options, linearise)
+        while True:
+            built, warnings = fit(spool, options, build)
+            if options.max_size is not None and built.size > options.max_size:
+                raise _does_not_fit(
+                    options.max_size, built.size, Ledger(spool, built.pages, options.password)
+                )
+            verdict = _checked(stream, build, spool, surveys, options)
+            if not _put_back(verdict, spool, surveys):
+                break
         ledger = Ledger(spool, built.pages, options.password)
-    if options.max_size is not None and built.size > options.max_size:
-        raise _does_not_fit(options.max_size, built.size, ledger)
+    stream.seek(built.size)
+    if verdict.doubtful:
+        warnings.append(
+            f"the check finds changed places on {named_pages(verdict.doubtful)}; compare with the original"
+        )
     return Assembled(built.size, ledger.main_reason(), (*ledger.alarms(), *warnings), built.pages)
+
+
+def _survey(source: Source, spool: Spool, options: CompressOptions) -> Survey:
+    with open_pdf(source.path, options.password) as pdf:
+        found = survey(pdf, {number: spool[number].unit for number in source.numbers}, options.max_pixels)
+        if has_usage_rights(pdf) and not options.allow_signed:
+            found.unused.clear()
+    return found
+
+
+def _checked(
+    stream: BinaryIO, build: Builder, spool: Spool, surveys: dict[int, Survey], options: CompressOptions
+) -> Verdict:
+    trace, path = build.trace, spool.sources[0].path
+    if trace is None:  # The output is a copy of the input.
+        return Verdict()
+    verdict = prove(stream, trace, spool, surveys, options.password)
+    if verdict.put_back:
+        return verdict
+    if trace.is_made_archival:
+        require_archival(stream, path)
+    elif trace.archival_level:
+        with Path(path).open("rb") as original:
+            rule = new_finding(stream, original, trace.archival_level)
+        if rule:  # A finding does not say which page is at fault.
+            reason = f"the file would have broken rule {rule} of PDF/A"
+            verdict.put_back = {Kept(0, page): reason for page in surveys[0].pages}
+    return verdict
+
+
+def _put_back(verdict: Verdict, spool: Spool, surveys: dict[int, Survey]) -> bool:
+    """Withdraw every change to the pages that failed, and say whether there was any."""
+    is_withdrawn = False
+    for origin, reason in verdict.put_back.items():
+        found = surveys[origin.part]
+        page = found.pages[origin.page]
+        for showing in page.showings:
+            if (record := spool[showing.number]).versions:
+                spool[showing.number], is_withdrawn = left_alone(record.unit, reason, is_alarming=True), True
+        for owner in page.lists:
+            is_withdrawn |= found.unused.pop(owner, None) is not None
+    return is_withdrawn
 
 
 def _does_not_fit(budget: int, size: int, ledger: Ledger) -> OutputError:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,8 +18,17 @@ from ..layers.model import LayeredPage
 from ..options import CompressOptions
 from ..profiles import channels_in
 from ..records import Record, Shown, Unit, spots
+from .archiving import make_archival
 from .budget import Built, Pick
-from .claims import SrgbSpaces, claims_pdfx, describe_new, drop_conformance_claims, set_title
+from .claims import (
+    SrgbSpaces,
+    archival_level,
+    claims_pdfa,
+    claims_pdfx,
+    describe_new,
+    drop_conformance_claims,
+    set_title,
+)
 from .drawing import PDF_VERSION
 from .joining import append_document, restart_labels
 from .opening import open_pdf
@@ -27,18 +36,74 @@ from .placing import NewPage, ReplacedImage
 from .redrawing import Redrawer
 from .saving import rewind, save
 from .spool import Source, Spool
+from .survey import Survey
 
 _VERSION_WITH_USER_UNIT = "1.6"
 _VERSION_WITH_MASKS = "1.3"  # The highest that the older levels of PDF/X allow.
 
 
-def build(stream: BinaryIO, spool: Spool, options: CompressOptions, pick: Pick) -> Built:
-    """Write over the stream. Saving changes a document in memory, so none is ever saved twice."""
-    with ExitStack() as stack:
-        document = _Document(stack, spool, options, pick)
-        for part, source in enumerate(spool.sources):
-            (document.add_pdf if source.is_pdf else document.add_pages)(part, source)
-        return document.save(stream)
+@dataclass(frozen=True)
+class Kept:
+    """A page of an input PDF, which is meant to show what it showed, turned clockwise so many times."""
+
+    part: int
+    page: int
+    quarter_turns: int = 0
+
+
+@dataclass(frozen=True)
+class Made:
+    """A new page, which is meant to show the record of this number."""
+
+    part: int
+    number: int
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What the proof needs to know of a build.
+
+    Attributes
+    ----------
+    pages : tuple
+        Where each page of the output came from.
+    replaced : set of int
+        The records that took the place of a PDF's image, in the versions that `pick` gives.
+    archival_level : str or None
+        The level of PDF/A that a lone input PDF claims. With `is_made_archival`, the claim is ours.
+    """
+
+    pages: tuple[Kept | Made, ...]
+    replaced: frozenset[int]
+    pick: Pick
+    archival_level: str | None
+    is_made_archival: bool
+
+
+@dataclass
+class Builder:
+    """Writes over the stream at each call. Saving changes a document in memory, so none is saved twice.
+
+    `trace` is of the last call, and None if that copied the input.
+    """
+
+    stream: BinaryIO
+    spool: Spool
+    surveys: Mapping[int, Survey]
+    options: CompressOptions
+    linearise: bool = False
+    trace: Trace | None = None
+
+    def __call__(self, pick: Pick) -> Built:
+        with ExitStack() as stack:
+            document = _Document(stack, self.spool, self.options, pick)
+            for part, source in enumerate(self.spool.sources):
+                if source.is_pdf:
+                    document.add_pdf(part, source, self.surveys[part])
+                else:
+                    document.add_pages(part, source)
+            built, self.trace = document.save(self.stream, self.linearise)
+        return built
 
 
 class _Document:
@@ -49,7 +114,9 @@ class _Document:
         self._pdf: Pdf | None = None
         self._original: Path | None = None  # The input, for as long as it is the only one.
         self._may_be_copied = options.title is None
-        self._is_changed = False
+        self._is_lightened = self._is_made_archival = False
+        self._origins: dict[object, Kept | Made] = {}  # By the page's object in the output.
+        self._replaced: set[int] = set()
         self._object_streams = ObjectStreamMode.generate
         self._version = PDF_VERSION
         self._profiles: dict[bytes, Stream] = {}
@@ -66,39 +133,59 @@ class _Document:
                 self._profiles[record.profile] = Stream(pdf, record.profile, N=channels_in(record.profile))
             page = NewPage(pdf, record, self._profiles.get(record.profile))
             page.show(record, version)
+            self._origins[page.objgen] = Made(part, number)
             if page.needs_user_unit:
                 self._version = max(self._version, _VERSION_WITH_USER_UNIT)
             self._shown.append(_shown(part, record, len(pdf.pages), version))
 
-    def add_pdf(self, part: int, source: Source) -> None:
+    def add_pdf(self, part: int, source: Source, survey: Survey) -> None:
         """Append a PDF, with its scans replaced."""
         opened = open_pdf(source.path, self._options.password)
+        self._is_lightened |= survey.drop_unused(opened)
         if self._pdf is None:
             pdf = self._pdf = self._stack.enter_context(opened)
             self._original = Path(source.path)
             self._object_streams = ObjectStreamMode.preserve  # PDF/A-1 forbids them.
             self._version = _VERSION_WITH_MASKS if claims_pdfx(pdf) else PDF_VERSION
+            if self._options.pdfa and not claims_pdfa(pdf):
+                make_archival(pdf, source.path)
+                self._is_made_archival, self._may_be_copied = True, False
             self._replace_scans(pdf, opened, part, 0, source)
         else:
             with opened:
                 self._append_pdf(opened, part, source)
         self._ends_in_pdf = True
 
-    def save(self, stream: BinaryIO) -> Built:
+    def save(self, stream: BinaryIO, linearise: bool) -> tuple[Built, Trace | None]:
         """Write the document, or a lone input PDF itself if that will do and is no larger."""
-        assert self._pdf is not None
+        pdf = self._pdf
+        assert pdf is not None
         if self._options.title is not None:
-            set_title(self._pdf, self._options.title)
-        original = self._original if self._may_be_copied else None
-        if original is None or self._is_changed:
-            linearise = self._original is not None and self._pdf.is_linearized
-            save(self._pdf, stream, self._version, self._object_streams, linearise)
+            set_title(pdf, self._options.title)
+        was_linear = self._original is not None and pdf.is_linearized
+        original = self._original if self._may_be_copied and (was_linear or not linearise) else None
+        if original is None or self._replaced or self._is_lightened:
+            trace = self._trace(pdf)
+            save(
+                pdf,
+                stream,
+                self._version,
+                self._object_streams,
+                linearise or was_linear,
+                self._is_made_archival,
+            )
             if original is None or stream.tell() < original.stat().st_size:
-                return Built(stream.tell(), tuple(self._shown))
+                return Built(stream.tell(), tuple(self._shown)), trace
         rewind(stream)
         with original.open("rb") as file:
             shutil.copyfileobj(file, stream)
-        return Built(stream.tell(), tuple(replace(shown, doubts=(), spoiled=False) for shown in self._shown))
+        untouched = tuple(replace(shown, doubts=(), spoiled=False) for shown in self._shown)
+        return Built(stream.tell(), untouched), None
+
+    def _trace(self, pdf: Pdf) -> Trace:
+        pages = tuple(self._origins[page.objgen] for page in pdf.pages)
+        level = archival_level(pdf) if self._original is not None else None
+        return Trace(pages, frozenset(self._replaced), self._pick, level, self._is_made_archival)
 
     def _extended(self) -> Pdf:
         """Return the document, for a further input."""
@@ -148,17 +235,26 @@ class _Document:
             image = own(unit.image or (0, 0))
             return lambda: image
 
+        def calibrator(unit: Unit, page: Object) -> Object | None:
+            if unit.scan is None or unit.scan.calibrated_by is None:
+                return None
+            is_form = isinstance(opened.get_object(unit.scan.calibrated_by), Stream)
+            return own(unit.scan.calibrated_by) if is_form else page
+
         pages = [page.obj for page in pdf.pages[first_page:]]
+        self._origins |= {page.objgen: Kept(part, number) for number, page in enumerate(pages, 1)}
         redrawer, srgb, places = Redrawer(pdf), SrgbSpaces(pdf), {}
         for number in source.numbers:
             if (record := self._spool[number]).versions:
                 page = pages[record.unit.page - 1]
-                places[number] = ReplacedImage(pdf, obtainer(record.unit, page), page, srgb)
+                places[number] = ReplacedImage(
+                    pdf, obtainer(record.unit, page), calibrator(record.unit, page), srgb
+                )
         for number in source.numbers:
             record = self._spool[number]
             if version := self._pick(number, record):
                 places[number].show(record, version)
-                self._is_changed = True
+                self._replaced.add(number)
             self._may_be_copied &= not record.is_restyled
             self._shown.append(_shown(part, record, first_page + record.unit.page, version))
 

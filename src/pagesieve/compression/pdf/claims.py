@@ -8,9 +8,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pikepdf import Array, Dictionary, Name, Object, Pdf, PdfError, Stream
 from pikepdf.models import PdfMetadata
 
-from ...errors import InputError
+from ...reading.pdf_objects import entry, listed
 from ..profiles import srgb_profile
-from .opening import entry, listed
 
 _PDFA_PART = "{http://www.aiim.org/pdfa/ns/id/}part"
 _PRINT_CLAIMS = ("{http://www.npes.org/pdfx/ns/id/}", "{http://ns.adobe.com/pdfx/1.3/}GTS_PDFX")
@@ -32,6 +31,12 @@ def claims_pdfa(pdf: Pdf) -> bool:
     return _PDFA_PART in _xmp_keys(pdf)
 
 
+def archival_level(pdf: Pdf) -> str | None:
+    """Return the basic level of the part of PDF/A that the file claims, if the validator knows that part."""
+    part = open_xmp(pdf)[_PDFA_PART] if claims_pdfa(pdf) else None
+    return f"{part}b" if part in ("1", "2", "3") else None
+
+
 def claims_pdfx(pdf: Pdf) -> bool:
     """Whether the file says that it is PDF/X, for print."""
     in_info = entry(pdf.trailer, "/Info", "/GTS_PDFXVersion") is not None
@@ -49,38 +54,32 @@ def output_profiles(pdf: Pdf) -> list[Stream]:
     return [profile for profile in profiles if isinstance(profile, Stream)]
 
 
-def require_pdfa(pdf: Pdf, source: str) -> None:
-    """Refuse a PDF that is not PDF/A, since only its scans are ours to change."""
-    if pdf.is_encrypted or not claims_pdfa(pdf):
-        raise InputError(
-            "is not PDF/A, and pagesieve makes PDF/A only from images",
-            "leave out `pdfa=True`, or convert it first, for instance with OCRmyPDF",
-            source,
-        )
-
-
 def drop_conformance_claims(pdf: Pdf) -> None:
     """Stop claiming PDF/A, UA, X, VT or E, for which pages from elsewhere cannot vouch."""
     if isinstance(info := pdf.trailer.get("/Info"), Dictionary):
         for key in [key for key in info.keys() if key.startswith(_CLAIMS_IN_INFO)]:  # noqa: SIM118
             del info[key]
     if claims := [key for key in _xmp_keys(pdf) if key.startswith(_CLAIMS)]:
-        with _open_xmp(pdf) as metadata:
+        with open_xmp(pdf) as metadata:
             for key in dict.fromkeys(claims):
                 while key in metadata:  # Tools that merge metadata may state a claim twice.
                     del metadata[key]
 
 
+def producer() -> str:
+    """Return our name and version."""
+    with suppress(PackageNotFoundError):
+        return f"pagesieve {version('pagesieve')}"
+    return "pagesieve"
+
+
 def describe_new(pdf: Pdf, as_pdfa: bool) -> None:
     """Name the producer and, if asked, declare PDF/A-2b in sRGB. There is no date, so that runs agree."""
-    producer = "pagesieve"
-    with suppress(PackageNotFoundError):
-        producer += f" {version('pagesieve')}"
-    pdf.docinfo.Producer = producer
+    pdf.docinfo.Producer = producer()
     if not as_pdfa:
         return
-    with _open_xmp(pdf) as metadata:
-        metadata.update({"pdfaid:part": "2", "pdfaid:conformance": "B", "pdf:Producer": producer})
+    with open_xmp(pdf) as metadata:
+        metadata.update({"pdfaid:part": "2", "pdfaid:conformance": "B", "pdf:Producer": producer()})
     intent = Dictionary(Type=Name.OutputIntent, S=Name.GTS_PDFA1, OutputConditionIdentifier="sRGB")
     intent.DestOutputProfile = Stream(pdf, srgb_profile(), N=3)
     pdf.Root.OutputIntents = [intent]
@@ -89,7 +88,7 @@ def describe_new(pdf: Pdf, as_pdfa: bool) -> None:
 def set_title(pdf: Pdf, title: str) -> None:
     """Set the title in both places that hold one, which PDF/A wants to agree."""
     if has_xmp := bool(_xmp_keys(pdf)):
-        with _open_xmp(pdf) as metadata:
+        with open_xmp(pdf) as metadata:
             metadata["dc:title"] = title
     if not has_xmp or pdf.pdf_version < "2" or entry(pdf.trailer, "/Info", "/Title") is not None:
         pdf.docinfo.Title = title  # PDF/A-4 allows it only in XMP.
@@ -113,7 +112,8 @@ class SrgbSpaces:
         return self._made[grey]
 
 
-def _open_xmp(pdf: Pdf) -> PdfMetadata:
+def open_xmp(pdf: Pdf) -> PdfMetadata:
+    """Open the XMP metadata, so that editing it changes nothing else."""
     return pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False, strict=True)
 
 
@@ -121,6 +121,6 @@ def _xmp_keys(pdf: Pdf) -> list[str]:
     if not isinstance(pdf.Root.get("/Metadata"), Stream):
         return []
     try:
-        return [key for key in _open_xmp(pdf) if isinstance(key, str)]
+        return [key for key in open_xmp(pdf) if isinstance(key, str)]
     except (PdfError, SyntaxError, ValueError):  # Metadata that cannot be read claims nothing.
         return []

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from pikepdf import Dictionary, Name, NameTree, NumberTree, Object, Pdf, PdfError, Stream
 
-from .opening import entry, listed
+from ...reading.pdf_objects import entry, listed
 
 _KEYS_INTO_TAGS = ("/StructParents", "/StructParent")
 

@@ -8,15 +8,21 @@ from pathlib import Path
 
 from pikepdf import Name, Pdf, Stream
 
+from ...reading.pdf_objects import stored_length
 from ..notices import DEFAULT_REASON, named_pages
-from ..records import Record, Shown
-from .opening import open_pdf, stored_length
+from ..records import Record, Shown, Unit
+from .opening import open_pdf
 from .spool import Spool
 
 _OTHER_IMAGES = "it is mostly small pictures and masks, or images on pages that were not chosen or understood"
 _ATTACHMENTS = "it is mostly attachments, which are kept"
 _PROFILES = "it is mostly colour profiles that the kept content needs"
 _LIVE = "it is mostly live text, fonts, drawings and other things that are no scans, which are kept"
+
+
+def left_alone(unit: Unit, reason: str, is_alarming: bool = False) -> Record:
+    """Return the record of a PDF's image that stays as it is."""
+    return Record(unit, note=_left_alone(reason, [unit.page]), reason=reason, is_alarming=is_alarming)
 
 
 class Ledger:

@@ -7,28 +7,42 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from pikepdf import Matrix, Name, Object, Rectangle, Stream
+from pikepdf import Matrix, Name, Object, Stream
 
+from ...reading.pdf_objects import masks_of, resources_of, spelled
+from ...reading.pdf_state import Clip, Paint
 from ..layers.model import Box
 from ..records import Mosaic, Piece
-from .opening import entry
-from .painting import UNIT_SQUARE, Clip, Paint, resources_of
-from .samples import is_bilevel, layer_space, masks_of, profile_in
+from .samples import is_bilevel, layer_space, profile_in
 
 _SLACK = 1.0  # Pixels by which writers' rounded coordinates, and their guards against seams, may be off.
 _SCALE_SLACK = 0.02  # A thin strip's rounded height misstates the scale by up to this share.
 _MOST_OVERLAP = 1.5  # Of the pieces' area to the picture's. With more they are a pile.
 _CLIP_SLACK = 0.05  # Points.
+# The entries in which pieces may differ. Any other, known to us or not, must be equal in all.
+_OWN_ENTRIES = {
+    "/Type",
+    "/Subtype",
+    "/Name",
+    "/Width",
+    "/Height",
+    "/Length",
+    "/DL",
+    "/Filter",
+    "/DecodeParms",
+}
+_COLOUR_ENTRIES = {"/ColorSpace", "/BitsPerComponent", "/Decode", "/ImageMask"}  # Compared by what they mean.
 
 
 @dataclass(frozen=True)
 class Picture:
-    """One image, or pieces on one grid of pixels. `matrix` leads from its unit square to the first's."""
+    """One image, pieces on one grid, or layers. `matrix` leads from its unit square to the first's."""
 
     paints: tuple[Paint, ...]
     boxes: tuple[Box, ...]
     matrix: Matrix
     clips: tuple[int, ...] = ()
+    is_stack: bool = False
 
     @staticmethod
     def of(paint: Paint) -> Picture:
@@ -45,6 +59,16 @@ class Picture:
         """From its unit square to the page."""
         return self.matrix @ self.paints[0].state.matrix
 
+    @cached_property
+    def has_holes(self) -> bool:
+        """Whether the pieces leave part of the rectangle unpainted."""
+        return _has_holes(self.boxes)
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it has no area, on the page or in pixels."""
+        return _is_flat(self.paints[0])
+
     @property
     def needs_redrawing(self) -> bool:
         """Whether it has no one image object that could be replaced."""
@@ -55,12 +79,18 @@ class Picture:
         pieces = tuple(Piece(paint.step, box) for paint, box in zip(self.paints, self.boxes, strict=True))
         holder = self.paints[0].holder
         form = holder.objgen if isinstance(holder, Stream) else None
-        return Mosaic(form, pieces, self.matrix.shorthand, self.clips, _has_holes(self.boxes))
+        frame = (self.placement @ self.paints[0].state.origin.inverse()).shorthand if self.is_stack else None
+        return Mosaic(form, pieces, self.matrix.shorthand, self.clips, self.has_holes, frame)
 
 
 def can_redraw(paint: Paint) -> bool:
     """Whether the paint's content has resources, to which an image can be added."""
     return not isinstance(paint.holder, Stream) or resources_of(paint.holder) is not None
+
+
+def circumstances(paint: Paint) -> tuple[object, ...]:
+    """Return what is equal for images that follow each other in one state, tag and layer."""
+    return paint.run, paint.state.settings, [(tag, spelled(properties)) for tag, properties in paint.marks]
 
 
 def pictures_of(paints: Sequence[Paint]) -> Iterator[Picture]:
@@ -88,26 +118,29 @@ def _series(paints: Sequence[Paint]) -> Iterator[list[Paint]]:
 
 def _kind(paint: Paint) -> tuple[object, ...] | None:
     """Return what pieces must have in common, or None for an image that can be no piece."""
-    image, matrix = paint.image, paint.state.matrix
-    is_flat = abs(matrix.a * matrix.d - matrix.b * matrix.c) < np.finfo(np.float32).eps
-    is_special = paint.state.effects or masks_of(image) or "/Mask" in image or "/StructParent" in image
-    if is_flat or is_special or not all(paint.size) or not can_redraw(paint):
+    image, state = paint.image, paint.state
+    if _is_flat(paint) or state.is_blended or masks_of(image) or "/Mask" in image or not can_redraw(paint):
         return None
+    colours: object = _spelled_space(space := layer_space(image))
     if is_bilevel(image):
-        fill = paint.state.fill if image.get("/ImageMask") is True else None
-        colours = _spelled(image.get("/ColorSpace")), _spelled(image.get("/Decode")), fill
-    elif (space := layer_space(image)) in (Name.DeviceGray, Name.DeviceRGB):  # Writers mix these.
+        fill = state.fill if image.get("/ImageMask") is True else None
+        colours = _spelled_space(image.get("/ColorSpace")), spelled(image.get("/Decode")), fill
+    elif space in (Name.DeviceGray, Name.DeviceRGB) and state.calibrator is None:  # Writers mix these.
         colours = None
-    else:
-        colours = _spelled(space)  # type: ignore[assignment]
-    layer = image.get("/OC")
-    return paint.run, colours, layer.objgen if isinstance(layer, Object) else None, entry(image, "/Intent")
+    others = {key: spelled(image[key]) for key in image.keys() - _OWN_ENTRIES - _COLOUR_ENTRIES}
+    return circumstances(paint), colours, others
 
 
-def _spelled(value: Object | None) -> object:
-    if (profile := profile_in(value)) is not None:  # Each piece may have its own copy.
-        return profile.read_raw_bytes()
-    return value.unparse(resolved=True) if isinstance(value, Object) else value
+def _is_flat(paint: Paint) -> bool:
+    matrix = paint.state.matrix
+    return bool(abs(matrix.a * matrix.d - matrix.b * matrix.c) < np.finfo(np.float32).eps) or not all(
+        paint.size
+    )
+
+
+def _spelled_space(space: Object | None) -> object:
+    profile = profile_in(space)  # Each piece may have its own copy.
+    return spelled(space) if profile is None else profile.read_raw_bytes()
 
 
 def _frame(paint: Paint, first: Paint) -> tuple[float, float, float, float, float]:
@@ -178,16 +211,9 @@ def _clips_to_lift(paints: list[Paint]) -> tuple[int, ...] | None:
     common = set.intersection(*({shape(clip) for clip in paint.state.clips} for paint in paints))
     own = [[clip for clip in paint.state.clips if shape(clip) not in common] for paint in paints]
     for paint, clips in zip(paints, own, strict=True):
-        if not all(_covers(clip.box, paint.state.matrix.transform(UNIT_SQUARE)) for clip in clips):
+        if not all(clip.covers(paint.box, _CLIP_SLACK) for clip in clips):
             return None
     return tuple(clip.step for clip in own[0]) if all(clip.paints == 1 for clip in own[0]) else None
-
-
-def _covers(clip: Rectangle | None, piece: Rectangle) -> bool:
-    if clip is None:
-        return False
-    cut = max(clip.llx - piece.llx, clip.lly - piece.lly, piece.urx - clip.urx, piece.ury - clip.ury)
-    return cut <= _CLIP_SLACK
 
 
 def _has_holes(boxes: Sequence[Box]) -> bool:

@@ -5,54 +5,33 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
-from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream
+from pikepdf import Array, Dictionary, Name, Object, Pdf
 
 from ...errors import SignedError
 from ...reading.document import decoding
 from ...reading.passwords import open_with_password
+from ...reading.pdf_objects import entry
+
+
+class ScanFile:
+    """A PDF that stays open from scan to scan, since opening takes a time that grows with its length."""
+
+    def __init__(self, path: str | os.PathLike[str], password: str | None) -> None:
+        self.pdf = open_pdf(path, password)
+        self.pages = [page.obj for page in self.pdf.pages]
+
+    def close(self) -> None:
+        """Release the file."""
+        self.pdf.close()
 
 
 def open_pdf(path: str | os.PathLike[str], password: str | None) -> Pdf:
-    """Open a PDF without touching its pages. One password serves a batch in which some files need none."""
+    """Open a PDF without changing its pages. One password serves a batch in which some files need none."""
     with decoding(os.fspath(path), "the PDF file"):
-        return open_with_password(os.fspath(path), password, os.fspath(path), inherit_page_attributes=False)
-
-
-def entry(holder: object, *keys: str) -> Object | None:
-    """Follow a path of keys; None where one is missing or its holder is no dictionary."""
-    for key in keys:
-        if not isinstance(holder, Dictionary | Stream):
-            return None
-        holder = holder.get(key)
-    return holder  # type: ignore[return-value]
-
-
-def listed(value: Object | None) -> list[Object]:
-    """Read an entry that holds nothing, one item or an array of them."""
-    if value is None:
-        return []
-    return list(value.as_list()) if isinstance(value, Array) else [value]
-
-
-def values_of(holder: Object | None) -> list[Object]:
-    """Return a dictionary's values in the order of their keys; nothing for anything else."""
-    return [holder[key] for key in sorted(holder.keys())] if isinstance(holder, Dictionary) else []
-
-
-def stored_length(stream: Object) -> int:
-    """Return the bytes of a stream's data in the file."""
-    return length if isinstance(length := stream.get("/Length"), int) else 0
-
-
-def inherited(page: Object, key: str) -> Object | None:
-    """Return a page's attribute, which may stand in any node above it."""
-    node, seen = page, set()
-    while (value := entry(node, key)) is None and node.objgen not in seen:
-        seen.add(node.objgen)
-        if not isinstance(parent := entry(node, "/Parent"), Dictionary):
-            break
-        node = parent
-    return value
+        pdf = open_with_password(os.fspath(path), password, os.fspath(path), inherit_page_attributes=False)
+        # qpdf repairs a wrong index only when it meets the fault. Until then, numbers may mean other objects.
+        len(pdf.objects), len(pdf.pages)
+        return pdf
 
 
 def has_usage_rights(pdf: Pdf) -> bool:

@@ -8,11 +8,12 @@ from functools import cached_property
 
 from pikepdf import Array, Dictionary, Name, Object, Page, Pdf, Stream, String
 
+from ...reading.pdf_objects import resources_of
+from ...reading.pdf_state import default_spaces
 from ..layers.model import BILEVEL_CODECS, LayeredPage
-from ..records import Record
+from ..records import ObjectNumber, Record
 from .claims import SrgbSpaces
 from .drawing import INSET, draw_layers, write_image
-from .opening import entry, inherited
 from .samples import channels_of, is_bilevel, layer_space
 
 _POINTS_PER_INCH = 72
@@ -31,7 +32,6 @@ _KEPT_ENTRIES = {
     "/PtData",
 }
 _KEPT_BY_AN_IMAGE = {"/Intent", "/Interpolate", "/Mask", "/SMask", "/Alternates", "/ID", "/OPI"}
-_DEFAULT_SPACES = ("/DefaultGray", "/DefaultRGB")
 # What stands a picture upright on the unit square, by its Exif orientation.
 _UPRIGHT = {
     2: "-1 0 0 1 1 0",
@@ -67,6 +67,7 @@ class NewPage:
         if unit > 1:
             self._page.UserUnit = unit
         self.needs_user_unit = unit > 1
+        self.objgen: ObjectNumber = self._page.objgen
         pdf.pages.append(Page(self._page))
 
     def show(self, record: Record, version: LayeredPage) -> None:
@@ -85,16 +86,16 @@ class NewPage:
 class ReplacedImage:
     """A scanned image of a PDF. It keeps its object number, so no content stream or reference changes.
 
-    `obtain` gives the image when it is first needed: a mosaic becomes one only then.
+    `obtain` gives the image when it is first needed: a mosaic becomes one only then. `calibrator` is the
+    page or form that says what the image's device colours mean.
     """
 
-    def __init__(self, pdf: Pdf, obtain: Callable[[], Object], page: Object, srgb: SrgbSpaces) -> None:
+    def __init__(
+        self, pdf: Pdf, obtain: Callable[[], Object], calibrator: Object | None, srgb: SrgbSpaces
+    ) -> None:
         self._pdf, self._obtain, self._srgb = pdf, obtain, srgb
-        # A form with resources of its own would not see the page's calibration of device colours.
-        spaces = entry(inherited(page, "/Resources"), "/ColorSpace")
-        self._defaults = {
-            name: space for name in _DEFAULT_SPACES if (space := entry(spaces, name)) is not None
-        }
+        # A form with resources of its own would not see that calibration.
+        self._defaults = {} if calibrator is None else default_spaces(resources_of(calibrator))
 
     @cached_property
     def _original(self) -> tuple[Object, Dictionary]:

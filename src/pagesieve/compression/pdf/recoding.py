@@ -3,48 +3,57 @@
 from __future__ import annotations
 
 import io
+import math
 import os
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from pikepdf import Name, Object, Pdf
+from pikepdf import Name, Object
 from PIL import Image, JpegImagePlugin
 
 from ...errors import DamagedError, InputError, TooLargeError
 from ...page import Page
+from ...reading.damage import Doubt, warner
 from ...reading.document import decoding
+from ...reading.pdf_content import instructions_of
+from ...reading.pdf_objects import listed, masks_of, size_of, stored_length
+from ...reading.pdf_streams import JBIG2, JPEG_2000, codec_of
 from ...reading.pixels import narrowest
 from ..image_pages import Versions, in_fitting_colours, layers
+from ..intent import intent_of
 from ..layers.coding import LONGEST_JPEG_SIDE, to_image
 from ..layers.model import BILEVEL_CODECS, Coded, Layer, LayeredPage
 from ..options import PRESET_NAMES, CompressOptions
 from ..pages import Segmenter, checked_jpeg, shrinking
 from ..profiles import without_profile
-from ..records import Record, Scan, Unit
-from .claims import claims_pdfx
+from ..records import Mosaic, Record, Scan, Unit
+from .claims import claims_pdfa, claims_pdfx
 from .drawing import size_in_file
+from .ledger import left_alone
 from .likeness import is_drawn, shows_writing
-from .opening import entry, inherited, open_pdf, stored_length
-from .painting import instructions_of
+from .opening import ScanFile
 from .redrawing import pieces_of, richest
 from .samples import (
-    CMYK,
-    channels_of,
+    check_data,
     is_bilevel,
     is_opaque,
+    is_read_as_srgb,
     layer_space,
-    masks_of,
     profile_in,
     read_plain_jpeg,
     read_samples,
 )
+from .scans import LAYERED
+from .stacks import flattened
 
 _WORTH_A_LOSS = 0.9  # A lossy version replaces an image only below this share of its size.
 _WORTH_A_DOUBT = 0.67  # The same, where the image may after all be no scan.
 _SAMPLING = 16  # One pixel in so many each way is enough to find the paper's colour.
 _NO_SCAN = "it looks like a photograph, logo, drawing or screenshot, not a scan of writing"
 _NO_GAIN = "it would not shrink enough"
+_OVER_LIMIT = "it is over the pixel limit"
 
 
 @dataclass(frozen=True)
@@ -57,95 +66,134 @@ class _Read:
     page: Page
     profile_bytes: int
     is_opaque: bool
-    is_cmyk: bool
+    is_srgb: bool
     is_unusual: bool
 
 
 def compress_scan(
-    path: str | os.PathLike[str], unit: Unit, options: CompressOptions, segment: Segmenter
+    path: str | os.PathLike[str],
+    unit: Unit,
+    options: CompressOptions,
+    segment: Segmenter,
+    file: ScanFile | None = None,
 ) -> Record:
-    """Compress a PDF's scan. One that cannot be read costs nothing but its own saving."""
+    """Compress a PDF's scan. One that cannot be read costs nothing but its own saving.
+
+    `file` is the PDF, if the caller keeps it open from scan to scan.
+    """
     scan = unit.scan
     assert scan is not None
     misses_look = scan.is_sure and options.look.changes(scan.dpi)
     if scan.obstacle:
-        return _left_alone(unit, scan.obstacle, misses_look)
+        return left_alone(unit, scan.obstacle, misses_look)
     if scan.is_sure and not scan.mosaic:
         options.reading.check_size(scan.size, os.fspath(path), f"an image on page {unit.page}")
     elif scan.size[0] * scan.size[1] > options.max_pixels:
-        return _left_alone(unit, "it is over the pixel limit", scan.is_sure)
-    with open_pdf(path, options.password) as pdf:
-        if claims_pdfx(pdf):  # Its older levels forbid JBIG2.
+        return left_alone(unit, _OVER_LIMIT, scan.is_sure)
+    with nullcontext(file) if file else closing(ScanFile(path, options.password)) as opened:
+        if claims_pdfx(opened.pdf):  # Its older levels forbid JBIG2.
             options = replace(options, mask_codec="g4")
+        images: list[Object] = []
         try:
             with decoding(None, "its data"):
-                read = _read(pdf, unit, scan, os.fspath(path))
+                images = _images(opened, unit, scan)
+                _check_wanted(images, scan, options)
+                read = _read(opened, images, unit, scan, os.fspath(path))
         except InputError as error:
-            is_alarming = isinstance(error, DamagedError | TooLargeError)
-            return _left_alone(unit, error.cause, is_alarming or (misses_look and _has_shades(pdf, unit)))
+            misses_look &= not images or not is_bilevel(images[0])
+            return left_alone(
+                unit, error.cause, misses_look or isinstance(error, DamagedError | TooLargeError)
+            )
+        # PDF/A that we declare may hold only what the validator can read.
+        is_unchecked = any(is_read_as_srgb(image) or codec_of(image) == JPEG_2000 for image in images)
+        must_change = options.pdfa and is_unchecked and not claims_pdfa(opened.pdf)
     if not _is_scan(read, scan, segment):
-        return _left_alone(unit, _NO_SCAN, misses_look)
-    return _recoded(read, unit, scan, options, segment)
+        return left_alone(unit, _NO_SCAN, misses_look)
+    return _recoded(read, unit, scan, options, segment, must_change)
 
 
-def _left_alone(unit: Unit, reason: str, is_alarming: bool = False) -> Record:
-    note = f"an image on page {unit.page} is left alone: {reason}"
-    return Record(unit, note=note, reason=reason, is_alarming=is_alarming)
+def _holder(file: ScanFile, unit: Unit, mosaic: Mosaic) -> Object:
+    return file.pdf.get_object(mosaic.form) if mosaic.form else file.pages[unit.page - 1]
 
 
-def _images(pdf: Pdf, unit: Unit) -> list[Object]:
-    if not (unit.scan and (mosaic := unit.scan.mosaic)):
-        return [pdf.get_object(unit.image)]  # type: ignore[arg-type]
-    holder = pdf.get_object(mosaic.form) if mosaic.form else pdf.pages[unit.page - 1].obj
-    return pieces_of(pdf, holder, instructions_of(holder), mosaic)
+def _images(file: ScanFile, unit: Unit, scan: Scan) -> list[Object]:
+    if not scan.mosaic:
+        return [file.pdf.get_object(unit.image)]  # type: ignore[arg-type]
+    holder = _holder(file, unit, scan.mosaic)
+    return pieces_of(file.pdf, holder, instructions_of(holder), scan.mosaic)
 
 
-def _has_shades(pdf: Pdf, unit: Unit) -> bool:
-    return not is_bilevel(_images(pdf, unit)[0])
+def _check_wanted(images: list[Object], scan: Scan, options: CompressOptions) -> None:
+    """Raise, before anything is decoded, if that would be dangerous or in vain."""
+    parts = (part for image in images for part in (image, *masks_of(image)))
+    if any(math.prod(size_of(part)) > options.max_pixels for part in parts):
+        raise TooLargeError("it or its mask is over the pixel limit", "leave it alone")
+    may_be_reduced = options.max_size is not None or options.look.scales(scan.dpi) != (1, 1)
+    if not _is_stack(scan) and not may_be_reduced and all(codec_of(image) == JBIG2 for image in images):
+        raise InputError("it is JBIG2 already", "leave it alone")
 
 
-def _read(pdf: Pdf, unit: Unit, scan: Scan, source: str) -> _Read:
-    images = _images(pdf, unit)
+def _is_stack(scan: Scan) -> bool:
+    return scan.mosaic is not None and scan.mosaic.frame is not None
+
+
+def _read(file: ScanFile, images: list[Object], unit: Unit, scan: Scan, source: str) -> _Read:
+    doubt = warner(source, f"an image on page {unit.page}")
+    if scan.mosaic and _is_stack(scan):
+        for part in (part for image in images for part in (image, *masks_of(image))):
+            check_data(part, doubt)
+        pixels = flattened(file.pdf, _holder(file, unit, scan.mosaic), images, scan.mosaic, scan.size)
+        page = Page(_codable(narrowest(to_image(pixels))), scan.dpi, source, unit.page)
+        return _Read(page, 0, is_opaque=True, is_srgb=True, is_unusual=False)
     model = richest(images)
-    image = (None if scan.mosaic else read_plain_jpeg(model)) or _as_image(_pasted(images, scan))
-    has_bits = image.mode == "1"
+    image = (None if scan.mosaic else read_plain_jpeg(model)) or _as_image(_pasted(images, scan, doubt))
+    has_bits, is_srgb = image.mode == "1", is_read_as_srgb(model)
     # Many scanners store grey as RGB. It is the same grey unless the page says what its RGB means.
-    spaces = entry(inherited(pdf.pages[unit.page - 1].obj, "/Resources"), "/ColorSpace")
-    is_plain_rgb = layer_space(model) == Name.DeviceRGB and entry(spaces, "/DefaultRGB") is None
+    is_plain_rgb = is_srgb or (layer_space(model) == Name.DeviceRGB and scan.calibrated_by is None)
     if (narrow := narrowest(image)).mode == "1" or is_plain_rgb:
         image = narrow
-    if image.mode != "1" and max(image.size) > LONGEST_JPEG_SIDE:
-        raise InputError("it is too long for JPEG", "leave it alone")
-    is_cmyk = channels_of(layer_space(model)) == CMYK
-    profile = None if is_cmyk or image.mode == "1" else profile_in(layer_space(model))
+    profile = None if is_srgb or image.mode == "1" else profile_in(layer_space(model))
     if profile is not None:
         image.info["icc_profile"] = profile.read_bytes()
     return _Read(
-        Page(image, scan.dpi, source, unit.page),
+        Page(_codable(image), scan.dpi, source, unit.page),
         0 if profile is None else stored_length(profile),
         is_opaque=has_bits or is_opaque(model),
-        is_cmyk=is_cmyk,
-        is_unusual=is_cmyk or scan.is_blended or bool(masks_of(model)),
+        is_srgb=is_srgb,
+        is_unusual=is_srgb or scan.is_blended or bool(masks_of(model)),
     )
+
+
+def _codable(image: Image.Image) -> Image.Image:
+    if image.mode != "1" and max(image.size) > LONGEST_JPEG_SIDE:
+        raise InputError("it is too long for JPEG", "leave it alone")
+    return image
 
 
 def _as_image(pixels: np.ndarray) -> Image.Image:
     return Image.fromarray(~pixels) if pixels.dtype == bool else to_image(pixels)
 
 
-def _pasted(images: list[Object], scan: Scan) -> np.ndarray:
-    """Return the pieces as one picture. Holes, which will be clipped away, get the paper's colour."""
-    pieces = [read_samples(image) for image in images]
+def _pasted(images: list[Object], scan: Scan, doubt: Doubt) -> np.ndarray:
+    """Return the pieces as one picture. A stencil only adds ink to what is there."""
+    pieces = [read_samples(image, doubt) for image in images]
     if len(pieces) == 1 or not scan.mosaic:
         return pieces[0]
     richest_piece = max(pieces, key=lambda piece: piece.shape[2:])
     whole = np.zeros((*scan.size[::-1], *richest_piece.shape[2:]), richest_piece.dtype)
-    if scan.mosaic.has_holes and whole.dtype != bool:
-        sampled = [piece[::_SAMPLING, ::_SAMPLING] for piece in pieces if piece.shape[2] == whole.shape[2]]
-        whole[:] = np.median(np.vstack([piece.reshape(-1, whole.shape[2]) for piece in sampled]), axis=0)
+    is_stencil = images[0].get("/ImageMask") is True
+    ink = listed(images[0].get("/Decode"))[:1] != [
+        1
+    ]  # A stencil paints where the sample is 0, unless inverted.
+    if is_stencil:
+        whole[:] = not ink
+    elif scan.mosaic.has_holes:  # They are clipped away, but a viewer blends their colour into the edge.
+        alike = (piece for piece in pieces if piece.shape[2:] == whole.shape[2:])
+        sampled = [piece[::_SAMPLING, ::_SAMPLING].reshape(-1, *whole.shape[2:]) for piece in alike]
+        whole[:] = np.median(np.concatenate(sampled), axis=0)
     for pixels, piece in zip(pieces, scan.mosaic.pieces, strict=True):
         left, top, right, bottom = piece.box
-        whole[top:bottom, left:right] = pixels
+        np.copyto(whole[top:bottom, left:right], pixels, where=pixels == ink if is_stencil else True)
     return whole
 
 
@@ -158,7 +206,9 @@ def _is_scan(read: _Read, scan: Scan, segment: Segmenter) -> bool:
     return shows_writing(page.grey, segment(page).labels)
 
 
-def _recoded(read: _Read, unit: Unit, scan: Scan, options: CompressOptions, segment: Segmenter) -> Record:
+def _recoded(
+    read: _Read, unit: Unit, scan: Scan, options: CompressOptions, segment: Segmenter, must_change: bool
+) -> Record:
     page, limit = read.page, float(scan.stored_bytes)
     if page.image.mode == "1":
         options = replace(options, colour="keep", white_paper=False)
@@ -173,12 +223,12 @@ def _recoded(read: _Read, unit: Unit, scan: Scan, options: CompressOptions, segm
         )
         freed = read.profile_bytes / scan.profile_sharers if coded is not page and scan.profile_sharers else 0
         limit = (limit + freed) * (_WORTH_A_LOSS if scan.is_sure else _WORTH_A_DOUBT)
-    record = Record(unit, versions, is_srgb=read.is_cmyk or coded is not page)
-    if options.look.changes(scan.dpi):
+    record = Record(unit, versions, is_srgb=read.is_srgb or coded is not page)
+    if must_change or options.look.changes(scan.dpi):
         return replace(record, is_restyled=True)
-    if versions[0].spoiled or size_in_file(versions[0]) >= limit:
-        reason = "it would lose marks" if versions[0].spoiled else _NO_GAIN
-        record = replace(_left_alone(unit, reason), is_srgb=record.is_srgb)
+    if _is_stack(scan) or versions[0].spoiled or size_in_file(versions[0]) >= limit:
+        reason = LAYERED if _is_stack(scan) else "it would lose marks" if versions[0].spoiled else _NO_GAIN
+        record = replace(left_alone(unit, reason), is_srgb=record.is_srgb)
     return replace(record, versions=tuple(version for version in versions if size_in_file(version) < limit))
 
 
@@ -204,5 +254,5 @@ def _plain_jpegs(options: CompressOptions, segment: Segmenter, page: Page) -> Ve
         header, size = JpegImagePlugin.JpegImageFile(io.BytesIO(result.data)), page.image.size
         layer = Layer("page", Coded("jpeg", result.data, *header.size), (0, 0, *size))
         version = LayeredPage(*size, header.mode == "L", (layer,), result.doubts, result.spoiled)
-        versions.append(replace(version, intent=result.intent))
+        versions.append(replace(version, intent=result.intent or intent_of(page.image, page.image)))
     return shrinking(versions)

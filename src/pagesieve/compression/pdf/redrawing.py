@@ -17,13 +17,22 @@ from pikepdf import (
     unparse_content_stream,
 )
 
+from ...reading.pdf_content import Instruction, inline_image, instructions_of, is_step
+from ...reading.pdf_objects import resources_of
 from ..records import Mosaic, ObjectNumber
 from .drawing import INSET
-from .painting import Instruction, inline_image, instructions_of, is_step, resources_of
 from .samples import channels_of, layer_space
 
 # What the pieces say of their colours and of when they show.
-_SHARED_ENTRIES = ("/ColorSpace", "/BitsPerComponent", "/ImageMask", "/Decode", "/Intent", "/OC")
+_SHARED_ENTRIES = (
+    "/ColorSpace",
+    "/BitsPerComponent",
+    "/ImageMask",
+    "/Decode",
+    "/Intent",
+    "/Interpolate",
+    "/OC",
+)
 
 
 def pieces_of(pdf: Pdf, holder: Object, steps: Sequence[Instruction], mosaic: Mosaic) -> list[Object]:
@@ -34,7 +43,7 @@ def pieces_of(pdf: Pdf, holder: Object, steps: Sequence[Instruction], mosaic: Mo
             entries, data = inline_image(instruction, resources)
             images.append(Stream(pdf, data, entries))
         else:
-            images.append(resources.XObject[str(instruction.operands[0])])  # type: ignore[union-attr]
+            images.append(resources.XObject[str(instruction.operands[-1])])  # type: ignore[union-attr]
     return images
 
 
@@ -51,6 +60,7 @@ class Redrawer:
         self._originals: dict[ObjectNumber, Object] = {}  # Steps are counted in these.
         self._edits: dict[ObjectNumber, dict[int, bytes]] = defaultdict(dict)
         self._dropped_uses = Counter[ObjectNumber]()
+        self._numbers = count()
 
     def plan(self, holder: Object, mosaic: Mosaic, size: tuple[int, int]) -> Callable[[], Object]:
         """Return what makes a page or form paint a new, empty image in place of the mosaic, and gives that.
@@ -58,7 +68,8 @@ class Redrawer:
         Plan before changing any image, since a piece may also be a scan by itself elsewhere.
         """
         model = richest(pieces_of(self._pdf, holder, instructions_of(holder), mosaic))
-        image = Stream(self._pdf, b"", {key: model[key] for key in _SHARED_ENTRIES if key in model})
+        shared = ("/OC",) if mosaic.frame else _SHARED_ENTRIES  # Layers are drawn in sRGB, and then coded.
+        image = Stream(self._pdf, b"", {key: model[key] for key in shared if key in model})
         image.Type, image.Subtype = Name.XObject, Name.Image
         return partial(self._merge, holder, mosaic, size, image)
 
@@ -67,7 +78,7 @@ class Redrawer:
             self._originals[holder.objgen] = self._content_of(holder)
         instructions = instructions_of(self._originals[holder.objgen], only_steps=False)
         named = _named_objects(holder)
-        name = next(name for number in count(len(named)) if (name := f"/Scan{number}") not in named)
+        name = next(name for number in self._numbers if (name := f"/Scan{number}") not in named)
         named[name] = image
         edits = self._edits[holder.objgen]
         edits |= dict.fromkeys((*mosaic.clips, *(piece.step for piece in mosaic.pieces)), b"")
@@ -77,7 +88,7 @@ class Redrawer:
         steps = [instruction for instruction in instructions if is_step(instruction)]
         for piece in mosaic.pieces:
             if not isinstance(step := steps[piece.step], ContentStreamInlineImage):
-                self._drop_use(named, str(step.operands[0]), piece.uses)
+                self._drop_use(named, str(step.operands[-1]), piece.uses)
         return image
 
     def _drop_use(self, named: Object, name: str, uses: int) -> None:
@@ -129,7 +140,7 @@ def _painting(name: str, mosaic: Mosaic, size: tuple[int, int]) -> bytes:
             box = left / width, 1 - bottom / height, (right - left) / width, (bottom - top) / height
             lines.append(" ".join(f"{number:.7f}" for number in box) + " re")
         lines.append("W n")
-    if len(mosaic.pieces) > 1:
+    if len(mosaic.pieces) > 1 and not mosaic.frame:
         x, y = INSET / width, INSET / height
         lines.append(f"{1 - 2 * x:.9f} 0 0 {1 - 2 * y:.9f} {x:.9f} {y:.9f} cm")
     return "\n".join([*lines, f"{name} Do Q"]).encode()

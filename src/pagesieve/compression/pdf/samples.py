@@ -1,70 +1,86 @@
-"""The samples of a PDF image: in its own colour space if that is grey or RGB, and in sRGB for CMYK."""
+"""The samples of a PDF image: in its own colour space if that is grey or RGB, and else in sRGB."""
 
 from __future__ import annotations
 
 import io
-from contextlib import closing
 
 import numpy as np
-import pypdfium2 as pdfium
-from pikepdf import Array, Dictionary, Name, Object, Pdf, PdfImage, Stream, StreamDecodeLevel
+from pikepdf import Array, Dictionary, Name, Object, Pdf, PdfImage, Stream
 from PIL import Image, Jpeg2KImagePlugin, JpegImagePlugin
 
 from ...errors import DamagedError, InputError
+from ...reading.damage import Doubt
 from ...reading.jpeg import decode_jpeg
 from ...reading.jpeg2000 import decode_jpeg2000
-from ...reading.pdf import PDFIUM_LOCK
-from ...reading.pdf_images import JPEG, JPEG_2000, damage_of
+from ...reading.pdf_images import DEFAULT_FAX_COLUMNS, damage_of, jpeg_data
+from ...reading.pdf_objects import entry, listed, number_in, size_of
+from ...reading.pdf_streams import (
+    FAX,
+    JBIG2,
+    JPEG,
+    JPEG_2000,
+    codec_of,
+    coded_data,
+    parameters_of,
+    sample_data,
+)
 from ...reading.profiles import is_srgb, to_srgb
-from .opening import entry, listed
+from .pdfium_images import bilevel_image, decode_bilevel, decoded_by_pdfium, drawn_by_pdfium
 
 _CHANNELS = {"/DeviceGray": 1, "/CalGray": 1, "/DeviceRGB": 3, "/CalRGB": 3, "/DeviceCMYK": 4}
 _MODES = {1: "L", 3: "RGB", 4: "CMYK"}
 CMYK = 4
 _DEPTHS = (1, 2, 4, 8, 16)
 _PALETTE_SIZE = 256
-_UNUSUAL = "/Decode", "/DecodeParms", "/Mask", "/SMask", "/SMaskInData"
+_UNUSUAL = "/Decode", "/Mask", "/SMask", "/SMaskInData"
+_FOR_PDFIUM = ("/Lab", "/Separation", "/DeviceN")
 
 
-def read_samples(image: Object) -> np.ndarray:
+def check_data(image: Object, doubt: Doubt) -> None:
+    """Raise `InputError` at damage. Recoding would hide its signs, and end any hope of repair."""
+    if not all(size_of(image)):
+        raise _damaged("has a damaged size")
+    signs: list[str] = []
+    # Scanners leave bytes over after a JPEG so often that this only earns a warning.
+    if damage := damage_of(image, doubt if codec_of(image) == JPEG else signs.append):
+        raise _damaged(f"is damaged ({damage})")
+    if signs:
+        raise _damaged(f"may be damaged ({signs[0]})")
+
+
+def read_samples(image: Object, doubt: Doubt = lambda sign: None) -> np.ndarray:
     """Return bool, true for black, if the image is bilevel; else uint8 of shape (height, width, 1 or 3).
 
     An image that must stay as it is raises `InputError`.
     """
-    if not all(isinstance(side := image.get(key), int) and side > 0 for key in ("/Width", "/Height")):
-        raise _damaged("has a damaged size")
-    doubts: list[str] = []
-    if damage := damage_of(image, doubts.append):  # type: ignore[arg-type]
-        raise _damaged(f"is damaged ({damage})")
-    if doubts:  # Recoding would hide the signs, and end any hope of repair.
-        raise _damaged(f"may be damaged ({doubts[0]})")
+    check_data(image, doubt)
     if is_bilevel(image):
         return _read_bits(image)
     if isinstance(image.get("/Mask"), Array) or image.get("/SMaskInData"):
         raise _unsuitable("is transparent where it has certain values")
     if entry(image, "/SMask", "/Matte") is not None:
         raise _unsuitable("is blended with its transparent background")
+    if _needs_pdfium(image):
+        return _drawn(image)
     samples = _read_colours(image)
     return _cmyk_to_srgb(samples, profile_in(layer_space(image))) if samples.shape[2] == CMYK else samples
 
 
+def is_read_as_srgb(image: Object) -> bool:
+    """Whether `read_samples` takes an image out of its own colour space."""
+    return not is_bilevel(image) and (channels_of(layer_space(image)) == CMYK or _needs_pdfium(image))
+
+
 def read_plain_jpeg(image: Object) -> Image.Image | None:
     """Check and decode a plain grey or RGB JPEG in one pass. None leaves an image to `read_samples`."""
-    channels, size = channels_of(image.get("/ColorSpace")), (image.get("/Width"), image.get("/Height"))
-    is_plain = image.get("/Filter") in (Name.DCTDecode, [Name.DCTDecode]) and not any(
-        key in image for key in _UNUSUAL
+    channels = channels_of(image.get("/ColorSpace"))
+    is_plain = (
+        codec_of(image) == JPEG and not parameters_of(image) and not any(key in image for key in _UNUSUAL)
     )
-    if (
-        not is_plain
-        or channels not in (1, 3)
-        or is_bilevel(image)
-        or not all(isinstance(side, int) for side in size)
-    ):
+    if not is_plain or channels not in (1, 3) or is_bilevel(image):
         return None
     try:
-        picture = decode_jpeg(
-            image.read_raw_bytes(), (int(image.Width), int(image.Height)), lambda sign: None
-        )
+        picture = decode_jpeg(jpeg_data(image), size_of(image), lambda sign: None)
     except ValueError:
         return None
     return picture if picture and picture.mode == _MODES[channels] else None
@@ -75,11 +91,6 @@ def is_opaque(image: Object) -> bool:
     if not isinstance(mask := image.get("/SMask"), Stream):
         return not isinstance(image.get("/Mask"), Stream)
     return not is_bilevel(mask) and bool(read_samples(mask).min() == 255)
-
-
-def masks_of(image: Object) -> list[Stream]:
-    """Return the images that say where this one shows."""
-    return [mask for key in ("/Mask", "/SMask") if isinstance(mask := image.get(key), Stream)]
 
 
 def is_bilevel(image: Object) -> bool:
@@ -111,48 +122,75 @@ def channels_of(space: Object | None) -> int | None:
 
 def _read_bits(image: Object) -> np.ndarray:
     """Return a bool array that is true where a bilevel image's sample is 0."""
-    codec, data, parameters = _last_filter(image)
-    if codec == "/JBIG2Decode":
-        raise _unsuitable("is JBIG2 already")
-    if codec == JPEG_2000:
-        return _jpeg_2000(image, data, 1)[..., 0] == 0
-    if codec != "/CCITTFaxDecode":
-        return _unpack(image, image.read_bytes(StreamDecodeLevel.specialized), 1, 1)[..., 0] == 0
-    # Each fax decoder passes over damage in silence and in its own way, so two must agree.
-    black = decode_bilevel(data, codec, parameters, int(image.Width), int(image.Height))
-    with Pdf.new() as scratch:
-        plain = _bilevel_image(scratch, data, codec, parameters, int(image.Width), int(image.Height))
-        second = np.asarray(PdfImage(plain).as_pil_image().convert("1"))
-    if not (np.array_equal(black, ~second) or np.array_equal(black, second)):
+    if (codec := codec_of(image)) == JPEG_2000:
+        return _jpeg_2000(image, 1)[..., 0] == 0
+    if codec not in (FAX, JBIG2):
+        return _unpack(image, 1, 1)[..., 0] == 0
+    data, parameters, size = coded_data(image), parameters_of(image), size_of(image)
+    black = decode_bilevel(data, codec, parameters, *size)
+    # Each fax decoder passes over damage in silence and in its own way, so a second must agree if it can.
+    second = _fax_by_pikepdf(data, parameters, size) if codec == FAX else None
+    if second is not None and not (np.array_equal(black, ~second) or np.array_equal(black, second)):
         raise _damaged("has damaged fax data")
     return black
 
 
+def _fax_by_pikepdf(data: bytes, parameters: Object | None, size: tuple[int, int]) -> np.ndarray | None:
+    """Return None for the varieties that it refuses or misreads, which are taken as PDFium shows them."""
+    is_group_3 = number_in(parameters, "/K", 0) >= 0
+    if entry(parameters, "/EncodedByteAlign") or (is_group_3 and not entry(parameters, "/EndOfLine")):
+        return None
+    if number_in(parameters, "/Columns", DEFAULT_FAX_COLUMNS) != size[0]:
+        return None
+    with Pdf.new() as scratch:
+        return np.asarray(
+            PdfImage(bilevel_image(scratch, data, FAX, parameters, size)).as_pil_image().convert("1")
+        )
+
+
+def _needs_pdfium(image: Object) -> bool:
+    """Whether its colours are of a kind that we do not unpack."""
+    space = image.get("/ColorSpace")
+    is_odd_palette = _family(space) == "/Indexed" and (
+        _is_remapped(image) or codec_of(image) in (JPEG, JPEG_2000)
+    )
+    return is_odd_palette or _family(layer_space(image)) in _FOR_PDFIUM
+
+
+def _drawn(image: Object) -> np.ndarray:
+    with Pdf.new() as scratch:
+        copy = scratch.copy_foreign(image)
+        for key in {"/Mask", "/SMask", "/OC", "/Interpolate"} & copy.keys():
+            del copy[key]
+        return drawn_by_pdfium(scratch, b"/I Do", Dictionary(XObject=Dictionary(I=copy)), size_of(image))
+
+
+def _is_remapped(image: Object) -> bool:
+    decode = [float(value) for value in listed(image.get("/Decode"))]
+    if _family(image.get("/ColorSpace")) == "/Indexed":
+        return decode not in ([], [0, 2 ** number_in(image, "/BitsPerComponent", 8) - 1])
+    return decode not in ([], [0, 1] * (channels_of(layer_space(image)) or 0))
+
+
 def _read_colours(image: Object) -> np.ndarray:
     """Return uint8 of shape (height, width, 1, 3 or 4)."""
-    codec, data, parameters = _last_filter(image)
-    if codec == JPEG_2000 and "/ColorSpace" not in image:
-        return _jpeg_2000(image, data, None)
+    if (codec := codec_of(image)) == JPEG_2000 and "/ColorSpace" not in image:
+        return _jpeg_2000(image, None)
     if not (channels := channels_of(layer_space(image))):
-        raise _unsuitable("is neither grey, RGB nor CMYK")
-    is_indexed = _family(image.ColorSpace) == "/Indexed"
-    depth = int(image.get("/BitsPerComponent", 8))
-    decode = [float(value) for value in listed(image.get("/Decode"))]
-    is_remapped = decode not in ([], [0, 2**depth - 1] if is_indexed else [0, 1] * channels)
-    if is_remapped and (is_indexed or len(decode) != 2 * channels):
-        raise _unsuitable("has its values remapped")
+        raise _unsuitable("has an unknown colour space")
+    decode = [float(value) for value in listed(image.get("/Decode"))] if _is_remapped(image) else []
+    if decode and len(decode) != 2 * channels:
+        raise _unsuitable("has its values remapped in a way that viewers read differently")
+    depth = number_in(image, "/BitsPerComponent", 8)
     if codec in (JPEG, JPEG_2000):
-        if is_indexed or entry(parameters, "/ColorTransform") == 0:
+        if channels > 1 and entry(parameters_of(image), "/ColorTransform") == 0:
             raise _unsuitable("has colours that viewers read differently")
-        samples = (_jpeg if codec == JPEG else _jpeg_2000)(image, data, channels)
+        samples = (_jpeg if codec == JPEG else _jpeg_2000)(image, channels)
+    elif _family(image.ColorSpace) == "/Indexed":
+        return _palette(image.ColorSpace, channels)[_unpack(image, depth, 1)[..., 0]]
     else:
-        samples = _unpack(
-            image, image.read_bytes(StreamDecodeLevel.specialized), depth, 1 if is_indexed else channels
-        )
-        if is_indexed:
-            return _palette(image.ColorSpace, channels)[samples[..., 0]]
-        samples = samples * np.uint8(255 // (2 ** min(depth, 8) - 1))
-    return _remapped(samples, decode) if is_remapped else samples
+        samples = _unpack(image, depth, channels) * np.uint8(255 // (2 ** min(depth, 8) - 1))
+    return _remapped(samples, decode) if decode else samples
 
 
 def _remapped(samples: np.ndarray, decode: list[float]) -> np.ndarray:
@@ -170,56 +208,15 @@ def _cmyk_to_srgb(samples: np.ndarray, profile: Stream | None) -> np.ndarray:
     with Pdf.new() as pdf:
         image = Stream(pdf, inks.tobytes(), Subtype=Name.Image, Width=width, Height=height)
         image.ColorSpace, image.BitsPerComponent = Name.DeviceCMYK, 8
-        return _decoded_by_pdfium(pdf, image)[..., 2::-1].copy()
-
-
-def decode_bilevel(data: bytes, codec: str, parameters: Object | None, width: int, height: int) -> np.ndarray:
-    """Have PDFium decode fax or JBIG2 data; true where the sample is 0."""
-    with Pdf.new() as pdf:
-        image = _bilevel_image(pdf, data, codec, parameters, width, height)
-        return _decoded_by_pdfium(pdf, image).reshape(height, width) == 0
-
-
-def _decoded_by_pdfium(pdf: Pdf, image: Stream) -> np.ndarray:
-    """Return the one image of an otherwise empty document, as grey or BGR."""
-    page = pdf.add_blank_page()
-    page.Resources, page.Contents = Dictionary(XObject=Dictionary(I=image)), Stream(pdf, b"/I Do")
-    pdf.save(file := io.BytesIO(), compress_streams=False, stream_decode_level=StreamDecodeLevel.none)
-    with PDFIUM_LOCK, closing(pdfium.PdfDocument(file.getvalue())) as document:
-        return np.array(next(document[0].get_objects()).get_bitmap().to_numpy())
-
-
-def _bilevel_image(
-    pdf: Pdf, data: bytes, codec: str, parameters: Object | None, width: int, height: int
-) -> Stream:
-    image = Stream(pdf, data, Subtype=Name.Image, Width=width, Height=height, Filter=Name(codec))
-    image.ColorSpace, image.BitsPerComponent = Name.DeviceGray, 1
-    if parameters is not None:
-        image.DecodeParms = Object.parse(parameters.unparse(resolved=True))
-    return image
+        return decoded_by_pdfium(pdf, image)[..., 2::-1].copy()
 
 
 def _family(space: Object | None) -> str:
     return str(next(iter(listed(space)), ""))
 
 
-def _last_filter(image: Object) -> tuple[str, bytes, Object | None]:
-    """Return the last filter's name, its input and its parameters."""
-    filters, parameters = listed(image.get("/Filter")), listed(image.get("/DecodeParms"))
-    data = image.read_raw_bytes()
-    if not filters:
-        return "", data, None
-    if len(filters) > 1:
-        with Pdf.new() as scratch:
-            wrapped = Stream(scratch, data, Filter=Array([Name(str(name)) for name in filters[:-1]]))
-            if outer := parameters[: len(filters) - 1]:
-                wrapped.DecodeParms = Object.parse(Array(outer).unparse(resolved=True))
-            data = wrapped.read_bytes(StreamDecodeLevel.specialized)
-    return str(filters[-1]), data, parameters[-1] if len(parameters) == len(filters) else None
-
-
-def _jpeg(image: Object, data: bytes, channels: int) -> np.ndarray:
-    picture = JpegImagePlugin.JpegImageFile(io.BytesIO(data))
+def _jpeg(image: Object, channels: int) -> np.ndarray:
+    picture = JpegImagePlugin.JpegImageFile(io.BytesIO(jpeg_data(image)))
     if picture.size != (image.Width, image.Height) or picture.mode != _MODES[channels]:
         raise _damaged("differs from what its dictionary says")
     samples = np.atleast_3d(np.asarray(picture))
@@ -227,9 +224,9 @@ def _jpeg(image: Object, data: bytes, channels: int) -> np.ndarray:
     return ~samples if channels == CMYK else samples
 
 
-def _jpeg_2000(image: Object, data: bytes, channels: int | None) -> np.ndarray:
+def _jpeg_2000(image: Object, channels: int | None) -> np.ndarray:
     """With no `channels` the data names its own colour space, and is taken if that is plain grey or sRGB."""
-    opened = Jpeg2KImagePlugin.Jpeg2KImageFile(stream := io.BytesIO(data))
+    opened = Jpeg2KImagePlugin.Jpeg2KImageFile(stream := io.BytesIO(coded_data(image)))
     if opened.size != (image.Width, image.Height):
         raise _damaged("differs from what its dictionary says")
     picture = decode_jpeg2000(opened, stream)
@@ -245,9 +242,9 @@ def _jpeg_2000(image: Object, data: bytes, channels: int | None) -> np.ndarray:
     return samples
 
 
-def _unpack(image: Object, data: bytes, depth: int, channels: int) -> np.ndarray:
+def _unpack(image: Object, depth: int, channels: int) -> np.ndarray:
     """Return samples of up to 8 bits as they are, and the high byte of 16."""
-    width, height = int(image.Width), int(image.Height)
+    (width, height), data = size_of(image), sample_data(image)
     row_bytes = (width * channels * depth + 7) // 8
     if depth not in _DEPTHS or len(data) < row_bytes * height:
         raise _damaged("has too little data")

@@ -6,11 +6,21 @@ import io
 import warnings
 from typing import Any, BinaryIO, cast
 
-from pikepdf import ObjectStreamMode, PageCopyWarning, Pdf
+from pikepdf import ObjectStreamMode, PageCopyWarning, Pdf, StreamDecodeLevel
 
 
-def save(pdf: Pdf, stream: BinaryIO, version: str, object_streams: ObjectStreamMode, linearise: bool) -> None:
-    """Write over the stream, the same bytes on every run. A full disk raises its `OSError`."""
+def save(
+    pdf: Pdf,
+    stream: BinaryIO,
+    version: str,
+    object_streams: ObjectStreamMode,
+    linearise: bool,
+    refilter: bool,
+) -> None:
+    """Write over the stream, the same bytes on every run. A full disk raises its `OSError`.
+
+    Streams stay as they are stored, unless `refilter` asks for Flate in place of older filters.
+    """
     rewind(stream)
     sink = _Sink(stream)
     # The warning is of widgets outside the form, which came with the input.
@@ -21,6 +31,7 @@ def save(pdf: Pdf, stream: BinaryIO, version: str, object_streams: ObjectStreamM
             fix_metadata_version=False,
             object_stream_mode=object_streams,
             linearize=linearise,
+            stream_decode_level=None if refilter or pdf.is_encrypted else StreamDecodeLevel.none,
             encryption=pdf.is_encrypted,
             # The identifier is a hash of the content, which qpdf cannot make while it encrypts.
             deterministic_id=not pdf.is_encrypted,

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from pikepdf import Matrix, Name, Object, Pdf, Rectangle, Stream
+from pikepdf import Matrix, Object, Pdf, Rectangle, Stream
 
-from ..records import ObjectNumber, Scan
+from ...reading.pdf_content import NOT_UNDERSTOOD, Content
+from ...reading.pdf_objects import inherited, masks_of, rectangle, resources_of, spelled, stored_length
+from ...reading.pdf_state import UNIT_SQUARE, default_spaces, from_unit_square
+from ..look import Look
+from ..records import Affine, ObjectNumber, Scan
 from .census import Census
 from .claims import claims_pdfx, output_profiles
 from .mosaics import Picture, can_redraw, pictures_of
-from .opening import inherited, listed, stored_length
-from .painting import NOT_UNDERSTOOD, UNIT_SQUARE, Painter, from_unit_square, rectangle
-from .samples import CMYK, channels_of, is_bilevel, layer_space, masks_of, profile_in
+from .samples import CMYK, is_read_as_srgb, layer_space, profile_in
+from .stacks import as_one_picture, layers_among, stacks_among
 
 # Beside live content, pictures are surely scans if each spans this share of the page's width or height,
 # and together they cover this share of its area.
@@ -27,10 +29,9 @@ _FEWEST_PIXELS, _FEWEST_BYTES, _SHORTEST_POINTS = 60_000, 4000, 36
 _BYTES_A_PIECE = 150  # Its dictionary and its entry in the cross-reference table.
 _LETTER_PAGE = (0, 0, 612, 792)  # What viewers take for a page that states no size.
 _POINTS_PER_INCH = 72
-_OUR_LAYER = re.compile(r"/L\d+")
 _FLIP = Matrix(1, 0, 0, -1, 0, 1)  # Between fractions from the top and from the bottom.
 _QUARTER_TURN = Matrix(0, 1, -1, 0, 1, 0)  # Clockwise, of fractions from the top.
-_LAYERED = "it is one of the layers of a page that has been compressed already"
+LAYERED = "it is one of the layers of a page that has been compressed already"
 
 
 @dataclass(frozen=True)
@@ -42,17 +43,22 @@ class _Found:
     scan: Scan
     pieces: tuple[ObjectNumber | None, ...]
     profile: ObjectNumber | None
-    is_cmyk: bool
+    has_inks: bool
+    calibration: dict[str, str]
 
 
-def find_scans(pdf: Pdf) -> list[tuple[int, ObjectNumber, Scan]]:
-    """Return the page, `Unit.image` and description of each picture that is a scan or may be one."""
+def find_scans(pdf: Pdf, look: Look, has_budget: bool) -> list[tuple[int, ObjectNumber, Scan]]:
+    """Return the page, `Unit.image` and description of each picture that is a scan or may be one.
+
+    The layers of a page count as one picture if a look changes them, or a budget may have to.
+    """
     census = Census(pdf)
     found: dict[object, _Found] = {}
     for number, page in enumerate(pdf.pages, 1):
-        content, asides = census.walk_page(page.obj)
-        with suppress(*NOT_UNDERSTOOD):  # A page that cannot be understood stays as it is.
-            for picture, scan in list(_scans_on(page.obj, content, asides)):
+        if not (content := census.walk_page(page.obj)).is_understood:
+            continue  # Such a page stays as it is.
+        with suppress(*NOT_UNDERSTOOD):
+            for picture, scan in list(_scans_on(page.obj, content, look, has_budget)):
                 first, new = picture.paints[0], _found(number, picture, scan)
                 key = (first.holder.objgen, first.step) if scan.mosaic else new.image
                 found[key] = _better(found.get(key, new), new)
@@ -69,25 +75,51 @@ def find_scans(pdf: Pdf) -> list[tuple[int, ObjectNumber, Scan]]:
     ]
 
 
-def _scans_on(page: Object, content: Painter, asides: Painter) -> Iterator[tuple[Picture, Scan]]:
-    box = inherited(page, "/CropBox") or inherited(page, "/MediaBox")
-    sheet = rectangle(box) if box else Rectangle(*_LETTER_PAGE)
-    shown = [(picture, _visible(picture, sheet)) for picture in pictures_of(content.paints)]
+def to_upright_page(placement: Matrix, page: Object) -> Affine:
+    """Return `Scan.to_page` for a picture with this placement."""
+    to_page = _FLIP @ placement @ from_unit_square(_sheet(page)).inverse() @ _FLIP
+    for _ in range(int(inherited(page, "/Rotate") or 0) // 90 % 4):
+        to_page @= _QUARTER_TURN
+    return to_page.shorthand
+
+
+def _sheet(page: Object) -> Rectangle:
+    media, crop = inherited(page, "/MediaBox"), inherited(page, "/CropBox")
+    sheet = rectangle(media) if media else Rectangle(*_LETTER_PAGE)
+    cropped = rectangle(crop) & sheet if crop else sheet
+    return cropped if cropped.width > 0 and cropped.height > 0 else sheet
+
+
+def _pictures(page: Object, content: Content, look: Look, has_budget: bool) -> tuple[list[Picture], set[int]]:
+    """Return a page's pictures, and the ids of those that are layers and must stay as they are."""
+    pictures, sheet = {id(picture): picture for picture in pictures_of(content.paints)}, _sheet(page)
+    layered = layers_among([(picture, _visible(picture, sheet)) for picture in pictures.values()])
+    for stack in stacks_among(list(pictures.values())):
+        whole = as_one_picture(stack)
+        if look.changes(_dpi(whole, page)) or (has_budget and id(stack[0]) in layered):
+            for layer in stack[1:]:
+                del pictures[id(layer)]
+            pictures[id(stack[0])] = whole
+    return list(pictures.values()), layered & set(map(id, pictures.values()))
+
+
+def _scans_on(page: Object, content: Content, look: Look, has_budget: bool) -> Iterator[tuple[Picture, Scan]]:
+    (pictures, layered), sheet = _pictures(page, content, look, has_budget), _sheet(page)
+    shown = [(picture, _visible(picture, sheet)) for picture in pictures]
     large = [
         (picture, place)
         for picture, place in shown
         if place.width >= _SPAN * sheet.width or place.height >= _SPAN * sheet.height
     ]
     covers = sum(place.width * place.height for _, place in large) >= _COVERAGE * sheet.width * sheet.height
-    sure = {id(picture) for picture, _ in (large if covers else [] if content.has_live_content else shown)}
-    layered = _layers_among(shown)
+    sure = {id(picture) for picture, _ in (large if covers else [] if content.live else shown)}
     # Joining may copy an annotation's content, so that is never rewritten.
-    whole = (Picture.of(paint) for paint in asides.paints if not paint.is_inline)
+    whole = (Picture.of(paint) for paint in content.asides if not paint.is_inline)
     shown += [(picture, _visible(picture, sheet)) for picture in whole]
     for picture, place in shown:
-        scan = _described(picture, page, sheet, id(picture) in sure)
+        scan = _described(picture, page, id(picture) in sure)
         if id(picture) in layered:
-            scan = replace(scan, obstacle=_LAYERED)
+            scan = replace(scan, obstacle=LAYERED)
         is_sizeable = math.prod(scan.size) >= _FEWEST_PIXELS and scan.stored_bytes >= _FEWEST_BYTES
         is_plain_and_sure = scan.is_sure and not picture.paints[0].is_inline and not scan.obstacle
         if picture.needs_redrawing and not can_redraw(picture.paints[0]):
@@ -100,56 +132,42 @@ def _visible(picture: Picture, sheet: Rectangle) -> Rectangle:
     return picture.placement.transform(UNIT_SQUARE) & sheet
 
 
-def _layers_among(shown: list[tuple[Picture, Rectangle]]) -> set[int]:
-    """Return the ids of the pictures that are layers of one scan, each as coarse as it can be."""
-    ours = {id(picture) for picture, _ in shown if _OUR_LAYER.fullmatch(picture.paints[0].name)}
-    layers = ours if len(ours) > 1 else set()
-    large = [
-        (picture, place) for picture, place in shown if min(place.width, place.height) >= _SHORTEST_POINTS
-    ]
-    for index, (top, above) in enumerate(large):
-        for base, below in large[:index] if _is_ink_layer(top.paints[0].image) else ():
-            overlap = above & below
-            if overlap.width * overlap.height > _SPAN**2 * below.width * below.height:
-                layers |= {id(base), id(top)}
-    return layers
-
-
-def _is_ink_layer(image: Object) -> bool:
-    """Whether an image shows through a mask of one bit, or is one. A watermark's mask has shades."""
-    is_coded_stencil = image.get("/ImageMask") is True and Name.JBIG2Decode in listed(image.get("/Filter"))
-    return is_coded_stencil or any(map(is_bilevel, masks_of(image)))
-
-
-def _described(picture: Picture, page: Object, sheet: Rectangle, is_sure: bool) -> Scan:
+def _dpi(picture: Picture, page: Object) -> tuple[float, float] | None:
     placement, (width, height) = picture.placement, picture.size
     inch = _POINTS_PER_INCH / float(page.get("/UserUnit", 1))
     across, down = math.hypot(placement.a, placement.b), math.hypot(placement.c, placement.d)
-    dpi = (width * inch / across, height * inch / down) if min(across, down, width, inch) > 0 else None
-    to_page = _FLIP @ placement @ from_unit_square(sheet).inverse() @ _FLIP
-    for _ in range(int(inherited(page, "/Rotate") or 0) // 90 % 4):
-        to_page @= _QUARTER_TURN
+    return (width * inch / across, height * inch / down) if min(across, down, width, inch) > 0 else None
+
+
+def _described(picture: Picture, page: Object, is_sure: bool) -> Scan:
     images = {paint.image.objgen: paint for paint in picture.paints if not paint.is_inline}
     stored = sum(paint.length for paint in (*images.values(), *(p for p in picture.paints if p.is_inline)))
     stored += _BYTES_A_PIECE * max(len(images) - 1, 0)
     mosaic = picture.mosaic() if picture.needs_redrawing else None
-    is_blended = bool(picture.paints[0].state.effects)
-    return Scan(picture.size, stored, dpi, to_page.shorthand, is_sure, is_blended, mosaic=mosaic)
+    state, to_page = picture.paints[0].state, to_upright_page(picture.placement, page)
+    scan = Scan(
+        picture.size, stored, _dpi(picture, page), to_page, is_sure, state.alters_colours, mosaic=mosaic
+    )
+    return scan if state.calibrator is None else replace(scan, calibrated_by=state.calibrator.objgen)
 
 
 def _found(page: int, picture: Picture, scan: Scan) -> _Found:
     first = picture.paints[0]
-    space = layer_space(first.image)
-    profile = profile_in(space)
-    if scan.obstacle:  # Its masks stay too.
-        scan = replace(scan, stored_bytes=scan.stored_bytes + sum(map(stored_length, masks_of(first.image))))
+    profile = None if picture.is_stack else profile_in(layer_space(first.image))
+    defaults = {} if first.state.calibrator is None else default_spaces(resources_of(first.state.calibrator))
+    if scan.obstacle or picture.is_stack:  # Its masks stay, or go, with it.
+        masks = {
+            mask.objgen: stored_length(mask) for paint in picture.paints for mask in masks_of(paint.image)
+        }
+        scan = replace(scan, stored_bytes=scan.stored_bytes + sum(masks.values()))
     return _Found(
         page,
         (0, first.step) if scan.mosaic else first.image.objgen,
         scan,
         tuple(paint.image.objgen if isinstance(paint.image, Stream) else None for paint in picture.paints),
         None if profile is None else profile.objgen,
-        channels_of(space) == CMYK,
+        any(is_read_as_srgb(paint.image) for paint in picture.paints),
+        {name: spelled(space) for name, space in defaults.items()},
     )
 
 
@@ -159,6 +177,8 @@ def _better(old: _Found, new: _Found) -> _Found:
     dpi = min((item.scan.dpi for item in (old, new) if item.scan.dpi), default=None)
     is_blended = old.scan.is_blended or new.scan.is_blended
     obstacle = old.scan.obstacle or new.scan.obstacle
+    if old.calibration != new.calibration:
+        obstacle = "its colours mean different things in different places"
     return replace(kept, scan=replace(kept.scan, dpi=dpi, is_blended=is_blended, obstacle=obstacle))
 
 
@@ -182,6 +202,6 @@ def _completed(item: _Found, census: Census, sharers: int, is_for_print: bool) -
         return replace(scan, obstacle="it also serves as a mask or a thumbnail")
     elif item.image in census.blended:
         scan = replace(scan, is_blended=True)
-    if item.is_cmyk and is_for_print:
-        return replace(scan, obstacle="it is CMYK in a file that is made for a press")
+    if item.has_inks and is_for_print:
+        return replace(scan, obstacle="it is in inks or Lab, in a file that is made for a press")
     return scan

@@ -14,7 +14,7 @@ from ...errors import InputError, UsageError
 from ...evaluation.truth.layout import Part, TrueLayout
 from ...reading.document import decoding, open_document
 from ...reading.options import ReadOptions, parse_pages
-from ...reading.pdf import PDFIUM_LOCK
+from ...reading.pdf_viewer import PDFIUM_LOCK
 from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label
 from .boxes import areas, as_boxes, mostly_inside, painted, window
 from .marks import Kind, Marks, read_marks
