@@ -7,7 +7,8 @@ from PIL import Image, ImageDraw
 
 from pagesieve import Page
 from pagesieve.geometry import straightening
-from pagesieve.geometry.straightening import plan_cut, plan_straightening, straightened
+from pagesieve.geometry.plans import plan_cut, plan_straightening
+from pagesieve.geometry.straightening import straightened
 
 
 def straight(image, corners=None, dpi=None, **bearings):

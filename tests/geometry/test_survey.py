@@ -19,7 +19,6 @@ from crooked_pages import (
 from PIL import Image, ImageDraw
 
 from pagesieve.geometry.perspective import proportions
-from pagesieve.geometry.quads import four_corners
 
 POSES = [(20, 0, 0), (-15, 12, 8), (5, -22, -14), (25, 10, 30)]
 
@@ -72,8 +71,21 @@ def test_a_border_that_the_pixels_do_not_show_is_not_believed():
 
 
 def test_a_corner_may_lie_outside_the_image():
-    hull = np.array([(20, 10), (90, 0), (100, 0), (100, 30), (95, 90), (10, 80)], float)
-    assert four_corners(hull, (100, 100))[1] == pytest.approx((102.65, -1.81), abs=0.01)
+    corners = seen_from(SIZE, (10, 5, 12)) + np.array([150, 0])
+    survey = survey_of(laid_on(letter(), corners), corners)
+    assert corners[:, 0].max() > 1020 and np.abs(survey.sheet_of(survey.outline) - corners).max() < 2
+
+
+def test_four_clear_edges_overrule_a_network_that_sees_no_desk():
+    corners = seen_from(SIZE, (20, 5, 12), fill=0.45)
+    survey = survey_of(laid_on(letter(), corners, desk=(225, 200, 190), grain=1))
+    assert np.abs(survey.sheet_of(survey.outline) - corners).max() < 2
+
+
+def test_a_level_panel_is_no_sheet():
+    slide = Image.new("RGB", (1600, 1200), (40, 70, 120))
+    slide.paste(letter((700, 600)), (450, 300))
+    assert not survey_of(slide).outline.is_edge.any()
 
 
 @pytest.mark.parametrize("pose", [*POSES, (0, 0, 0)])

@@ -10,7 +10,7 @@ from .sheet import Outline
 from .view import View
 
 # Lengths are in pixels of the view, whose long side is about 1000. Depths are shares of the paper's light.
-_FULL_PAGE, _STRONG_PRINT = 40, 90  # So many cells of text with such contrast settle it at once.
+_PLAIN_TEXT, _SAMPLES = 12, 300  # So many cells of text with plain marks settle it at once.
 _RIM = 10
 _GROUND_STEP, _WIDEST_MARK = 4, 15  # The second in pixels of the first.
 _PLAIN_MARK = 0.3  # No show-through is darker.
@@ -44,13 +44,12 @@ def is_blank(view: View, sheet: Outline) -> bool:
 
 
 def _has_print(view: View) -> bool:
-    points = view.centres(view.text > 0.5)
-    if len(points) < _FULL_PAGE:
-        return False
-    points = points[:: max(1, len(points) // (8 * _FULL_PAGE))].astype(int)
+    points = view.centres((view.text > 0.5) & (view.sheet > 0.5))
+    points = points[:: 1 + len(points) // _SAMPLES].astype(int)
     x, y = (np.clip(points[:, n, None] + np.arange(-4, 5), 0, view.size[n] - 1) for n in (0, 1))
-    contrast = np.ptp(view.luma[y[:, :, None], x[:, None]], axis=(1, 2))
-    return bool(np.count_nonzero(contrast > _STRONG_PRINT) >= _FULL_PAGE)
+    cells = view.luma[y[:, :, None], x[:, None]]
+    is_plain = np.ptp(cells, axis=(1, 2)) > _PLAIN_MARK * np.maximum(cells.max(axis=(1, 2)), 128)
+    return bool(np.count_nonzero(is_plain) >= _PLAIN_TEXT)
 
 
 def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray) -> bool:

@@ -1,4 +1,4 @@
-"""Placing one straight line: the network says roughly where, and the pixels say exactly.
+"""Placing one straight line: from roughly where it is to exactly.
 
 A band along the line is cut out, with the inside of the sheet first. Every straight path through the band
 is scored, and the best is taken.
@@ -15,12 +15,12 @@ from .quads import scaling, shifting
 from .view import View, sampled
 
 _STATIONS, _SAMPLES = 32, 6  # Places along the line, and the samples that are averaged for each.
-_REACH = 24  # Steps to either side.
+_REACH = 24  # Pixels to either side.
 _CORNER = 0.04  # Of the line's length at each end, which is left out.
 _CLEAR_EDGE = 8.0  # Grey levels, at which an edge has half its greatest score.
 _COLOUR = 1.5  # The weight of chroma against luma.
 _OTHER_WAY = 0.5  # The weight of an edge that is lighter on the side that is darker as a rule.
-_TRUST = 0.035  # The cost of each pixel by which the line leaves the network's outline.
+_TRUST = 0.035  # The cost of each pixel by which the line leaves its first place.
 _SIDE = 3  # Pixels that are averaged on each side of an edge.
 _SEEN = 0.4  # The score from which a station shows the edge.
 _LEAST_SEEN = 0.35  # Of the stations.
@@ -29,9 +29,9 @@ _LEAST_SEEN = 0.35  # Of the stations.
 class _Band:
     """Rows are stations along a line, and columns are steps from its right to its left."""
 
-    def __init__(self, view: View, ends: np.ndarray, step: float) -> None:
+    def __init__(self, view: View, ends: np.ndarray) -> None:
         way = ends[1] - ends[0]
-        outward = np.array([way[1], -way[0]]) / np.hypot(*way) * step
+        outward = np.array([way[1], -way[0]]) / np.hypot(*way)
         along = way * (1 - 2 * _CORNER) / _STATIONS
         start = ends[0] + way * _CORNER + along / 2 - outward * _REACH
         self._matrix, self._size = np.vstack([np.column_stack([outward, along, start]), (0, 0, 1)]), view.size
@@ -64,15 +64,9 @@ def _paths() -> tuple[np.ndarray, np.ndarray]:
     return paths.T, places
 
 
-def along_outline(view: View, ends: np.ndarray, inside: np.ndarray, reach: float) -> np.ndarray:
-    """Move a side by up to `reach`, to where it parts best what is `inside` from what is not."""
-    band = _Band(view, ends, reach / _REACH)
-    return band.points(band.best_path(_enclosed(band.of(inside))))[[0, -1]]
-
-
 def along_edge(view: View, ends: np.ndarray, inside: np.ndarray) -> tuple[np.ndarray, bool]:
     """Move a side to the edge of the paper, and tell whether the pixels show one."""
-    band = _Band(view, ends, 1)
+    band = _Band(view, ends)
     luma = band.of(view.luma, _SAMPLES)
     falls = _steps(luma) * (1 if luma[:, : _REACH // 2].mean() >= luma[:, -_REACH // 2 :].mean() else -1)
     height = np.maximum(falls, -_OTHER_WAY * falls)
@@ -93,7 +87,7 @@ def along_edge(view: View, ends: np.ndarray, inside: np.ndarray) -> tuple[np.nda
 
 def along_fold(view: View, ends: np.ndarray) -> np.ndarray:
     """Move a line to the darkest part of the fold, keeping out of the text."""
-    band = _Band(view, ends, 1)
+    band = _Band(view, ends)
     luma = cv2.blur(band.of(view.luma, _SAMPLES), (3, 1))
     depth = np.median(luma, axis=1, keepdims=True) - luma
     scores = depth / (np.abs(depth) + 8 * _CLEAR_EDGE) + band.of(view.fold) / 8 - band.of(view.text)

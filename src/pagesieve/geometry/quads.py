@@ -6,8 +6,6 @@ import math
 
 import numpy as np
 
-_BEYOND_THE_FRAME = 0.1  # What it costs to take in area that lies outside the image.
-
 
 def shifting(x: float, y: float) -> np.ndarray:
     return np.array([[1, 0, x], [0, 1, y], [0, 0, 1]], float)
@@ -60,36 +58,3 @@ def beyond(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Return how far each point lies outside each side, in shape (points, 4); negative inside."""
     ways = np.roll(corners, -1, axis=0) - corners
     return cross(points[:, None] - corners, ways / np.hypot(*ways.T)[:, None])
-
-
-def lies_on_frame(start: np.ndarray, end: np.ndarray, size: tuple[float, float]) -> np.ndarray:
-    """Tell whether both ends of each segment lie on the same edge of an image of this width and height."""
-    at_start, at_end = (
-        np.concatenate([point <= 0.5, point >= np.subtract(size, 0.5)], -1) for point in (start, end)
-    )
-    return np.asarray((at_start & at_end).any(axis=-1))
-
-
-def four_corners(hull: np.ndarray, size: tuple[float, float]) -> np.ndarray | None:
-    """Return a tight quadrilateral round a clockwise convex polygon, with the top side first.
-
-    Sides are dropped by extending their neighbours. Those on the image's frame go first, since a corner of
-    the sheet may lie outside it.
-    """
-    while len(hull) > 4:
-        ends = np.roll(hull, -1, axis=0)
-        ways = ends - hull
-        before, after = np.roll(ways, 1, axis=0), np.roll(ways, -1, axis=0)
-        bend = cross(before, after)
-        along = cross(ways, after) / np.where(bend > 0, bend, np.nan)
-        areas = along * cross(before, ways) * np.where(lies_on_frame(hull, ends, size), _BEYOND_THE_FRAME, 1)
-        if np.isnan(areas).all():
-            return None
-        side = int(np.nanargmin(areas))
-        ends[side] = hull[side] + along[side] * before[side]
-        hull = np.delete(ends, side - 1, axis=0)
-    if len(hull) < 4:
-        return None
-    return min(
-        (np.roll(hull, -n, axis=0) for n in range(4)), key=lambda corners: np.abs(tilts(corners)).sum()
-    )

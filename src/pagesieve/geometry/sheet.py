@@ -7,16 +7,21 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._planes import closed, opened
-from .edges import along_edge, along_fold, along_outline
-from .quads import corners_of, cross, four_corners, is_convex, lies_on_frame, rectangle, sides_of, tilts
+from ._planes import closed, opened, resized
+from .edges import along_edge, along_fold
+from .framing import Framing, best_framings, centrality
+from .quads import corners_of, cross, is_convex, rectangle, sides_of, tilts
 from .view import View
 
-_LEAST_SURROUNDINGS, _LEAST_SHEET = 0.003, 0.02  # Of the image.
-_ROUGH = 0.08  # Of the sheet's size: how far the first guess at a side may be off.
-_LEAST_FIT = 0.8  # Intersection over union of the network's sheet and the quadrilateral.
+_LEAST_SURROUNDINGS = 0.003  # Of the image.
+_FEWEST_CELLS = 9
+_WIDE_WRITING = 0.3  # Of the image, in the box round all text.
+_EVEN_LIGHT = 5  # Levels by which the rim of a scan differs from its paper. No desk is lit so evenly.
+_CLEAR_EDGE = 0.45
+_OVERRULED, _STRAY_TEXT = 0.7, 0.3  # Of the network's sheet, and of all text.
 _SQUARE = 1.5  # Degrees by which the sides of a sheet that lies flat may differ from a rectangle's.
 _LEAST_FOLD = 0.35  # Of the sheet's extent along the fold.
+_BINDING = 0.15  # Of the page's area. So little beyond a fold is no page.
 _WHOLE_PAGE = 0.7  # Of its fellow's area. A smaller page that runs out of the image is there by accident.
 
 
@@ -48,14 +53,52 @@ class Outline:
 
 def find_sheet(view: View) -> Outline:
     """Return the outline of the sheet; or of the whole view, if it fills that or cannot be made out."""
-    if np.mean(view.sheet < 0.5) < _LEAST_SURROUNDINGS:
-        return Outline.whole(view)
-    cells = _main_part(view)
+    whole = Outline.whole(view)
+    if min(view.text.shape) < _FEWEST_CELLS or _fills(view):
+        return whole
+    cells, inside, text = _main_part(view), view.sheet, view.text * (view.text > 0.5)
+    folds = np.zeros((0, 2, 2))
     if (fold := _fold(view, cells)) is not None:
         lesser, greater = sorted(_halves(view, cells, fold), key=np.count_nonzero)
-        if lesser.sum() < _WHOLE_PAGE * greater.sum() and _runs_out(lesser):
-            return _outline(view, greater, view.sheet * ~lesser, fold) or Outline.whole(view)
-    return _outline(view, cells, view.sheet) or Outline.whole(view)
+        if lesser.sum() < (_WHOLE_PAGE if _runs_out(lesser) else _BINDING) * greater.sum():
+            cells, inside, text, folds = greater, inside * ~lesser, text * ~lesser, fold[None]
+    cautious, bold = best_framings(view, inside, text, folds)
+    # The network takes a plain desk for paper. Four clear edges overrule it, unless they may be a panel's.
+    if bold.is_edge.all() and bold.weakest > _CLEAR_EDGE and bold.area < _OVERRULED * cautious.area:
+        outline = _placed(view, bold, text > 0, cells)
+        central = text * centrality(text.shape)
+        stray = central[~view.cells_within(corners_of(bold.sides))]
+        is_level = outline is None or (outline.is_flat and abs(outline.tilt) < _SQUARE)
+        if outline and not is_level and stray.sum() <= _STRAY_TEXT * central.sum():
+            return outline
+    return _placed(view, cautious, text > 0, cells) or whole
+
+
+def _placed(view: View, framing: Framing, is_text: np.ndarray, paper: np.ndarray) -> Outline | None:
+    """Place the sides exactly. All text on the network's `paper` belongs to the sheet, wherever they lie."""
+    if not framing.is_edge.any():
+        return None
+    sides, is_seen = framing.sides.copy(), np.zeros(4, bool)
+    framed = view.cells_within(corners_of(sides)).astype(np.float32)
+    for side in np.flatnonzero(framing.is_edge):
+        sides[side], is_seen[side] = along_edge(view, sides[side], framed)
+    if is_seen.sum() < min(2, framing.is_edge.sum()) or not is_convex(corners := corners_of(sides)):
+        return None
+    return Outline(corners, framing.is_edge, view.cells_within(corners) | (is_text & paper))
+
+
+def _fills(view: View) -> bool:
+    """Tell whether the network sees no surroundings, and neither writing nor colour suggests any."""
+    if np.mean(view.sheet < 0.5) >= _LEAST_SURROUNDINGS:
+        return False
+    _, _, across, down = cv2.boundingRect((view.text > 0.5).view(np.uint8))
+    if across * down > _WIDE_WRITING * view.text.size:
+        return True
+    planes = [resized(plane, (32, 32), cv2.INTER_NEAREST) for plane in (view.luma, view.chroma)]
+    colours = np.dstack(planes).astype(np.int16)
+    rim = np.vstack([*colours[[0, -1]], *colours[:, [0, -1]].swapaxes(0, 1)])
+    paper = np.median(colours.reshape(-1, 3), axis=0)
+    return bool(np.percentile(np.abs(rim - paper).max(axis=1), 90) <= _EVEN_LIGHT)
 
 
 def find_leaves(view: View, sheet: Outline, is_upright: bool) -> tuple[Outline, ...]:
@@ -70,8 +113,7 @@ def find_leaves(view: View, sheet: Outline, is_upright: bool) -> tuple[Outline, 
     lesser, greater = sorted(map(np.count_nonzero, halves))
     if (down > across) != is_upright or lesser < _WHOLE_PAGE**2 * greater:
         return (sheet,)
-    leaves = [_outline(view, half, view.sheet * half, fold) for half in halves]
-    found = [leaf for leaf in leaves if leaf is not None]
+    found = [leaf for half in halves if (leaf := _leaf(view, sheet, half, fold)) is not None]
     found.sort(key=lambda leaf: leaf.corners[:, 0 if is_upright else 1].mean())
     return tuple(found) if len(found) == 2 else (sheet,)
 
@@ -107,40 +149,10 @@ def _halves(view: View, cells: np.ndarray, fold: np.ndarray) -> tuple[np.ndarray
     return cells & (sides < 0), cells & (sides >= 0)
 
 
-def _outline(
-    view: View, cells: np.ndarray, inside: np.ndarray, fold: np.ndarray | None = None
-) -> Outline | None:
-    """Fit four sides to the cells. `inside` is their probability, and a `fold` is one of the sides."""
-    if cells.mean() < _LEAST_SHEET or (rough := four_corners(_hull(view, cells), view.size)) is None:
-        return None
-    sides = sides_of(rough)
-    is_edge, is_seen = ~lies_on_frame(sides[:, 0], sides[:, 1], view.size), np.zeros(4, bool)
-    if fold is not None:
-        nearest = np.abs(cross(sides - fold[0], fold[1] - fold[0])).sum(axis=1).argmin()
-        sides[nearest] = (
-            fold if (sides[nearest, 1] - sides[nearest, 0]) @ (fold[1] - fold[0]) > 0 else fold[::-1]
-        )
-        is_seen[nearest] = True
-    reach = _ROUGH * np.sqrt(cells.sum() * view.cell.prod())
-    for side in np.flatnonzero(is_edge & ~is_seen):
-        ends = along_outline(view, sides[side], inside, reach)
-        sides[side], is_seen[side] = along_edge(view, ends, inside)
-    if is_seen.sum() < 2 or not is_edge.all():
-        # With so little to go by, only what the pixels show is believed.
-        frame = sides_of(rectangle(*view.size))
-        sides, is_edge = np.where(is_seen[:, None, None], sides, frame), is_seen
-    if not is_convex(corners := corners_of(sides)) or np.abs(corners).max() > 2 * max(view.size):
-        return None
-    covered = view.cells_within(corners)
-    fit = (covered & cells).sum() / ((covered | cells) if is_edge.all() else cells).sum()
-    return Outline(corners, is_edge, cells) if fit >= _LEAST_FIT and is_edge.any() else None
-
-
-def _hull(view: View, cells: np.ndarray) -> np.ndarray:
-    """Return the convex hull of the cells, with few corners. The outermost cells reach the frame."""
-    hull = cv2.convexHull(
-        np.vstack(cv2.findContours(cells.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0])
-    )
-    simple = cv2.approxPolyDP(hull, 0.7, closed=True)[:, 0]
-    last = np.subtract(cells.shape[::-1], 1)
-    return (simple + np.where(simple == 0, 0, np.where(simple == last, 1, 0.5))) * view.cell
+def _leaf(view: View, sheet: Outline, half: np.ndarray, fold: np.ndarray) -> Outline | None:
+    """Put the fold in the place of the side that is farthest from one half of the sheet."""
+    sides, is_edge, way = sides_of(sheet.corners), sheet.is_edge.copy(), fold[1] - fold[0]
+    inward = np.sign(cross(way, view.centres(half).mean(axis=0) - fold[0]))
+    far = (inward * cross(way, sides.mean(axis=1) - fold[0])).argmin()
+    sides[far], is_edge[far] = fold if inward > 0 else fold[::-1], True
+    return Outline(corners, is_edge, half) if is_convex(corners := corners_of(sides)) else None

@@ -1,0 +1,153 @@
+"""From how a page lies to the one transform that straightens it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..transform import Transform, as_matrix, mapped
+from ._planes import grown, resized
+from .perspective import rectifying
+from .quads import beyond, corners_of, rectangle, scaling, shifting, sides_of, turning
+from .sheet import Outline
+from .survey import Survey
+from .view import View
+
+_LEVEL = 0.1  # Degrees. Less is not worth a resampling.
+_INSET = 1.5  # Pixels of the view: the blurred edge of the paper is cut off with what lies beyond it.
+# A mark's slope, in grey levels a pixel, in the direction in which it is least; and that share of its energy.
+_MARK, _BENT = 1.5, 0.08
+_ON_PAPER = 0.8
+_CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mark outside it is the edge.
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A transform, the new page's resolution, and the polygon of the old page that is kept.
+
+    A photographed sheet has `writing`: the points of the old page at which there is text.
+    """
+
+    transform: Transform
+    dpi: tuple[float, float] | None
+    kept: np.ndarray
+    writing: np.ndarray | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether whole pixels are moved, and none is resampled."""
+        return bool(np.array_equal(self.transform.matrix, np.round(self.transform.matrix)))
+
+    @property
+    def only_turns(self) -> bool:
+        """Whether the page is at most turned by quarters."""
+        return self.is_exact and sorted(self.transform.size) == sorted(self.transform.source_size)
+
+
+def plan_nothing(survey: Survey) -> Plan:
+    return Plan(
+        Transform(as_matrix(np.eye(3)), survey.size, survey.size), survey.dpi, rectangle(*survey.size)
+    )
+
+
+def plan_straightening(survey: Survey, outline: Outline) -> Plan:
+    """Crop to the outline, undo its perspective, level it and turn it upright."""
+    view, rotation = survey.view, survey.rotation
+    skew = survey.skew if outline is survey.outline else survey.skew_of(outline)
+    is_level = outline.is_flat and abs(skew) < _LEVEL
+    # Square pixels, as fine as the page's finest.
+    finest = max(view.step)
+    if outline.is_flat:
+        to_new = turning(rotation + (0 if is_level else skew))
+        to_new = to_new @ (scaling(*view.step) if is_level else scaling(finest, finest))
+    else:
+        to_new = turning(rotation) @ scaling(finest, finest) @ rectifying(outline, view.size, skew)
+
+    frame = rectangle(*survey.size) / view.step
+    corners = _inset(outline, frame)
+    marks = _cell_corners(view, _marks(view, outline, survey.leaves)).clip(0, frame[2])
+    marks = marks[(marks @ to_new[2, :2] + to_new[2, 2]) * (corners[0] @ to_new[2, :2] + to_new[2, 2]) > 0]
+    paper = mapped(to_new, corners)
+    # A sheet that is levelled keeps its size, and loses only corners on which there is nothing.
+    middles = (paper + np.roll(paper, 1, axis=0)) / 2
+    shown = np.vstack([middles if outline.is_flat else paper, mapped(to_new, marks)])
+    if outline.is_flat:
+        half = np.hypot(*(middles[:2] - middles[2:]).T)[:: -1 if rotation % 180 else 1] / 2
+        shown = np.vstack([shown, paper.mean(axis=0) + half, paper.mean(axis=0) - half])
+    low, high = shown.min(axis=0).round(), shown.max(axis=0).round()
+    width, height = np.maximum(high - low, 1).astype(int).tolist()
+    matrix = shifting(*-low) @ to_new @ scaling(*1 / np.array(view.step))
+
+    dpi = survey.dpi if outline.is_flat else None
+    if dpi is not None:
+        dpi = (dpi[::-1] if rotation % 180 else dpi) if is_level else (dpi[0] * finest / view.step[0],) * 2
+    sheet = survey.sheet_of(outline)
+    transform = Transform(as_matrix(matrix), survey.size, (width, height), rotation, skew, sheet)
+    kept = cv2.convexHull(np.vstack([corners, marks]).astype(np.float32))[:, 0] * view.step
+    writing = None if outline.is_flat else view.centres((view.text > 0.5) & outline.cells) * view.step
+    return Plan(transform, dpi, kept, writing)
+
+
+def plan_cut(survey: Survey, leaf: Outline) -> Plan:
+    """Cut one page out of an open book, and change nothing else."""
+    frame, other = rectangle(*survey.size), next(each for each in survey.leaves if each is not leaf)
+    way = other.corners.mean(axis=0) - leaf.corners.mean(axis=0)
+    axis, corners = int(np.abs(way).argmax()), leaf.corners * survey.view.step
+    low, high = frame[0].copy(), frame[2].copy()
+    if way[axis] > 0:
+        high[axis] = min(high[axis], np.ceil(corners[:, axis].max()))
+    else:
+        low[axis] = max(0, np.floor(corners[:, axis].min()))
+    width, height = (high - low).astype(int).tolist()
+    return Plan(Transform(as_matrix(shifting(*-low)), survey.size, (width, height)), survey.dpi, frame)
+
+
+def _inset(outline: Outline, frame: np.ndarray) -> np.ndarray:
+    """Return the corners a little inside the paper's edges. The view may lack the page's last few pixels."""
+    sides = sides_of(outline.corners)
+    ways = sides[:, 1] - sides[:, 0]
+    inward = ways[:, ::-1] * (-1, 1) / np.hypot(*ways.T)[:, None]
+    return corners_of(
+        np.where(outline.is_edge[:, None, None], sides + _INSET * inward[:, None], sides_of(frame))
+    )
+
+
+def _marks(view: View, outline: Outline, leaves: tuple[Outline, ...]) -> np.ndarray:
+    """Return the cells that must stay on the page."""
+    is_marked, is_text = _has_marks(view), grown(view.text > 0.5, 3)
+    outside = beyond(outline.corners, view.centres(np.ones_like(is_text))).max(axis=1).reshape(is_text.shape)
+    outside /= view.cell.max()
+    if not outline.is_edge.any():
+        return is_marked
+    keep = is_marked & outline.cells & ((outside < -_CLEAR_OF_EDGE / 2) | ((view.text > 0.5) & (outside > 0)))
+    if outline.is_flat:
+        # On a scanner, whatever lies beside the sheet was put there to be scanned. On a desk it was not.
+        is_beside = (outside > _CLEAR_OF_EDGE) & (is_text | ~outline.is_edge.all())
+        beside = is_marked & (is_beside | (view.sheet > _ON_PAPER))
+        if outline in leaves and len(leaves) > 1:
+            first, second = (
+                beyond(leaf.corners, view.centres(np.ones_like(is_text))).max(axis=1) for leaf in leaves
+            )
+            beside &= ((first < second) == (outline is leaves[0])).reshape(beside.shape)
+        keep |= beside
+    return keep
+
+
+def _has_marks(view: View) -> np.ndarray:
+    """Return the cells in which the pixels change in every direction, as along an edge they do not."""
+    across, down = (cv2.Sobel(view.luma, cv2.CV_32F, *way, scale=1 / 8) for way in ((1, 0), (0, 1)))
+    xx, yy, xy = (
+        resized(product, view.text.shape, cv2.INTER_AREA) for product in (across**2, down**2, across * down)
+    )
+    mean, deviation = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+    return mean - deviation > np.maximum(_MARK**2, _BENT * mean)
+
+
+def _cell_corners(view: View, cells: np.ndarray) -> np.ndarray:
+    """Return the corners of the outermost cells, with half a cell to spare."""
+    if not cells.any():
+        return np.zeros((0, 2))
+    hull = cv2.convexHull(view.centres(cells).astype(np.float32))
+    return (hull + (rectangle(2, 2) - 1) * view.cell * 0.75).reshape(-1, 2)
