@@ -41,7 +41,9 @@ def pages_in(folders: list[Path], every: int = 1) -> Iterator[tuple[Path, Image.
 def tesseract_rotation(image: Image.Image) -> int:
     image.save(stream := io.BytesIO(), "PNG", compress_level=1)
     command = ["tesseract", "-", "-", "--psm", "0", "-l", "osd"]
-    found = re.search(rb"Rotate: (\d+)", subprocess.run(command, input=stream.getvalue(), capture_output=True).stdout)
+    found = re.search(
+        rb"Rotate: (\d+)", subprocess.run(command, input=stream.getvalue(), capture_output=True).stdout
+    )
     return int(found[1]) if found else 0  # With too little text it leaves the page as it is.
 
 
@@ -50,7 +52,9 @@ def loses_marks(image: Image.Image, truth: np.ndarray) -> bool:
     result = pagesieve.segment(image, straighten=True)
     grey, square = np.asarray(image.convert("L")), np.ones((5, 5), np.uint8)
     is_labelled = cv2.erode(((truth > 0) & (truth < 255)).view(np.uint8), square) > 0
-    rows, columns = np.nonzero(is_labelled & (cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, square) > STRONG_MARK))
+    rows, columns = np.nonzero(
+        is_labelled & (cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, square) > STRONG_MARK)
+    )
     x, y = np.floor(result.transform.to_page(np.column_stack([columns, rows]) + 0.5)).astype(int).T
     new = cv2.morphologyEx(pagesieve.straighten(image).grey, cv2.MORPH_GRADIENT, np.ones((9, 9), np.uint8))
     is_on_page = (x >= 0) & (y >= 0) & (x < new.shape[1]) & (y < len(new))
@@ -91,10 +95,15 @@ def sheets(folders: list[Path]) -> str:
     for layout in sorted(path for folder in folders for path in folder.glob("*/*.layout.json")):
         image = Image.open(layout.with_name(layout.name.replace(".layout.json", ".jpg")))
         whole = [(0, 0), (image.width, 0), image.size, (0, image.height)]
-        quads = json.loads(layout.read_text(encoding="utf-8"))["sheet"], pagesieve.segment(image).sheet or whole
+        quads = (
+            json.loads(layout.read_text(encoding="utf-8"))["sheet"],
+            pagesieve.segment(image).sheet or whole,
+        )
         true, found = (cv2.convexHull(np.float32(quad)) for quad in quads)
         common, _ = cv2.intersectConvexConvex(true, found)
-        scores[layout.parent.name].append(100 * common / (cv2.contourArea(true) + cv2.contourArea(found) - common))
+        scores[layout.parent.name].append(
+            100 * common / (cv2.contourArea(true) + cv2.contourArea(found) - common)
+        )
     rows = [[source, str(len(each)), np.mean(each), min(each)] for source, each in scores.items()]
     return markdown(["source", "photographs", "mean IoU, %", "worst"], rows)
 

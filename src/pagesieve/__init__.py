@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._api import segment
+    from ._api import segment, straighten
     from ._compress import compress
     from ._intermediate import intermediate_map
     from .errors import DamagedError, LockedError, PagesieveError, SignedError, TooLargeError
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .page import Page
     from .reading import read_pages
     from .segmentation import Label, Region, Role, Segmentation
+    from .transform import Transform
 
 __all__ = [
     "DamagedError",
@@ -29,12 +30,14 @@ __all__ = [
     "Segmentation",
     "SignedError",
     "TooLargeError",
+    "Transform",
     "compress",
     "export",
     "intermediate_map",
     "overlay",
     "read_pages",
     "segment",
+    "straighten",
 ]
 
 # Unless this is set before it loads, ONNX Runtime sends usage reports to Microsoft.
@@ -52,12 +55,14 @@ _HOMES = {
     "Segmentation": "segmentation",
     "SignedError": "errors",
     "TooLargeError": "errors",
+    "Transform": "transform",
     "compress": "_compress",
     "export": "exports.saving",
     "intermediate_map": "_intermediate",
     "overlay": "exports.saving",
     "read_pages": "reading",
     "segment": "_api",
+    "straighten": "_api",
 }
 
 

@@ -6,10 +6,11 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from .methods import DEFAULT_METHOD, load_method
+from .methods import DEFAULT_METHOD, load_method, survey_of
 from .reading import as_page
 
 if TYPE_CHECKING:
+    from .page import Page
     from .reading import Source
     from .segmentation import Segmentation
 
@@ -21,6 +22,7 @@ def segment(
     model: str | os.PathLike[str] | None = None,
     options: Mapping[str, object] | None = None,
     right_to_left: bool = False,
+    straighten: bool = False,
 ) -> Segmentation:
     """Label every pixel of one page as background, text, photo or graphic.
 
@@ -37,6 +39,8 @@ def segment(
         Parameters of the method to override, by name.
     right_to_left : bool
         Put columns in reading order from right to left, as for Arabic or Hebrew.
+    straighten : bool
+        Label the page that `straighten` gives. The result's `transform` leads back to the image.
 
     Returns
     -------
@@ -55,4 +59,43 @@ def segment(
     >>> result.labels.shape, len(result.regions)
     ((110, 85), 0)
     """
-    return load_method(method, model, options, right_to_left=right_to_left)(as_page(image))
+    label, page = load_method(method, model, options, right_to_left=right_to_left), as_page(image)
+    return label(_straightened(page) if straighten else page)
+
+
+def straighten(image: Source) -> Page:
+    """Crop a photograph or scan to its sheet, undo the perspective, turn it upright and level it.
+
+    A step that is in doubt is left out, and writing is never cut off. The pixels are resampled at most once.
+
+    Parameters
+    ----------
+    image : path, bytes, binary stream, PIL.Image.Image, numpy.ndarray or Page
+        One page, as for `segment`.
+
+    Returns
+    -------
+    Page
+        Its `image` has the mode of the page as it was read, and its `transform` says what was done.
+
+    Raises
+    ------
+    PagesieveError
+        If the page cannot be read.
+
+    Examples
+    --------
+    >>> import numpy as np, pagesieve
+    >>> page = pagesieve.straighten(np.full((110, 85), 255, np.uint8))
+    >>> page.image.size, page.transform.rotation
+    ((85, 110), 0)
+    """
+    return _straightened(as_page(image))
+
+
+def _straightened(page: Page) -> Page:
+    from .geometry.plans import plan_straightening
+    from .geometry.straightening import straightened
+
+    survey = survey_of(page)
+    return straightened(page, plan_straightening(survey, survey.outline))

@@ -46,6 +46,10 @@ def compress(
     max_dpi: float | None = None,
     colour: str = "keep",
     white_paper: bool = False,
+    straighten: bool = False,
+    drop_blank: bool = False,
+    split_spreads: bool = False,
+    paper: str | None = None,
     pdfa: bool = False,
     title: str | None = None,
     to: str | None = None,
@@ -82,6 +86,12 @@ def compress(
     colour : {"keep", "grey", "bw"}
     white_paper : bool
         Remove the paper's tint, shadows and show-through.
+    straighten : bool
+        Do to each page as `straighten` does. A PDF's page with text, links or annotations is only turned.
+    drop_blank, split_spreads : bool
+        For PDF: leave out blank pages, which a warning names; cut an open book into two pages at its fold.
+    paper : str, optional
+        For PDF: fit each page on paper such as ``"a4"``, ``"letter"`` or ``"80x200mm"``.
     pdfa : bool
         Write PDF/A-2b. An input PDF must be PDF/A already.
     title : str, optional
@@ -97,7 +107,7 @@ def compress(
     save_layers : path, optional
         A folder that receives each page's layers as image files.
     segmentation : Segmentation or iterable of them, optional
-        Used in place of the method's: one for each chosen page, in order.
+        Used in place of the method's: one for each chosen page as it is read, in order.
     method, model, options
         The segmentation, as for `segment`.
     pages, password, dpi, max_pixels
@@ -141,6 +151,10 @@ def compress(
         max_dpi=max_dpi,
         colour=colour,
         white_paper=white_paper,
+        straighten=straighten,
+        drop_blank=drop_blank,
+        split_spreads=split_spreads,
+        paper=paper,
         pdfa=pdfa,
         title=title,
     )

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image
 
 from .errors import UsageError
+
+if TYPE_CHECKING:
+    from .geometry.plans import Plan
+    from .transform import Transform
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,7 @@ class Page:
     _differs_from_file: bool = field(default=False, kw_only=True, repr=False)
     # For a file of one page, its place among the inputs from its folder, which are taken for one book.
     _place: int | None = field(default=None, kw_only=True, repr=False)
+    _plan: Plan | None = field(default=None, kw_only=True, repr=False)  # By which it was straightened.
 
     def __post_init__(self) -> None:
         if self.image.mode not in ("1", "L", "RGB"):
@@ -48,6 +54,11 @@ class Page:
     def shape(self) -> tuple[int, int]:
         """Height and width in pixels."""
         return self.image.height, self.image.width
+
+    @property
+    def transform(self) -> Transform | None:
+        """The way here from the page as it was read, if this page comes from `straighten`."""
+        return self._plan.transform if self._plan else None
 
     @cached_property
     def pixels(self) -> np.ndarray:

@@ -15,7 +15,10 @@ from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Region, Role
 
 if TYPE_CHECKING:
     from .geometry.bearings import Bearings
+    from .geometry.plans import Plan
+    from .geometry.survey import Survey
     from .regions import Drawn, Evidence, Findings, Layout
+    from .transform import Corners, Transform
 
 __all__ = ["NOT_SCORED", "UNKNOWN_PICTURE", "Label", "Region", "Role", "Segmentation", "from_outlines"]
 
@@ -49,6 +52,10 @@ class Segmentation:
     _evidence: Evidence | None = field(default=None, kw_only=True)
     _findings: Findings | None = field(default=None, kw_only=True)
     _take_bearings: Callable[[], Bearings] | None = field(default=None, kw_only=True)
+    _take_survey: Callable[[], Survey] | None = field(
+        default=None, kw_only=True
+    )  # For regions that were drawn.
+    _plan: Plan | None = field(default=None, kw_only=True)  # By which the page was straightened.
 
     def mask(self, label: Label) -> np.ndarray:
         """Return a bool array that is true where the page has this label."""
@@ -80,6 +87,40 @@ class Segmentation:
         return {
             self.regions[caption]: self.regions[shown] for caption, shown in self._layout.subjects.items()
         }
+
+    @property
+    def rotation(self) -> int:
+        """0, 90, 180 or 270 degrees anticlockwise from upright, as by Pillow's `rotate`. In doubt, 0."""
+        return self._survey.rotation if self._survey else 0
+
+    @property
+    def skew(self) -> float:
+        """The degrees by which the lines are turned anticlockwise, beyond `rotation`. In doubt, 0."""
+        return self._survey.skew if self._survey else 0.0
+
+    @property
+    def blank(self) -> bool:
+        """Whether nothing is written or printed on the page. Show-through and punched holes do not count."""
+        return self._survey.blank if self._survey else not self.labels.any()
+
+    @property
+    def sheet(self) -> Corners | None:
+        """The paper's four corners, clockwise from the image's top left; None if it fills the image."""
+        return self._survey.sheet_of(self._survey.outline) if self._survey else None
+
+    @property
+    def transform(self) -> Transform | None:
+        """The way from the page as it was read to the one that was labelled, if that was straightened."""
+        return self._plan.transform if self._plan else None
+
+    @cached_property
+    def _survey(self) -> Survey | None:
+        from .geometry.survey import Survey
+
+        working = self._findings.working if self._findings else None
+        if working is None or self._bearings is None:
+            return self._take_survey() if self._take_survey else None
+        return Survey(working, self._bearings, (self.labels.shape[1], len(self.labels)), self.dpi)
 
     @cached_property
     def _bearings(self) -> Bearings | None:

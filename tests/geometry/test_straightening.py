@@ -38,7 +38,7 @@ def test_a_photograph_becomes_the_page(pose, quarters):
 def test_an_upright_level_page_is_left_as_it_is():
     page = Page(letter().resize((1681, 2377)))
     survey = survey_of(page.image)
-    assert straightened(page, plan_straightening(survey, survey.outline)) is page
+    assert straightened(page, plan_straightening(survey, survey.outline)).image is page.image
 
 
 @pytest.mark.parametrize("quarters", [1, 2, 3])

@@ -64,6 +64,7 @@ class Compressing(Steps):
         return layers
 
     def assemble(self, stem: str, parts: list[Part], rights: Rights) -> Written:
+        from ..compression.notices import note_on
         from ..compression.records import Unit
         from ..compression.steps import assemble
 
@@ -74,8 +75,8 @@ class Compressing(Steps):
         def records(index: int, part: Part) -> Iterator[Record]:
             for unit in [Unit(part.numbers[0], "0001")] if self.is_per_page else part.units:
                 record, layers = (_stored(part, unit), []) if part.spool else self._compress(part, unit)
-                if record.note or layers:
-                    pages[index, unit.page] |= {"note": record.note} | ({"layers": layers} if layers else {})
+                if (note := note_on(record)) or layers:
+                    pages[index, unit.page] |= {"note": note} | ({"layers": layers} if layers else {})
                 yield record
 
         def path_of(part: Part) -> str:
@@ -95,7 +96,8 @@ class Compressing(Steps):
             rights.make_way(target, digest)
         for shown in made.pages:
             page = pages[shown.part, shown.page]  # A page of a PDF may have several images.
-            page["output_page"], page["spoiled"] = shown.output_page, page.get("spoiled") or shown.spoiled
+            page.setdefault("output_page", shown.output_page)  # And a spread becomes two pages.
+            page["spoiled"] = page.get("spoiled") or shown.spoiled
             page["page_size"] = page.get("page_size", 0) + shown.size
             page["doubts"] = [*page.get("doubts", ()), *map(asdict, shown.doubts)]
         is_hardly_smaller = made.size > _HARDLY_SMALLER * sum(part.item.size for part in parts) > 0
@@ -114,7 +116,8 @@ class Compressing(Steps):
         else:
             with _naming({str(path := local_path(item)): item.location}):
                 document = _scan_file(item, reading.password) if unit.image else document_of(item, reading)
-                record = compress_unit(path, unit, self._options, document, given=given)
+                reader = document_of(item, reading) if unit.whole else None
+                record = compress_unit(path, unit, self._options, document, given=given, reader=reader)
         folder, start = storage.split(part.layers or "")
         files = {f"{start}-{name}": content for name, content in record.previews.items()}
         return record, list(part.layer_rights.write(folder, files).values())

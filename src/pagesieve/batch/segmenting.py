@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
 
+from .._api import straighten
 from ..exports import find_format, render
+from ..methods import survey_of
 from . import storage
 from .inputs import Input
 from .replacing import Rights
 from .settings import Settings
 from .work import Part, Steps, Written, count_pages, document_of, given_segmentation
+
+if TYPE_CHECKING:
+    from ..page import Page
+    from ..segmentation import Segmentation
 
 
 class Segmenting(Steps):
@@ -17,8 +26,9 @@ class Segmenting(Steps):
 
     is_per_page = True
 
-    def __init__(self, formats: Iterable[str], settings: Settings) -> None:
-        self.identity = self._formats = sorted(set(formats))
+    def __init__(self, formats: Iterable[str], settings: Settings, straightens: bool = False) -> None:
+        self._formats, self._straightens = sorted(set(formats)), straightens
+        self.identity = [*self._formats, *["straighten"] * straightens]
         self.endings = "|".join(find_format(name).ending for name in self._formats)
         self._settings = settings
 
@@ -34,8 +44,27 @@ class Segmenting(Steps):
         page = document_of(part.item, self._settings.reading).page(part.numbers[0], part.item.place)
         method = self._settings.method
         given = given_segmentation(part, page.number, lambda: page, method.right_to_left)
-        segmentation = given or method.load()(page)
+        if self._straightens:
+            page = straighten(page)
+        segmentation = _on(page, given) if given else method.load()(page)
         files: dict[str, bytes] = {}
         for format in self._formats:
             files |= render(format, page, segmentation, name)
         return Written({name: len(content) for name, content in files.items()}, rights.write(folder, files))
+
+
+def _on(page: Page, given: Segmentation) -> Segmentation:
+    """Carry regions that were drawn on the page as it was read over to this one, and say how it lies."""
+    from ..segmentation import from_outlines
+
+    if transform := page.transform:
+        outlines = (
+            (
+                region.label,
+                transform.to_page(region.polygon).round().clip(0, transform.size).tolist(),
+                region.role,
+            )
+            for region in given.regions
+        )
+        given = from_outlines(outlines, page.shape, given.method, page.dpi, right_to_left=given.right_to_left)
+    return replace(given, _plan=page._plan, _take_survey=partial(survey_of, page))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..compression.arrangement import PAPERS
 from ..compression.look import COLOURS
 from ..compression.options import MASK_CODECS, OUTPUT_KINDS, PRESET_NAMES
 from ..methods import DEFAULT_METHOD
@@ -44,6 +45,19 @@ def compress(
     white_paper: Annotated[
         bool, typer.Option("--white-paper", help="Remove the paper's tint, shadows and show-through.")
     ] = False,
+    straighten: flags.Straighten = False,
+    drop_blank: Annotated[
+        bool, typer.Option("--drop-blank", help="Leave out blank pages, and name them.")
+    ] = False,
+    split_spreads: Annotated[
+        bool, typer.Option("--split-spreads", help="Cut an open book into two pages, at its fold.")
+    ] = False,
+    paper: Annotated[
+        str | None,
+        typer.Option(
+            metavar="a4", help=f"Fit each page on this paper: {', '.join(PAPERS)}, or such as 80x200mm."
+        ),
+    ] = None,
     pdfa: Annotated[
         bool, typer.Option("--pdfa", help="Write PDF/A-2b. An input PDF must be PDF/A already.")
     ] = False,
@@ -118,6 +132,10 @@ def compress(
         max_dpi=max_dpi,
         colour=colour,
         white_paper=white_paper,
+        straighten=straighten,
+        drop_blank=drop_blank,
+        split_spreads=split_spreads,
+        paper=paper,
         pdfa=pdfa,
         title=title,
     )

@@ -80,3 +80,7 @@ Force = Annotated[
     typer.Option("--force", help="Do again what is done, and replace any file that has an output's name."),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only errors and warnings.")]
+Straighten = Annotated[
+    bool,
+    typer.Option("--straighten", help="Crop to the sheet, undo the perspective, turn upright and level."),
+]

@@ -41,6 +41,7 @@ def segment(
     right_to_left: Annotated[
         bool, typer.Option("--right-to-left", help="Read columns from right to left, as in Arabic or Hebrew.")
     ] = False,
+    straighten: flags.Straighten = False,
     method: flags.Method = DEFAULT_METHOD,
     model: flags.Model = None,
     options: flags.MethodOptions = None,
@@ -71,7 +72,7 @@ def segment(
     names = [name.strip() for name in ",".join(formats or usual).split(",")]
     choice = method_choice(method, model, options, right_to_left)
     settings = Settings(choice, read_options(pages, password, dpi, max_pixels), timeout, force)
-    steps, shown = Segmenting(names, settings), DEFAULT_FOLDER if output is None else output
+    steps, shown = Segmenting(names, settings, straighten), DEFAULT_FOLDER if output is None else output
     if output == STANDARD and len(set(names)) > 1:
         raise UsageError("standard output takes one format", "choose one, or write to a folder")
     with running("Segmenting", inputs, shown, settings, jobs, scheduler, quiet, regions) as run:

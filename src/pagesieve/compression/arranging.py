@@ -19,6 +19,7 @@ from .arrangement import Arrangement
 from .records import Change
 
 _POINTS_PER_INCH = 72
+_BLANK, _HALF_BLANK = "left out as blank", "split, and the blank half is left out"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def arrange(
     """
     survey = survey_of(page)
     if wishes.drop_blank and survey.blank:
-        return Change(is_replaced=True, blanks=1), []
+        return Change(is_replaced=True, remark=_BLANK), []
     outlines = survey.leaves if wishes.split_spreads else (survey.outline,)
     if wishes.straighten:
         plans = [plan_straightening(survey, outline) for outline in outlines]
@@ -52,7 +53,8 @@ def arrange(
     if wishes.drop_blank and len(plans) > 1:
         plans = [plan for plan, leaf in zip(plans, outlines, strict=True) if not is_blank(survey.view, leaf)]
     leaves = [_leaf(page, given, plan, wishes.paper_points) for plan in plans]
-    return Change(is_replaced=True, blanks=len(outlines) - len(plans)), leaves
+    remark = None if len(plans) == len(outlines) else _HALF_BLANK if plans else _BLANK
+    return Change(is_replaced=True, remark=remark), leaves
 
 
 def only_turn(page: Page, wishes: Arrangement, reason: str) -> Change:

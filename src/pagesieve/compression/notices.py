@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from .options import CompressOptions
+
+if TYPE_CHECKING:
+    from .records import Change, Record
 
 DEFAULT_REASON = "the input was already about as small as this preset makes it"
 
@@ -16,6 +21,37 @@ def named_pages(pages: Iterable[int]) -> str:
     runs = [[page for _, page in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0])]
     ranges = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
     return f"page{'s' * (len(numbers) > 1)} {ranges}"
+
+
+def note_on(record: Record) -> str | None:
+    """Return what the log says of a unit, if anything."""
+    remark = record.change.remark if record.change else None
+    return (
+        "; ".join(
+            filter(
+                None,
+                [
+                    remark and f"page {record.unit.page} is {remark}",
+                    record.note,
+                    *(part.note for part in record.parts),
+                ],
+            )
+        )
+        or None
+    )
+
+
+def change_warnings(changes: Mapping[int, Change], source: str | None) -> list[str]:
+    """Name the pages of one input that are left out, or not fully arranged."""
+    pages: dict[str, list[int]] = defaultdict(list)
+    for page, change in changes.items():
+        if change.remark:
+            pages[change.remark].append(page)
+    of_source = f" of {source}" if source else ""
+    return [
+        f"{named_pages(numbers)}{of_source} {'are' if numbers[1:] else 'is'} {outcome}"
+        for outcome, numbers in pages.items()
+    ]
 
 
 def spoiled_warning(pages: Iterable[int], options: CompressOptions, budget: int | None) -> str:

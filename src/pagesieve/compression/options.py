@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 
 from ..errors import UsageError
 from ..methods import DEFAULT_METHOD, find_method
 from ..reading.options import DEFAULT_MAX_PIXELS, ReadOptions
+from .arrangement import Arrangement
 from .look import Look
 
 PRESET_NAMES = ("small", "balanced", "high")
@@ -45,11 +46,20 @@ class CompressOptions:
     white_paper: bool = False
     pdfa: bool = False
     title: str | None = None
+    straighten: bool = False
+    drop_blank: bool = False
+    split_spreads: bool = False
+    paper: str | None = None
 
     @property
     def look(self) -> Look:
         """The options that change how a page looks."""
         return Look(self.max_dpi, self.colour, self.white_paper, may_enlarge=self.to == "pdf")
+
+    @property
+    def arrangement(self) -> Arrangement:
+        """The options that change which pages there are, and how they lie."""
+        return Arrangement(self.straighten, self.drop_blank, self.split_spreads, self.paper)
 
     @property
     def reading(self) -> ReadOptions:
@@ -75,6 +85,9 @@ class CompressOptions:
                 raise UsageError("text and picture quality apply to JPEG output", "for PDF choose a preset")
             if not (isinstance(quality, Integral) and 1 <= quality <= _BEST_QUALITY):
                 raise UsageError(f"{quality!r} is not a quality", "give a whole number from 1 to 100")
+        if replace(self.arrangement, straighten=False) and self.to != "pdf":
+            cause = "dropping blanks, splitting spreads and a paper size apply to PDF output"
+            raise UsageError(cause, "write a PDF, or leave them out")
         if self.previews and self.to != "pdf":
             raise UsageError("a JPEG has no layers to save", "write a PDF, or do not save the layers")
         if (self.pdfa or self.title is not None) and self.to != "pdf":

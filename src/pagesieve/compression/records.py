@@ -95,12 +95,41 @@ class Unit:
     """A page of an image file, or a scan in a PDF.
 
     `image` is a scan's object and generation number; for a mosaic, 0 and its first step.
+    Where pages are to be arranged, a PDF's unit is a `whole` page, whose `image` is (0, 0).
     """
 
     page: int
     name: str
     image: ObjectNumber | None = None
     scan: Scan | None = field(default=None, compare=False, repr=False)
+    whole: WholePage | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class WholePage:
+    """The scans on a page of a PDF, and what keeps that page from being drawn anew, if anything does."""
+
+    scans: tuple[Unit, ...]
+    fixed_by: str | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """What becomes of a page.
+
+    Attributes
+    ----------
+    turn : int
+        Degrees by which a PDF's page is turned clockwise, where it stands.
+    is_replaced : bool
+        Whether new pages, or none, take its place.
+    remark : str or None
+        What the user must be told: that it is left out, or what was not done to it and why.
+    """
+
+    turn: int = 0
+    is_replaced: bool = False
+    remark: str | None = None
 
 
 @dataclass(frozen=True)
@@ -127,6 +156,10 @@ class Record:
         Whether the user asked for a change that the original lacks, so that it will not do.
     previews : dict
         The first version's layers as image files, by name, if they were asked for.
+    change, parts
+        For an arranged page: what becomes of it, and the records of its new pages or else of its scans.
+    paper : (float, float) or None
+        The size in points of a new page on which the picture is centred.
     """
 
     unit: Unit
@@ -143,6 +176,9 @@ class Record:
     is_restyled: bool = False
     doubts: tuple[Spot, ...] = ()
     spoiled: bool = False
+    change: Change | None = None
+    parts: tuple[Record, ...] = ()
+    paper: tuple[float, float] | None = None
 
     @property
     def size(self) -> int:

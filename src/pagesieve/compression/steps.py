@@ -10,7 +10,8 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import asdict, replace
+from itertools import groupby
 from typing import BinaryIO
 
 import cv2
@@ -21,19 +22,22 @@ from ..methods import load_method
 from ..page import Page
 from ..reading.document import Document, decoding, open_document
 from ..segmentation import Segmentation
+from .arrangement import Arrangement
+from .arranging import Leaf, arrange, only_turn
 from .image_pages import page_to_jpeg, page_to_layers
 from .notices import DEFAULT_REASON, spoiled_warning
 from .options import CompressOptions
-from .originals import read_original
+from .originals import Original, read_original
 from .pages import Segmenter
 from .pdf.archiving import require_archivable
 from .pdf.assembly import write_pdf
 from .pdf.opening import ScanFile, has_usage_rights, open_pdf, refuse_signed
+from .pdf.rearranging import why_fixed
 from .pdf.recoding import compress_scan
 from .pdf.scans import find_scans
 from .pdf.spool import Part
 from .previews import layer_files
-from .records import Assembled, Record, Scan, Shown, Unit
+from .records import Assembled, Change, Record, Scan, Shown, Unit, WholePage
 
 
 def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[Unit]:
@@ -49,17 +53,26 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
             require_archivable(pdf, source)
         scans = find_scans(pdf, options.look, options.max_size is not None)
         if not options.allow_signed:
-            is_scanned = any(scan.is_sure and not scan.obstacle for _, _, scan in scans)
+            is_scanned = bool(options.arrangement) or any(
+                scan.is_sure and not scan.obstacle for _, _, scan in scans
+            )
             refuse_signed(pdf, is_scanned or options.pdfa or options.title is not None, source)
             if has_usage_rights(pdf):
                 obstacle = "it is covered by the signature that grants the file's usage rights"
                 scans = [(page, image, replace(scan, obstacle=obstacle)) for page, image, scan in scans]
+        fixed = [why_fixed(pdf, page.obj) for page in pdf.pages] if options.arrangement else []
     units, on_page = [], Counter[int]()
     for page, image, scan in scans:
         on_page[page] += 1
         name = f"{page:04}" + (f"-{on_page[page]}" if on_page[page] > 1 else "")
         units.append(Unit(page, name, image, scan))
-    return units
+    if not fixed:
+        return units
+    on = {page: tuple(group) for page, group in groupby(units, lambda unit: unit.page)}
+    return [
+        Unit(page, f"{page:04}", (0, 0), whole=WholePage(on.get(page, ()), reason))
+        for page, reason in enumerate(fixed, 1)
+    ]
 
 
 def compress_unit(
@@ -69,27 +82,25 @@ def compress_unit(
     document: Document | ScanFile | None = None,
     segment: Segmenter | None = None,
     given: Segmentation | None = None,
+    reader: Document | None = None,
 ) -> Record:
     """Compress one unit.
 
     `document` is the file, if the caller keeps it open from unit to unit: a `ScanFile` for a PDF's scan.
     `segment` stands in for the options' method. `given` is a segmentation of the unit's page as it is read,
-    and stands in for both.
+    and stands in for both. `reader` is the file kept open to read a `whole` page of a PDF.
     """
     file = document if isinstance(document, ScanFile) else None
     if unit.scan and not given:
         return _with_previews(compress_scan(path, unit, options, _Labeller(options, segment), file), options)
-    kept = document if isinstance(document, Document) else None
+    kept = reader or (document if isinstance(document, Document) else None)
     with nullcontext(kept) if kept else open_document(path, options.reading) as opened:
         page = opened.page(unit.page)
     _check_fit(given, page)
-    labeller = _Labeller(options, segment, given, unit.scan)
-    if unit.scan:
-        return _with_previews(compress_scan(path, unit, options, labeller, file), options)
+    if unit.scan or unit.whole:
+        return _of_pdf(path, page, unit, options, file, segment, given)
     original = read_original(path) if opened.kind == "JPEG" else None
-    if options.to == "jpeg":
-        return page_to_jpeg(page, unit, options, labeller, original)
-    return _with_previews(page_to_layers(page, unit, options, labeller, original, opened.count), options)
+    return compress_page(page, unit, options, segment, given, original, opened.count)
 
 
 def compress_page(
@@ -98,11 +109,69 @@ def compress_page(
     options: CompressOptions,
     segment: Segmenter | None = None,
     given: Segmentation | None = None,
+    original: Original | None = None,
+    pages_in_file: int = 1,
 ) -> Record:
     """Do as `compress_unit` does, for a page in memory."""
     _check_fit(given, page)
-    compress = page_to_jpeg if options.to == "jpeg" else page_to_layers
-    return _with_previews(compress(page, unit, options, _Labeller(options, segment, given)), options)
+    if options.arrangement:
+        change, leaves = arrange(page, given, options.arrangement)
+        if change.is_replaced:
+            record = _with_parts(unit, change, _of_leaves(leaves, unit, options, segment, pages_in_file))
+            return replace(record.parts[0], unit=unit) if options.to == "jpeg" else record
+    labeller = _Labeller(options, segment, given)
+    if options.to == "jpeg":
+        return page_to_jpeg(page, unit, options, labeller, original)
+    return _with_previews(page_to_layers(page, unit, options, labeller, original, pages_in_file), options)
+
+
+def _of_pdf(
+    path: str | os.PathLike[str],
+    page: Page,
+    unit: Unit,
+    options: CompressOptions,
+    file: ScanFile | None,
+    segment: Segmenter | None,
+    given: Segmentation | None,
+) -> Record:
+    """Compress a scan, or arrange a whole page, of a PDF whose page has been read."""
+
+    def of_scan(each: Unit) -> Record:
+        labeller = _Labeller(options, segment, given, each.scan)
+        return _with_previews(compress_scan(path, each, options, labeller, file), options)
+
+    if unit.whole is None:
+        return of_scan(unit)
+    if reason := unit.whole.fixed_by:
+        change = only_turn(page, options.arrangement, reason)
+    else:
+        change, leaves = arrange(page, given, options.arrangement, can_turn=True)
+        if change.is_replaced:
+            return _with_parts(unit, change, _of_leaves(leaves, unit, options, segment))
+    return _with_parts(unit, change, [of_scan(each) for each in unit.whole.scans])
+
+
+def _of_leaves(
+    leaves: list[Leaf],
+    unit: Unit,
+    options: CompressOptions,
+    segment: Segmenter | None,
+    pages_in_file: int = 1,
+) -> list[Record]:
+    plain = replace(options, **asdict(Arrangement()))
+    records = []
+    for leaf, letter in zip(leaves, "ab" if len(leaves) > 1 else [""], strict=False):
+        own = Unit(unit.page, unit.name + letter)
+        record = compress_page(leaf.page, own, plain, segment, leaf.given, None, pages_in_file)
+        records.append(replace(record, paper=leaf.paper))
+    return records
+
+
+def _with_parts(unit: Unit, change: Change, parts: list[Record]) -> Record:
+    previews = {name: content for part in parts for name, content in part.previews.items()}
+    return Record(
+        unit, change=change, parts=tuple(replace(part, previews={}) for part in parts), previews=previews
+    )
 
 
 def assemble(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -36,6 +37,11 @@ def result_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, 
         "dpi": page.dpi and [round(float(dpi), DIGITS) for dpi in page.dpi],
         "method": segmentation.method,
         "confidence": round(segmentation.confidence, DIGITS),
+        "rotation": segmentation.rotation,
+        "skew": segmentation.skew,
+        "blank": segmentation.blank,
+        "sheet": segmentation.sheet,
+        "transform": (way := segmentation.transform) and asdict(way) | {"inverse": way.inverse},
         "regions": [
             {
                 "label": region.label.name.lower(),

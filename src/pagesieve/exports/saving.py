@@ -16,6 +16,7 @@ from .overlay import overlay_image
 if TYPE_CHECKING:
     from PIL import Image
 
+    from ..page import Page
     from ..reading import Source
     from ..segmentation import Segmentation
 
@@ -32,7 +33,7 @@ def export(
     Parameters
     ----------
     image : path, bytes, binary stream, PIL.Image.Image, numpy.ndarray or Page
-        The page that was segmented.
+        What was given to `segment`. If that straightened it, so does this.
     segmentation : Segmentation
         Its result.
     stem : path
@@ -65,7 +66,7 @@ def export(
         find_format(name)
     if os.path.basename(stem) in ("", ".", ".."):  # noqa: PTH119, as pathlib drops a final slash
         raise OutputError("names a folder only", "add the start of the files' names, as in out/cover", stem)
-    page, stem = as_page(image), Path(stem)
+    page, stem = _labelled_page(image, segmentation), Path(stem)
     written = []
     for name in names:
         for file_name, content in render(name, page, segmentation, stem.name).items():
@@ -83,7 +84,7 @@ def overlay(image: Source, segmentation: Segmentation) -> Image.Image:
     Parameters
     ----------
     image : path, bytes, binary stream, PIL.Image.Image, numpy.ndarray or Page
-        The page that was segmented.
+        What was given to `segment`. If that straightened it, so does this.
     segmentation : Segmentation
         Its result.
 
@@ -104,6 +105,15 @@ def overlay(image: Source, segmentation: Segmentation) -> Image.Image:
     >>> pagesieve.overlay(page, pagesieve.segment(page)).size
     (300, 424)
     """
-    page = as_page(image)
+    page = _labelled_page(image, segmentation)
     check_match(page, segmentation)
     return overlay_image(page, segmentation)
+
+
+def _labelled_page(image: Source, segmentation: Segmentation) -> Page:
+    from ..geometry.straightening import straightened
+
+    page, plan = as_page(image), segmentation._plan
+    if plan is None or page.transform == plan.transform or page.image.size != plan.transform.source_size:
+        return page
+    return straightened(page, plan)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._planes import closed, lowest, reduced, resized
+from ._planes import closed, reduced, resized
 from .lines import Edges, crossings_of, lines_through, ways_of
 from .quads import rectangle, sides_of
 from .view import View
@@ -24,7 +24,7 @@ _BUSY, _MERE_STROKES = (
 _LINES = 9  # For each side.
 _SAMPLES = 128  # Along the diagonal.
 _POOL = 3  # Cells each way that are scored as one.
-_SIGHT, _BEYOND = 16, 3  # Cells: how far the network sees, and how far outside an edge it is asked.
+_SIGHT, _BEYOND = 16, 4  # Cells: how far the network sees, and how far outside an edge it is asked.
 _MIDDLE = 0.25  # Of the image's sides.
 _LEAST_AREA, _MOST_SLANT = 0.03, 0.5  # Of the image; and the cosine of the sharpest corner.
 
@@ -37,13 +37,14 @@ _DISPUTED = 0.3  # The weight of an edge beyond which the network sees more of t
 
 @dataclass(frozen=True, eq=False)
 class Framing:
-    """Four `sides` as in `quads`, which of them are not the frame, and the score of the weakest.
+    """Four `sides` as in `quads`, which of them are not the frame, and which is a fold.
 
-    `area` is its share of the image.
+    `weakest` is the least score of a side, and `area` the share of the image.
     """
 
     sides: np.ndarray
     is_edge: np.ndarray
+    is_fold: np.ndarray
     weakest: float
     area: float
 
@@ -67,11 +68,13 @@ def best_framings(
     middle = np.average(view.centres(np.ones(paper.shape, bool)), axis=0, weights=paper.ravel())
     quads = _Quadrilaterals(view, np.vstack([lines_through(given), edges.lines()]), middle)
 
-    shown = edges.evidence(quads.lines, quads.points)
-    beyond = (quads.points / view.cell + _BEYOND * quads.lines[:, None, :2] - 0.5).astype(np.float32)
-    more = cv2.remap(
-        lowest(inside - view.fold, 3), beyond, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
-    )
+    def network(cells: int) -> np.ndarray:
+        places = (quads.points / view.cell + cells * quads.lines[:, None, :2] - 0.5).astype(np.float32)
+        return cv2.remap(inside - view.fold, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+
+    # A sheet may be dark or coloured at its edge, where the network knows it.
+    more = network(_BEYOND)
+    shown = edges.evidence(quads.lines, quads.points, network(-_BEYOND) - more)
     size = _TIGHT * np.log(quads.areas)
     disputed = shown * np.clip(2 - 2 * more, _DISPUTED, 1)
     cautious = quads.best(quads.sums(_worth(writing, inside)) - size, disputed, len(folds))
@@ -142,4 +145,11 @@ class _Quadrilaterals:
         )
         best = np.where(self._is_sound, scores + shown.sum(axis=1), -np.inf).argmax()
         corners = self._crossings[self._before[best], numbers[best]]
-        return Framing(sides_of(corners), numbers[best] >= 4, shown[best].min(), self.areas[best])
+        is_edge = numbers[best] >= 4
+        return Framing(
+            sides_of(corners),
+            is_edge,
+            is_edge & (numbers[best] < 4 + folds),
+            shown[best].min(),
+            self.areas[best],
+        )

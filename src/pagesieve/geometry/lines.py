@@ -21,6 +21,7 @@ _ANGLES, _SPREAD = 180, 3  # A pixel votes for so many angles on each side of it
 _MOST_LINES = 56
 _INWARD = 4  # Pixels from an edge to where its paper is looked at.
 _OTHER_COLOUR, _DEEP_SHADOW = 14.0, 0.5  # Chroma, and a share of the paper's luma.
+_KNOWN = 0.8
 _OTHER_WAY = 0.6  # The weight of an edge that is lighter outside.
 
 
@@ -62,7 +63,7 @@ class Edges:
             + normals[angles, 1] * (y + 0.5 - middle[1])[:, None]
         )
         places = angles * 2 * reach + (offsets + reach).astype(int)
-        votes = np.bincount(places.ravel(), weights.repeat(angles.shape[1]), _ANGLES * 2 * reach)
+        votes: np.ndarray = np.bincount(places.ravel(), weights.repeat(angles.shape[1]), _ANGLES * 2 * reach)
         votes = cv2.GaussianBlur(votes.reshape(_ANGLES, -1).astype(np.float32), (3, 1), 0)
         # Half a turn on, the same lines come again with their offsets reversed.
         around = cv2.dilate(np.vstack([votes[-3:, ::-1], votes, votes[:3, ::-1]]), np.ones((7, 7)))[3:-3]
@@ -72,8 +73,11 @@ class Edges:
         distance = offset[order] + 0.5 - reach + normal @ middle
         return np.column_stack([normal, distance / self._scale.mean()])
 
-    def evidence(self, lines: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """Return how clearly the paper ends at points of each line, from 0 to 1."""
+    def evidence(self, lines: np.ndarray, points: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """Return how clearly the paper ends at points of each line, from 0 to 1.
+
+        As far as it is `known` to end near a point, the inside need not look like the rest of the paper.
+        """
         normal, way = (unit[:, None].astype(np.float32) for unit in (lines[:, :2], ways_of(lines)))
 
         def at(values: np.ndarray, outward: float) -> np.ndarray:
@@ -87,7 +91,7 @@ class Edges:
             out[..., 0] *= np.where(out[..., 0] > 0, _OTHER_WAY, 1)
             heights.append(np.linalg.norm(out, axis=2) - 2 * np.linalg.norm(sideways, axis=2))
         height = np.maximum.reduce(heights).clip(0)
-        return height / (height + _CLEAR) * at(self._paperness, -_INWARD)
+        return height / (height + _CLEAR) * np.maximum(at(self._paperness, -_INWARD), _KNOWN * known)
 
 
 def lines_through(sides: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from .view import View
 _LEAST_SURROUNDINGS = 0.003  # Of the image.
 _FEWEST_CELLS = 9
 _WIDE_WRITING = 0.3  # Of the image, in the box round all text.
-_EVEN_LIGHT = 5  # Levels by which the rim of a scan differs from its paper. No desk is lit so evenly.
+_EVEN_LIGHT = 5  # Levels by which the rim of a scan may differ from its middle.
 _CLEAR_EDGE = 0.45
 _OVERRULED, _STRAY_TEXT = 0.7, 0.3  # Of the network's sheet, and of all text.
 _SQUARE = 1.5  # Degrees by which the sides of a sheet that lies flat may differ from a rectangle's.
@@ -78,9 +78,9 @@ def _placed(view: View, framing: Framing, is_text: np.ndarray, paper: np.ndarray
     """Place the sides exactly. All text on the network's `paper` belongs to the sheet, wherever they lie."""
     if not framing.is_edge.any():
         return None
-    sides, is_seen = framing.sides.copy(), np.zeros(4, bool)
+    sides, is_seen = framing.sides.copy(), framing.is_fold.copy()
     framed = view.cells_within(corners_of(sides)).astype(np.float32)
-    for side in np.flatnonzero(framing.is_edge):
+    for side in np.flatnonzero(framing.is_edge & ~framing.is_fold):
         sides[side], is_seen[side] = along_edge(view, sides[side], framed)
     if is_seen.sum() < min(2, framing.is_edge.sum()) or not is_convex(corners := corners_of(sides)):
         return None
@@ -97,7 +97,7 @@ def _fills(view: View) -> bool:
     planes = [resized(plane, (32, 32), cv2.INTER_NEAREST) for plane in (view.luma, view.chroma)]
     colours = np.dstack(planes).astype(np.int16)
     rim = np.vstack([*colours[[0, -1]], *colours[:, [0, -1]].swapaxes(0, 1)])
-    paper = np.median(colours.reshape(-1, 3), axis=0)
+    paper = np.median(colours[12:20, 12:20], axis=(0, 1))
     return bool(np.percentile(np.abs(rim - paper).max(axis=1), 90) <= _EVEN_LIGHT)
 
 

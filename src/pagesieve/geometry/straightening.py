@@ -30,7 +30,7 @@ def straightened(page: Page, plan: Plan) -> Page:
     """Return the new page. Quarter turns and crops move the pixels without changing them."""
     transform = plan.transform
     if plan.only_turns and not transform.rotation:
-        return page
+        return replace(page, _plan=plan)
     if plan.is_exact:
         corners = transform.to_source(rectangle(*transform.size)).round().astype(int)
         image = page.image.crop((*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()))
@@ -38,7 +38,7 @@ def straightened(page: Page, plan: Plan) -> Page:
     else:
         image = _resampled(page, plan)
     image.info = {key: value for key, value in page.image.info.items() if key == "icc_profile"}
-    return replace(page, image=image, dpi=plan.dpi, _differs_from_file=True)
+    return replace(page, image=image, dpi=plan.dpi, _differs_from_file=True, _plan=plan)
 
 
 def _resampled(page: Page, plan: Plan) -> Image.Image:

@@ -18,6 +18,7 @@ from ..errors import UsageError, unreadable_model
 if TYPE_CHECKING:
     from ..features.reduction import Working
     from ..geometry.bearings import Bearings
+    from ..geometry.survey import Survey
     from ..page import Page
     from ..segmentation import Segmentation
 
@@ -101,7 +102,17 @@ def _with_regions(labeller: Segmenter, right_to_left: bool, page: Page) -> Segme
         _evidence=None,
         _findings=findings,
         _take_bearings=take_bearings,
+        _plan=page._plan,
     )
+
+
+def survey_of(page: Page) -> Survey:
+    """Return how a page lies, by the shipped network, without labelling it."""
+    from ..features.reduction import reduce_page
+    from ..geometry.survey import Survey
+
+    working = reduce_page(page.image, page.dpi)
+    return Survey(working, _shipped_bearings(working), page.image.size, page.dpi)
 
 
 def _shipped_bearings(working: Working) -> Bearings:

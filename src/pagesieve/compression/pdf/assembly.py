@@ -10,7 +10,7 @@ from typing import BinaryIO
 from pikepdf import PdfError, QpdfRuntimeError
 
 from ...errors import OutputError, UsageError
-from ..notices import named_pages
+from ..notices import change_warnings, named_pages
 from ..options import CompressOptions
 from ..records import Assembled
 from .archiving import new_finding, require_archival
@@ -46,6 +46,8 @@ def write_pdf(
                 break
         ledger = Ledger(spool, built.pages, options.password)
     stream.seek(built.size)
+    for source in spool.sources:
+        warnings += change_warnings(source.changes, Path(source.path).name if spool.sources[1:] else None)
     if verdict.doubtful:
         warnings.append(
             f"the check finds changed places on {named_pages(verdict.doubtful)}; compare with the original"

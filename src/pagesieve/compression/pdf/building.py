@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
-from pikepdf import Object, ObjectStreamMode, PasswordError, Pdf, Stream
+from pikepdf import Object, ObjectStreamMode, Page, PasswordError, Pdf, Stream
 
-from ...errors import InputError
+from ...errors import InputError, OutputError
 from ...reading.document import decoding
 from ..layers.model import LayeredPage
 from ..options import CompressOptions
@@ -32,7 +32,8 @@ from .claims import (
 from .drawing import PDF_VERSION
 from .joining import append_document, restart_labels
 from .opening import open_pdf
-from .placing import NewPage, ReplacedImage
+from .placing import NewPage, ReplacedImage, empty_page
+from .rearranging import Rearranger
 from .redrawing import Redrawer
 from .saving import rewind, save
 from .spool import Source, Spool
@@ -127,16 +128,22 @@ class _Document:
         """Append the pages of an image file."""
         pdf = self._extended()
         for number in source.numbers:
-            record = self._spool[number]
-            version = self._pick(number, record) or record.versions[0]
-            if record.profile and record.profile not in self._profiles:
-                self._profiles[record.profile] = Stream(pdf, record.profile, N=channels_in(record.profile))
-            page = NewPage(pdf, record, self._profiles.get(record.profile))
-            page.show(record, version)
-            self._origins[page.objgen] = Made(part, number)
-            if page.needs_user_unit:
-                self._version = max(self._version, _VERSION_WITH_USER_UNIT)
-            self._shown.append(_shown(part, record, len(pdf.pages), version))
+            self._fill(pdf, page := empty_page(pdf), Made(part, number), len(pdf.pages) + 1)
+            pdf.pages.append(Page(page))
+
+    def _fill(
+        self, pdf: Pdf, page: Object, made: Made, output_page: int, srgb: SrgbSpaces | None = None
+    ) -> None:
+        record = self._spool[made.number]
+        version = self._pick(made.number, record) or record.versions[0]
+        if record.profile and record.profile not in self._profiles:
+            self._profiles[record.profile] = Stream(pdf, record.profile, N=channels_in(record.profile))
+        new = NewPage(pdf, record, self._profiles.get(record.profile), page)
+        new.show(record, version, srgb)
+        self._origins[page.objgen] = made
+        if new.needs_user_unit:
+            self._version = max(self._version, _VERSION_WITH_USER_UNIT)
+        self._shown.append(_shown(made.part, record, output_page, version))
 
     def add_pdf(self, part: int, source: Source, survey: Survey) -> None:
         """Append a PDF, with its scans replaced."""
@@ -160,6 +167,8 @@ class _Document:
         """Write the document, or a lone input PDF itself if that will do and is no larger."""
         pdf = self._pdf
         assert pdf is not None
+        if not len(pdf.pages):
+            raise OutputError("would have no page, since all are blank", "leave out `drop_blank=True`")
         if self._options.title is not None:
             set_title(pdf, self._options.title)
         was_linear = self._original is not None and pdf.is_linearized
@@ -242,21 +251,30 @@ class _Document:
             return own(unit.scan.calibrated_by) if is_form else page
 
         pages = [page.obj for page in pdf.pages[first_page:]]
-        self._origins |= {page.objgen: Kept(part, number) for number, page in enumerate(pages, 1)}
+        turns = {number: change.turn // 90 for number, change in source.changes.items()}
+        self._origins |= {page.objgen: Kept(part, n, turns.get(n, 0)) for n, page in enumerate(pages, 1)}
+        rearranger = Rearranger(pdf, first_page, source.changes)
+        self._may_be_copied &= not rearranger.changes_pages
         redrawer, srgb, places = Redrawer(pdf), SrgbSpaces(pdf), {}
         for number in source.numbers:
-            if (record := self._spool[number]).versions:
+            if (record := self._spool[number]).unit.image is None:
+                rearranger.add_leaf(record.unit.page, number)
+            elif record.versions:
                 page = pages[record.unit.page - 1]
                 places[number] = ReplacedImage(
                     pdf, obtainer(record.unit, page), calibrator(record.unit, page), srgb
                 )
         for number in source.numbers:
             record = self._spool[number]
+            if leaf := rearranger.leaf(number):
+                self._fill(pdf, leaf[0], Made(part, number), leaf[1], srgb)
+                continue
             if version := self._pick(number, record):
                 places[number].show(record, version)
                 self._replaced.add(number)
             self._may_be_copied &= not record.is_restyled
-            self._shown.append(_shown(part, record, first_page + record.unit.page, version))
+            self._shown.append(_shown(part, record, rearranger.output_page(record.unit.page), version))
+        rearranger.finish()
 
 
 def _shown(part: int, record: Record, output_page: int, version: LayeredPage | None) -> Shown:

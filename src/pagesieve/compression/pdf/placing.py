@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from pikepdf import Array, Dictionary, Name, Object, Page, Pdf, Stream, String
+from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream, String
 
-from ...reading.pdf_objects import resources_of
+from ...reading.pdf_objects import inherited, resources_of
 from ...reading.pdf_state import default_spaces
 from ..layers.model import BILEVEL_CODECS, LayeredPage
-from ..records import ObjectNumber, Record
+from ..records import Record
 from .claims import SrgbSpaces
 from .drawing import INSET, draw_layers, write_image
 from .samples import channels_of, is_bilevel, layer_space
@@ -50,36 +50,51 @@ def assumed_dpi(size: tuple[int, int]) -> tuple[float, float]:
     return dpi, dpi
 
 
-class NewPage:
-    """A page appended for a page of an image file."""
+def picture_points(record: Record) -> tuple[float, float]:
+    """Return the width and height of a new page's picture."""
+    size = record.versions[0].width, record.versions[0].height
+    across, down = record.dpi or assumed_dpi(size)
+    return size[0] * _POINTS_PER_INCH / across, size[1] * _POINTS_PER_INCH / down
 
-    def __init__(self, pdf: Pdf, record: Record, profile: Object | None) -> None:
+
+def empty_page(pdf: Pdf) -> Object:
+    """Return a page that is not yet among the document's."""
+    return pdf.make_indirect(Dictionary(Type=Name.Page))
+
+
+class NewPage:
+    """A page for a page of an image file, or for a straightened one. `page` is an empty page to fill."""
+
+    def __init__(self, pdf: Pdf, record: Record, profile: Object | None, page: Object) -> None:
         self._pdf, self._profile = pdf, profile
-        size = record.versions[0].width, record.versions[0].height
-        across, down = record.dpi or assumed_dpi(size)
-        points = size[0] * _POINTS_PER_INCH / across, size[1] * _POINTS_PER_INCH / down
-        unit = math.ceil(max(points) / _LONGEST_SIDE)
+        points = picture_points(record)
+        unit = 1 if record.paper else math.ceil(max(points) / _LONGEST_SIDE)
         scale = (
             1 / unit if unit > 1 else min(max(1, _SHORTEST_SIDE / min(points)), _LONGEST_SIDE / max(points))
         )
-        self._width, self._height = (round(side * scale, 4) for side in points)
-        self._page = pdf.make_indirect(Dictionary(Type=Name.Page, MediaBox=[0, 0, self._width, self._height]))
+        self._width, self._height = (round(side * (1 if record.paper else scale), 4) for side in points)
+        width, height = record.paper or (self._width, self._height)
+        self._left, self._bottom = (width - self._width) / 2, (height - self._height) / 2
+        self._page, page.MediaBox = page, [0, 0, round(width, 4), round(height, 4)]
+        if inherited(page, "/CropBox") is not None:
+            page.CropBox = page.MediaBox
         if unit > 1:
             self._page.UserUnit = unit
         self.needs_user_unit = unit > 1
-        self.objgen: ObjectNumber = self._page.objgen
-        pdf.pages.append(Page(self._page))
 
-    def show(self, record: Record, version: LayeredPage) -> None:
-        """Make one of the record's versions the page's content."""
+    def show(self, record: Record, version: LayeredPage, srgb: SrgbSpaces | None = None) -> None:
+        """Make one of the record's versions the page's content. An input PDF has its own `srgb`."""
         space: Object = Name.DeviceGray if version.grey else Name.DeviceRGB
+        if srgb is not None:
+            space = srgb.get(version.grey, is_calibrated=False)
         if self._profile is not None:
             space = Array([Name.ICCBased, self._profile])
         operators, self._page.Resources = draw_layers(self._pdf, version, space)
         if version is record.versions[0] and record.orientation in _UPRIGHT:
             operators = f"{_UPRIGHT[record.orientation]} cm\n".encode() + operators
         x, y = self._width * INSET / version.width, self._height * INSET / version.height
-        placement = f"{self._width - 2 * x:.5f} 0 0 {self._height - 2 * y:.5f} {x:.5f} {y:.5f} cm\n".encode()
+        width, height = self._width - 2 * x, self._height - 2 * y
+        placement = f"{width:.5f} 0 0 {height:.5f} {self._left + x:.5f} {self._bottom + y:.5f} cm\n".encode()
         self._page.Contents = Stream(self._pdf, b"q " + placement + operators + b" Q")
 
 

@@ -24,9 +24,11 @@ from ...reading.profiles import in_srgb
 from ..intent import Intent, cells_for, pixels_of
 from ..layers.model import LayeredPage
 from ..profiles import channels_in
+from ..records import Record
 from .building import Kept, Made, Trace
 from .drawing import draw_layers
 from .pdfium_images import drawn_by_pdfium
+from .placing import picture_points
 from .spool import Spool
 from .structure import is_same_structure, structure_of, without_keys_into_tags
 from .survey import PageSurvey, Showing, Survey
@@ -112,7 +114,7 @@ class _Saved:
         meant = coding.meant() if coding else np.empty((1, 1))
         try:
             with self._viewer.page(number) as page:
-                shown = _tiles(page, (meant.shape[1], meant.shape[0]))
+                shown = _picture(page, (meant.shape[1], meant.shape[0]), self._spool[origin.number])
         except pdfium.PdfiumError as error:
             raise _unsound(f"does not open at page {number}") from error
         if coding is None or not differs(shown, meant := tiles_of(meant), meant):
@@ -203,6 +205,16 @@ def _range(tiles: np.ndarray, changes: Iterable[np.ndarray]) -> tuple[np.ndarray
         least += np.minimum(change, 0)
         most += np.maximum(change, 0)
     return least, most
+
+
+def _picture(page: pdfium.PdfPage, size: tuple[int, int], record: Record) -> np.ndarray:
+    """Return the tiles of a new page, without the margins that its paper may give it."""
+    if record.paper is None:
+        return _tiles(page, size)
+    inner = FINENESS * np.array(size)
+    x, y = np.rint(inner * (np.divide(record.paper, picture_points(record)) - 1) / 2).astype(int).tolist()
+    width, height = inner.tolist()
+    return tiles_of(cells_of(rendered(page, (width + 2 * x, height + 2 * y))[y : y + height, x : x + width]))
 
 
 def _tiles(page: pdfium.PdfPage, size: tuple[int, int], quarter_turns: int = 0) -> np.ndarray:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
+from itertools import accumulate
 
 from pikepdf import Array, Dictionary, Name, NumberTree, Object, Page, Pdf, PdfError, Stream
 
 from ...reading.pdf_content import walk_page
-from ...reading.pdf_objects import entry, inherited, listed
+from ...reading.pdf_objects import ObjectNumber, entry, inherited, listed
+from ..records import Change
 from .claims import claims_pdfx
+from .placing import empty_page
 
 # What a page may say that does not depend on what it shows, or where.
 _KEPT_ENTRIES = {"/Type", "/Parent", "/Metadata", "/Dur", "/Trans", "/AA", "/AF"}
@@ -32,45 +36,85 @@ def why_fixed(pdf: Pdf, page: Object) -> str | None:
     return next((reason for reason, holds in reasons.items() if holds), None)
 
 
-def turn(page: Object, degrees: int) -> None:
-    """Turn a page clockwise."""
-    before = inherited(page, "/Rotate")
-    page.Rotate = ((before // 90 * 90 if isinstance(before, int) else 0) + degrees) % 360
+class Rearranger:
+    """Carries out the changes to one input's pages, which lie in the document from the index `first` on.
+
+    A replaced page's first leaf is drawn on the page's own object, so that bookmarks and links still lead
+    there. Add all leaves before asking for any.
+    """
+
+    def __init__(self, pdf: Pdf, first: int, changes: Mapping[int, Change]) -> None:
+        self._pdf, self._first, self._changes = pdf, first, changes
+        self._old: list[Object] = [page.obj for page in pdf.pages[first:]]
+        self._successors: list[list[Object]] = [
+            [] if changes.get(number, Change()).is_replaced else [page]
+            for number, page in enumerate(self._old, 1)
+        ]
+        self._leaves: dict[int, tuple[int, int]] = {}
+        self.changes_pages = any(change.turn or change.is_replaced for change in changes.values())
+
+    def add_leaf(self, page: int, key: int) -> None:
+        """Make room for a new page in the place of an old one."""
+        pages = self._successors[page - 1]
+        self._leaves[key] = page, len(pages)
+        pages.append(empty_page(self._pdf) if pages else _emptied(self._old[page - 1]))
+
+    def leaf(self, key: int) -> tuple[Object, int] | None:
+        """Return the empty page that was added under a key, and its number in the output."""
+        if key not in self._leaves:
+            return None
+        page, index = self._leaves[key]
+        return self._successors[page - 1][index], self.output_page(page) + index
+
+    def output_page(self, page: int) -> int:
+        """Return the number in the output of a page, or of its first leaf."""
+        return self._starts[page - 1]
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate(map(len, self._successors), initial=self._first + 1))
+
+    def finish(self) -> None:
+        """Turn, insert and delete. Labels and destinations follow."""
+        pdf = self._pdf
+        for number, change in self._changes.items():
+            if change.turn:
+                before = inherited(page := self._old[number - 1], "/Rotate")
+                page.Rotate = ((before // 90 * 90 if isinstance(before, int) else 0) + change.turn) % 360
+        if not any(change.is_replaced for change in self._changes.values()):
+            return
+        if labels := _labels(pdf, self._first, [len(pages) for pages in self._successors]):
+            pdf.Root.PageLabels = Dictionary(Nums=[item for pair in labels.items() for item in pair])
+        self._redirect()
+        for index, pages in reversed(list(enumerate(self._successors, self._first))):
+            for extra in reversed(pages[1:]):
+                pdf.pages.insert(index + 1, Page(extra))
+            if not pages:
+                _emptied(pdf.pages[index].obj)
+                del pdf.pages[index]
+        pdf.remove_unreferenced_resources()  # Pages may share one list, which would keep the old scans.
+
+    def _redirect(self) -> None:
+        """Lead to the whole of a page that was drawn anew, and to the next one from a page that goes."""
+        heirs: dict[ObjectNumber, Object] = {}
+        heir = next((pages[-1] for pages in reversed(self._successors) if pages), self._pdf.pages[0].obj)
+        for number in range(len(self._old), 0, -1):
+            heir = next(iter(self._successors[number - 1]), heir)
+            if self._changes.get(number, Change()).is_replaced:
+                heirs[self._old[number - 1].objgen] = heir
+        for destination in _destinations(self._pdf):
+            if (page := heirs.get(destination[0].objgen)) is not None:
+                while len(destination) > 2:
+                    del destination[2]
+                destination[0], destination[1] = page, Name.Fit
 
 
-def empty(page: Object) -> None:
-    """Make a page as new. It stays the same object, so that bookmarks and links still lead to it."""
+def _emptied(page: Object) -> Object:
     for key in set(page.keys()) - _KEPT_ENTRIES:
         del page[key]
     if inherited(page, "/Rotate"):
         page.Rotate = 0
-
-
-def reorder(pdf: Pdf, first: int, successors: Sequence[Sequence[Object]]) -> None:
-    """Put in the place of each page, from the `first` on, the pages that succeed it; perhaps none.
-
-    A page's first successor is the page itself. Labels and destinations follow.
-    """
-    old = [page.obj for page in pdf.pages[first:]]
-    labels = _labels(pdf, first, [len(pages) for pages in successors])
-    heirs: dict[tuple[int, int], Object] = {}
-    heir = next((pages[-1] for pages in reversed(successors) if pages), pdf.pages[max(first - 1, 0)].obj)
-    for index in reversed(range(len(old))):
-        if not (pages := successors[index]):
-            heirs[old[index].objgen] = heir
-            del pdf.pages[first + index]
-            empty(old[index])
-            continue
-        heir = pages[0]
-        for extra in reversed(pages[1:]):
-            pdf.pages.insert(first + index + 1, Page(extra))
-    if labels is not None:
-        pdf.Root.PageLabels = Dictionary(Nums=[item for pair in sorted(labels.items()) for item in pair])
-    for destination in _destinations(pdf) if heirs else ():
-        if (page := heirs.get(destination[0].objgen)) is not None:
-            while len(destination) > 2:
-                del destination[2]
-            destination[0], destination[1] = page, Name.Fit
+    return page
 
 
 def _labels(pdf: Pdf, first: int, counts: Sequence[int]) -> dict[int, Object] | None:
@@ -91,7 +135,7 @@ def _labels(pdf: Pdf, first: int, counts: Sequence[int]) -> dict[int, Object] | 
             continue
         if (start := max((at for at in ranges if at <= source), default=None)) is not None:
             number = ranges[start].get("/St")
-            labels[place] = Dictionary({key: value for key, value in ranges[start].items()})
+            labels[place] = Dictionary(dict(ranges[start].items()))
             labels[place].St = (number if isinstance(number, int) else 1) + source - start
     return labels or None
 
@@ -105,11 +149,19 @@ def _destinations(pdf: Pdf) -> Iterator[Object]:
         ):
             return
         parts = list(item) if isinstance(item, Array) else [value for _, value in item.items()]
-        if isinstance(item, Array) and len(parts) > 1 and isinstance(parts[0], Dictionary):
-            if isinstance(parts[1], Name) and str(parts[1]) in _FITS:
-                yield item
-                return
+        if isinstance(item, Array) and _is_destination(parts):
+            yield item
+            return
         for part in parts:
             yield from within(part, depth + 1)
 
     return (destination for item in pdf.objects for destination in within(item, 0))
+
+
+def _is_destination(parts: list[Object]) -> bool:
+    return (
+        len(parts) > 1
+        and isinstance(parts[0], Dictionary)
+        and isinstance(parts[1], Name)
+        and str(parts[1]) in _FITS
+    )

@@ -5,23 +5,24 @@ from __future__ import annotations
 import io
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from ...errors import OutputError
-from ..records import Record
+from ..records import Change, Record
 
 Part = tuple[str | os.PathLike[str], Iterable[Record]]
 
 
 @dataclass(frozen=True)
 class Source:
-    """An input, and the numbers of its records in the spool."""
+    """An input, and the numbers of its records in the spool. `changes` are to its pages, by their numbers."""
 
     path: str | os.PathLike[str]
     is_pdf: bool
     numbers: range
+    changes: Mapping[int, Change]
 
 
 class Spool:
@@ -39,11 +40,13 @@ class Spool:
 
     def add(self, path: str | os.PathLike[str], records: Iterable[Record]) -> None:
         """Take in one input. A PDF may have no records."""
-        first, is_pdf = len(self), True
+        first, is_pdf, changes = len(self), True, {}
         for record in records:
             is_pdf = record.unit.image is not None
-            self._offsets.append(self._write(record))
-        self.sources.append(Source(path, is_pdf, range(first, len(self))))
+            if record.change:
+                changes[record.unit.page] = record.change
+            self._offsets += map(self._write, record.parts if record.change else [record])
+        self.sources.append(Source(path, is_pdf, range(first, len(self)), changes))
 
     def __len__(self) -> int:
         return len(self._offsets)

@@ -97,6 +97,8 @@ def _result(
     _check_size(str(result.file), result.size)
     document = documents(str(result.file), None)
     number = result.number or {1: 1, item.pages: item.number}.get(document.count)
+    if result.number is None and any(remark.endswith("left out as blank") for remark in result.remarks[:1]):
+        raise InputError("lacks this blank page", "compress without --drop-blank to keep it", result.file)
     if number is None:
         raise InputError(
             "the log does not say which page this is", "compress it again with --force", result.file

@@ -20,6 +20,7 @@ from ...page import Page
 from ...reading.document import Document
 from ...reading.profiles import in_srgb
 from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label, Role, Segmentation
+from ...transform import mapped
 from ..colours import FOREGROUND, TRUTH_COLOURS
 from ..overlay import reduced, reduction, tinted
 from ..rasters import encoded, jpeg
@@ -74,11 +75,18 @@ def thumbnail(picture: Image.Image, labels: np.ndarray | None = None) -> bytes:
 
 
 def _read(item: Item, documents: Documents) -> Page:
-    if item.copy:
+    if item.copy and not (item.source and any(map(_is_straightened, item.views))):
         return documents(str(item.copy), None).page(1)
     if not item.source:
         raise InputError("the result names no image", "export it with the format 'image' too")
     return page_of(documents(item.source, item.dpi), item.number)
+
+
+def _is_straightened(view: View) -> bool:
+    with suppress(InputError, *_MALFORMED):
+        record = view.result and read_record(view.result, RESULT_FORMAT, RESULT_VERSION)
+        return bool(record and record.get("transform"))
+    return False
 
 
 def _draw(item: Item, documents: Documents, key: str) -> Drawing:
@@ -96,7 +104,7 @@ def _draw(item: Item, documents: Documents, key: str) -> Drawing:
             {"name": view.name, "confidence": view.confidence, "error": view.error, "classes": classes}
         )
         try:
-            labelling = _read_view(view, views[-1])
+            labelling = _read_view(view, views[-1], as_read=bool(item.source))
         except InputError as error:
             notes.append(f"The labels are not shown: {error}")
             continue
@@ -147,8 +155,8 @@ def _script(key: str, labelling: _Labelling) -> bytes:
     return f'foundRegions.set("{key}", {json.dumps(regions, separators=(",", ":"))});\n'.encode()
 
 
-def _read_view(view: View, described: Description) -> _Labelling:
-    """Read a view's files, and complete its description."""
+def _read_view(view: View, described: Description, as_read: bool) -> _Labelling:
+    """Read a view's files, and complete its description. With `as_read`, straightening is undone."""
     remedy, outlines = "segment the page again with --format labels,json", None
     try:
         record = view.result and read_record(view.result, RESULT_FORMAT, RESULT_VERSION)
@@ -164,6 +172,13 @@ def _read_view(view: View, described: Description) -> _Labelling:
                 )
                 for region in record["regions"]
             ]
+            if as_read and (way := record.get("transform")):  # Corrections are to the page as it is read.
+                size, back = (
+                    (int(way["source_size"][0]), int(way["source_size"][1])),
+                    np.array(way["inverse"], float),
+                )
+                outlines = [(label, mapped(back, corners), role) for label, corners, role in outlines]
+                return _Labelling(_painted(outlines, size), size, outlines)
         if view.labels:
             with PngImagePlugin.PngImageFile(view.labels) as image:
                 shown = image.resize(_shown_size(*image.size), Image.Resampling.NEAREST)
