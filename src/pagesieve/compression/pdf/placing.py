@@ -95,6 +95,8 @@ class NewPage:
         x, y = self._width * INSET / version.width, self._height * INSET / version.height
         width, height = self._width - 2 * x, self._height - 2 * y
         placement = f"{width:.5f} 0 0 {height:.5f} {self._left + x:.5f} {self._bottom + y:.5f} cm\n".encode()
+        if record.paper:  # Layers may overhang the picture, and would reach into the margins.
+            placement += b"0 0 1 1 re W n\n"
         self._page.Contents = Stream(self._pdf, b"q " + placement + operators + b" Q")
 
 
