@@ -14,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
+import pikepdf
 import psutil
 from commands import A4_AT_100_DPI, A4_AT_300_DPI, HUGE, Row, book, page, print_table
 from distributed import LocalCluster
@@ -22,6 +23,7 @@ from PIL import Image
 COMMAND = [sys.executable, "-m", "pagesieve"]
 REPEATS = 5
 TINY_PAGES = 2000
+TINY = (64, 88)
 
 
 def start(*arguments: object) -> subprocess.Popen[bytes]:
@@ -127,10 +129,34 @@ def memory(work: Path) -> Iterator[Row]:
     )
 
 
+def length(work: Path) -> Iterator[Row]:
+    def shared(pages: int) -> Path:
+        """All pages use one list of all the images, as some writers have it."""
+        with pikepdf.open(book(work / "own.pdf", TINY, pages)) as pdf:
+            resources = pdf.make_indirect(pikepdf.Dictionary(XObject={}))
+            for number, sheet in enumerate(pdf.pages):
+                (resources.XObject[f"/I{number}"],) = sheet.Resources.XObject.values()
+                content = sheet.Contents.read_bytes().replace(b"/image", b"/I%d" % number)
+                sheet.Resources, sheet.Contents = resources, pdf.make_stream(content)
+            pdf.save(path := work / "shared.pdf")
+        return path
+
+    seconds("compress", shared(2), "-o", work / "out.pdf")  # This compiles.
+    for command, target in (("compress", "out.pdf"), ("segment", "out")):
+        short, long = (
+            seconds(command, shared(pages), "-o", work / target, "--jobs", 1, "--force")
+            for pages in (300, 3000)
+        )
+        yield (
+            f"`{command}`, 1 job, PDFs of 300 and 3,000 tiny pages",
+            f"{short:.1f} s and {long:.1f} s: {long / short:.1f} times",
+        )
+
+
 def large(work: Path) -> Iterator[Row]:
     page(HUGE).save(source := work / "huge.pdf", resolution=600)
     yield "`segment`, a PDF page of 75 Mpx", f"{megabytes('segment', source, '-o', work / 'out'):.0f} MB"
 
 
 if __name__ == "__main__":
-    print_table(startup, cores, cluster, memory, large)
+    print_table(startup, cores, cluster, memory, length, large)

@@ -1,6 +1,7 @@
 """Small pages and files for the tests of reading, batches and commands."""
 
 import json
+import re
 import struct
 import zlib
 from functools import cache
@@ -40,7 +41,7 @@ def save_book(path, pages, size=(96, 128)):
 
 def feeder_jpeg(data, written):
     """A JPEG with a wrong height in its header, and the true one in a DNL marker, as sheet feeders write."""
-    at = data.index(b"\xff\xc0") + 5
+    at = re.search(rb"\xff[\xc0\xc2]", data).start() + 5
     return (
         data[:at] + written.to_bytes(2) + data[at + 2 : -2] + b"\xff\xdc\0\4" + data[at : at + 2] + data[-2:]
     )

@@ -217,7 +217,7 @@ def _inputs(source: Source | Iterable[Source], dpi: float | None, scratch: str) 
     items = (item for each in chain([first], sources) for item in _as_inputs(each, dpi, scratch))
     # Inputs may share a stem, after which their layers are named, and even a name and content.
     numbered = (
-        replace(item, relative=f"{n}-{item.relative}", version=str(n)) for n, item in enumerate(items, 1)
+        replace(item, relative=f"{n}-{item.relative}", mark=str(n)) for n, item in enumerate(items, 1)
     )
     if isinstance(source, Iterator) and not is_one and not isinstance(first, str | os.PathLike):
         return numbered

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import os
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -62,8 +64,7 @@ def whole_file(target: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     )
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        if target.exists() and not target.is_file():  # Renaming would replace a device such as /dev/null.
-            raise OutputError("is not a regular file", "choose another name for the output", target)
+        _refuse_irregular(target)
         with locked(partial):
             try:
                 _PARTIAL_FILES.add(partial)
@@ -78,6 +79,24 @@ def whole_file(target: str | os.PathLike[str]) -> Iterator[BinaryIO]:
                 _PARTIAL_FILES.discard(partial)
     except OSError as error:
         raise unwritable(target, error) from error
+
+
+def check_writable(target: str | os.PathLike[str]) -> None:
+    """Raise now what `whole_file` would raise after the work, as far as is known. Nothing is made."""
+    target = Path(target)
+    try:
+        _refuse_irregular(target)
+        if not (folder := next(parent for parent in target.parents if parent.exists())).is_dir():
+            raise FileExistsError
+        with tempfile.TemporaryFile(dir=folder, prefix=".pagesieve-", buffering=0) as probe:
+            probe.write(b"\0")
+    except OSError as error:
+        raise unwritable(target, error) from error
+
+
+def _refuse_irregular(target: Path) -> None:
+    if target.exists() and not target.is_file():  # Renaming would replace a device such as /dev/null.
+        raise OutputError("is not a regular file", "choose another name for the output", target)
 
 
 def copy_to_stream(path: str | os.PathLike[str], stream: IO[bytes], name: str) -> None:
@@ -121,6 +140,9 @@ def _is_at(descriptor: int, path: Path) -> bool:
 
 def unwritable(target: str | os.PathLike[str], error: Exception) -> OutputError:
     """Build the error for an output that the system or the store will not take."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        cause = f"cannot be written, as its disk is full ({error.strerror})"
+        return OutputError(cause, "free some space there, or write to another disk", target)
     reason = "part of its path is a file" if isinstance(error, FileExistsError) else None
     return OutputError(
         f"cannot be written ({reason or getattr(error, 'strerror', None) or error})",

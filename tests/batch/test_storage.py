@@ -11,6 +11,8 @@ from io_samples import ink, save_book, save_page, save_scan, tree
 from support import ROOT, library
 
 import pagesieve
+from pagesieve.batch.compressing import Compressing
+from pagesieve.batch.work import close_input
 
 
 @pytest.fixture(scope="module")
@@ -156,6 +158,36 @@ def test_inline_progress_of_the_first_release_is_used(run, workspace, s3, monkey
     pages = pagesieve.read_pages(s3.cat_file("archive/all.pdf"))
     assert [page.grey.min() < 60 < 200 < page.grey.mean() for page in pages] == [True] * 4
     assert [path.suffix for path in state.iterdir()] == [".jsonl"]
+
+
+def test_inline_objects_get_their_content_type(run, s3):
+    run("compress in/scan.pdf -o s3://archive/out/a.pdf")
+    run("segment in/scan.pdf -o s3://archive/out --pages 1")
+    names = "a.pdf", "scan-0001.json", "scan-0001.labels.png"
+    types = [s3.info(f"archive/out/{name}")["ContentType"] for name in names]
+    assert types == ["application/pdf", "application/json", "image/png"]
+
+
+def test_inline_a_missing_bucket_is_found_before_the_work(run, s3, monkeypatch):
+    pages = watch_compression(monkeypatch)
+    result = run("compress in/scan.pdf -o s3://lost/a.pdf")
+    assert (result.status, pages) == (1, []) and "s3://lost/a.pdf: cannot be written" in result.err
+
+
+def test_inline_an_object_that_is_replaced_between_downloads_fails(run, workspace, s3, monkeypatch):
+    real = Compressing.list_units
+
+    def replacing(steps, item):
+        found = real(steps, item)
+        close_input()  # As when another worker takes the pages.
+        s3.pipe_file(
+            "archive/in/scan.pdf", save_scan(workspace / "b.pdf", [ink(200, 150, 1)] * 2).read_bytes()
+        )
+        return found
+
+    monkeypatch.setattr(Compressing, "list_units", replacing)
+    result = run("compress s3://archive/in/scan.pdf -o a.pdf")
+    assert result.status == 1 and "has changed during the run" in result.err
 
 
 def test_inline_what_is_missing_on_s3(run, s3):

@@ -5,12 +5,12 @@ import struct
 
 import numpy as np
 import pytest
-from io_samples import linear_profile
+from io_samples import feeder_jpeg, ink, linear_profile
 from PIL import Image
 from support import library
 
 import pagesieve
-from pagesieve import DamagedError, Segmentation
+from pagesieve import DamagedError, Segmentation, compress, read_pages
 from pagesieve.reading import as_page
 from pagesieve.reading.buffers import page_memory
 
@@ -177,3 +177,13 @@ def test_a_grey_page_takes_the_tones_of_its_rgb_profile():
     page = as_page(profiled("PNG", np.array([[0, 55, 255]], np.uint8)))
     assert page.pixels.tolist() == [[0, 128, 255]]  # 21.6% of the light is sRGB's middle grey.
     assert "icc_profile" not in page.image.info
+
+
+@pytest.mark.parametrize("written", [0, 65_535, 400])
+@pytest.mark.parametrize("progressive", [False, True])
+def test_a_sheet_feeder_s_jpeg_takes_its_height_from_the_end(tmp_path, caplog, written, progressive):
+    Image.fromarray(ink(203, 150)).save(file := io.BytesIO(), "JPEG", progressive=progressive, quality=5)
+    (path := tmp_path / "a.jpg").write_bytes(feeder_jpeg(file.getvalue(), written))
+    assert np.array_equal(next(read_pages(path, max_pixels=40_000)).grey, as_page(file.getvalue()).grey)
+    compress(path, tmp_path / "a.pdf")
+    assert as_page(tmp_path / "a.pdf").shape == (203, 150) and not caplog.text

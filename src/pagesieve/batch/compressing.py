@@ -9,16 +9,28 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import asdict, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from ..errors import OutputError, PagesieveError, about
+from ..errors import PagesieveError, about
 from . import storage
 from .inputs import Input
 from .replacing import Rights
-from .work import Part, Steps, Written, count_pages, document_of, given_segmentation, kept_open, local_path
+from .work import (
+    Part,
+    Steps,
+    Written,
+    count_pages,
+    document_of,
+    fetched,
+    given_segmentation,
+    kept_open,
+    local_path,
+    one_version,
+)
 
 if TYPE_CHECKING:
     from ..compression.options import CompressOptions
     from ..compression.pdf.opening import ScanFile
     from ..compression.records import Record, Unit
+    from ..segmentation import Segmentation
 
 _HARDLY_SMALLER = 0.9  # An output over this share of its inputs' size is owed a reason.
 # These cannot change a result, or are in every stamp already.
@@ -52,12 +64,11 @@ class Compressing(Steps):
             return 1, [Unit(1, "0001")]
         if self.is_per_page:
             return count_pages(item, self._options.reading), []
-        with _naming({str(path := local_path(item)): item.location}):
+        with one_version(item, is_only_reading=True), _naming({str(path := local_path(item)): item.location}):
             return document_of(item, self._options.reading).count, list_units(path, self._options)
 
     def store_unit(self, part: Part) -> list[str]:
-        with suppress(OutputError):
-            _stored(part, part.units[0])  # By an earlier run.
+        if _stored(part, part.units[0]):  # By an earlier run.
             return []
         record, layers = self._compress(part, part.units[0])
         storage.write(f"{part.spool}-{record.unit.name}.json", record.to_bytes())
@@ -74,7 +85,8 @@ class Compressing(Steps):
 
         def records(index: int, part: Part) -> Iterator[Record]:
             for unit in [Unit(part.numbers[0], "0001")] if self.is_per_page else part.units:
-                record, layers = (_stored(part, unit), []) if part.spool else self._compress(part, unit)
+                stored = _stored(part, unit) if part.spool else None  # Another run may have cleared it away.
+                record, layers = (stored, []) if stored else self._compress(part, unit)
                 if (note := note_on(record)) or layers:
                     pages[index, unit.page] |= {"note": note} | ({"layers": layers} if layers else {})
                 yield record
@@ -83,14 +95,15 @@ class Compressing(Steps):
             item = part.item
             if self.is_per_page or (part.units and part.units[0].image is None):
                 return item.copy or item.location  # Only a PDF is read again, so nothing else is downloaded.
-            copy = storage.local_copy(item.copy or item.location)
-            names[path := str(local_path(item) if len(parts) == 1 else copies.enter_context(copy))] = (
-                item.location
-            )
+            reread.enter_context(one_version(item))
+            path = str(local_path(item) if len(parts) == 1 else reread.enter_context(fetched(item)))
+            names[path] = item.location
             return path
 
-        with _naming(names), ExitStack() as copies, storage.writing(target) as stream:
-            made = assemble(stream, ((path_of(p), records(i, p)) for i, p in enumerate(parts)), self._options)
+        with storage.writing(target) as stream:
+            with _naming(names), ExitStack() as reread:
+                inputs = ((path_of(part), records(index, part)) for index, part in enumerate(parts))
+                made = assemble(stream, inputs, self._options)
             stream.seek(0)
             digest = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
             rights.make_way(target, digest)
@@ -107,20 +120,24 @@ class Compressing(Steps):
         return Written({name: made.size}, {name: digest}, dict(pages))
 
     def _compress(self, part: Part, unit: Unit) -> tuple[Record, list[str]]:
-        from ..compression.steps import compress_page, compress_unit
-
         item, reading = part.item, self._options.reading
-        given = given_segmentation(part, unit.page, lambda: document_of(item, reading).page(unit.page))
-        if item.page:
-            record = compress_page(item.page, unit, self._options, given=given)
-        else:
-            with _naming({str(path := local_path(item)): item.location}):
-                document = _scan_file(item, reading.password) if unit.image else document_of(item, reading)
-                reader = document_of(item, reading) if unit.whole else None
-                record = compress_unit(path, unit, self._options, document, given=given, reader=reader)
+        with one_version(item, is_only_reading=part.pages == 1 and not unit.image):
+            given = given_segmentation(part, unit.page, lambda: document_of(item, reading).page(unit.page))
+            record = self._record(item, unit, given)
         folder, start = storage.split(part.layers or "")
         files = {f"{start}-{name}": content for name, content in record.previews.items()}
         return record, list(part.layer_rights.write(folder, files).values())
+
+    def _record(self, item: Input, unit: Unit, given: Segmentation | None) -> Record:
+        from ..compression.steps import compress_page, compress_unit
+
+        if item.page:
+            return compress_page(item.page, unit, self._options, given=given)
+        reading = self._options.reading
+        with _naming({str(path := local_path(item)): item.location}):
+            document = _scan_file(item, reading.password) if unit.image else document_of(item, reading)
+            reader = document_of(item, reading) if unit.whole or given else None
+            return compress_unit(path, unit, self._options, document, given=given, reader=reader)
 
 
 def _scan_file(item: Input, password: str | None) -> ScanFile:
@@ -138,7 +155,7 @@ def _naming(names: dict[str, str]) -> Iterator[None]:
         raise about(error, names.get(error.source or "", error.source)) from error.__cause__
 
 
-def _stored(part: Part, unit: Unit) -> Record:
+def _stored(part: Part, unit: Unit) -> Record | None:
     from ..compression.records import Record
 
     location = f"{part.spool}-{unit.name}.json"
@@ -146,4 +163,4 @@ def _stored(part: Part, unit: Unit) -> Record:
         with suppress(OSError, ValueError), storage.local_copy(location) as path:
             if (record := Record.from_bytes(path.read_bytes())).unit == unit:
                 return replace(record, unit=unit)  # Version 1 does not describe the scan.
-    raise OutputError("is lost or damaged", "run the command again", location)
+    return None

@@ -5,12 +5,13 @@ from __future__ import annotations
 import logging
 import os
 import re
+import secrets
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, PagesieveError, printable
 from ..exports.corrections import CorrectedPage, assign, read_corrections
@@ -42,6 +43,12 @@ class Input:
     page: Page | None = None  # Its one page, if that is in memory.
     corrections: Mapping[int, CorrectedPage] | None = field(default=None, compare=False)  # By page.
     place: int = 1  # Among the inputs from its folder.
+    mark: str = ""  # Sets it apart from an earlier input of the same location and version.
+
+    @property
+    def identity(self) -> str:
+        """What must be equal for earlier work on it to hold."""
+        return self.version + self.mark
 
 
 def copied_input(data: Data, name: str, relative: str, folder: str) -> Input:
@@ -132,7 +139,13 @@ def _as_file(location: str, shown: str) -> Input | None:
         return Input(location, shown, "", problem=error)
     if info["type"] == "directory":
         return None
-    return Input(location, shown, "", info["size"] or 0, storage.version_of(info))
+    return _remote_file(location, shown, "", info)
+
+
+def _remote_file(url: str, shown: str, relative: str, info: Mapping[str, Any]) -> Input:
+    version = storage.version_of(info)
+    mark = "" if storage.is_dated(version) else secrets.token_hex(8)  # It may have changed, so it is redone.
+    return Input(url, shown, relative, info["size"] or 0, version, mark=mark)
 
 
 def _local_file(location: str, shown: str, relative: str) -> Input:
@@ -140,7 +153,7 @@ def _local_file(location: str, shown: str, relative: str) -> Input:
         status = Path(location).stat()
     except OSError as error:
         return Input(location, shown, relative, problem=unreadable(location, error))
-    return Input(location, shown, relative, status.st_size, f"{status.st_size}:{status.st_mtime_ns}")
+    return Input(location, shown, relative, status.st_size, storage.local_version(status))
 
 
 def _local_files(location: str, shown: str, skip: Skip) -> Iterator[Input]:
@@ -164,6 +177,4 @@ def _remote_files(location: str, shown: str, skip: Skip) -> Iterator[Input]:
         inside = (storage.join(location, str(part)) for part in (path, *path.parents[:-1]))
         # Leaving out hidden names also keeps a key with ".." in it from leaving the output folder.
         if has_input_ending(path) and not is_hidden(path) and not any(map(skip, inside)):
-            yield Input(
-                url, url, _UNFIT.sub("_", str(path).lstrip("/")), info["size"], storage.version_of(info)
-            )
+            yield _remote_file(url, url, _UNFIT.sub("_", str(path).lstrip("/")), info)

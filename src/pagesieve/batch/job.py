@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..errors import OutputError, PagesieveError, UsageError
+from ..errors import InputError, OutputError, PagesieveError, TooLargeError, UsageError
 from ..exports.corrections import check_numbers
 from . import storage
 from .executors import Call, Executor, Outcome, Value
@@ -18,6 +18,7 @@ from .ledger import Ledger, digest
 from .log import Entry
 from .names import page_stem, plain_base
 from .replacing import Rights
+from .shelf import Shelf
 from .work import Part, Steps, Written
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ class _Target:
     stamp: str
     parts: list[tuple[Part, dict[int, Entry]]] = field(default_factory=list)  # With the unfailed pages.
     rights: Rights = field(default_factory=Rights)
+    shelf: Shelf | None = None
     inputs: int = 1
     running: int = 1  # Units under way, and one more until all have been handed out.
 
@@ -50,7 +52,7 @@ class Job:
     ledger: Ledger
     executor: Executor
     segmentations: Iterator[Segmentation] | None = None  # The caller's own, one for each chosen page.
-    _has_head_start = False
+    _has_head_start = _has_written = False
 
     def __post_init__(self) -> None:
         ledger = self.ledger
@@ -72,7 +74,7 @@ class Job:
             self._tally.expected += len(part.numbers) - 1
             for number in part.numbers:
                 more = *_corrections(part.item, number), *self.steps.circumstances(part)
-                stamp = self.ledger.stamp(self.steps.identity, part.item.version, *more)
+                stamp = self.ledger.stamp(self.steps.identity, part.item.identity, *more)
                 target = _Target(page_stem(base, number, part.pages), stamp)
                 before = {number: earlier[number]} if number in earlier else {}
                 if not self.ledger.skip(target.stem, stamp, [(part.item, [*before.values()])]):
@@ -84,7 +86,7 @@ class Job:
 
         def is_to_do(item: Input) -> bool:
             stem = self.ledger.claim(item, 1)
-            if stem is not None and (target := self._unless_done([item], stem)):
+            if stem is not None and (target := self._unless_done([item], stem)) and self._can_write(target):
                 targets[item] = target
             return item in targets
 
@@ -102,6 +104,8 @@ class Job:
             for item, problem in bad:
                 self.ledger.fail_file(item, problem)
             self._refuse_partial(target, len(bad))
+            return
+        if not self._can_write(target):
             return
         parts: Iterable[Part] = self._listed(inputs)
         if self.steps.is_per_page:
@@ -125,8 +129,21 @@ class Job:
         entries = [(item, [*self.ledger.log.pages_of(item.location).values()]) for item in items]
         return None if items and self.ledger.skip(stem, target.stamp, entries) else target
 
+    def _can_write(self, target: _Target) -> bool:
+        """Find a target that is out of reach before the work, and fail it. A store is tried once."""
+        location = self._output.location(target.stem)
+        try:
+            if not (storage.is_url(location) and self._has_written):
+                storage.check_writable(location)
+        except OutputError as error:
+            self.ledger.fail_output(target.stem, [], error)
+            self._tally.advance(target.inputs)
+            return False
+        self._has_written = True
+        return True
+
     def _stamp(self, items: Sequence[Input]) -> str:
-        versions = [(item.location, item.version, *_corrections(item)) for item in items]
+        versions = [(item.location, item.identity, *_corrections(item)) for item in items]
         return self.ledger.stamp(self.steps.identity, self._settings.reading.pages, versions)
 
     def _call(self, work: Callable[[], Value], pages: int = 1) -> Call[Value]:
@@ -151,7 +168,7 @@ class Job:
         if item.problem:
             return Outcome(error=item.problem)
         if self.steps.is_per_page and not self._settings.force:
-            stamp = self.ledger.stamp(self.steps.identity, item.version)
+            stamp = self.ledger.stamp(self.steps.identity, item.identity)
             for entry in self.ledger.log.pages_of(item.location).values():
                 if entry.stamp == stamp:
                     return Outcome((entry.pages, []))
@@ -182,9 +199,8 @@ class Job:
             part = replace(part, layers=layers, layer_rights=rights)
         entries, target.rights = self.ledger.start(part, target.stem, target.stamp, earlier)
         if is_spooled:
-            if self._settings.force and not target.parts:
-                storage.remove_folder(self._spool(target))
-            part = replace(part, spool=storage.join(self._spool(target), self._stamp([part.item])))
+            target.shelf = target.shelf or Shelf(self._spool(target))
+            part = replace(part, spool=target.shelf.place_for(self._stamp([part.item]), self._settings.force))
             for unit in part.units:
                 target.running += 1
                 call = self._call(partial(self.steps.store_unit, replace(part, numbers=[], units=[unit])))
@@ -231,10 +247,10 @@ class Job:
 
     def _assembled(self, target: _Target, outcome: Outcome[Written]) -> None:
         missing = target.inputs - len(target.parts)
-        if not target.parts[0][0].spool:
+        if target.shelf is None:
             self._tally.advance()
-        elif outcome.error or not missing:  # Otherwise a run with the mended input can use the rest.
-            storage.remove_folder(self._spool(target))
+        elif _is_final(outcome.error) if outcome.error else not missing:  # Or a rerun can use the pages.
+            target.shelf.clear()
         if outcome.error:
             self.ledger.fail_output(target.stem, target.parts, outcome.error)
             return
@@ -246,6 +262,13 @@ class Job:
 
     def _spool(self, target: _Target) -> str:
         return storage.join(self._output.spool, digest(self._output.location(target.stem)))
+
+
+def _is_final(error: PagesieveError) -> bool:
+    """Whether the same pages would fail again: for their input, or for a budget, and not for the machine."""
+    if isinstance(error, InputError):
+        return not isinstance(error, TooLargeError)
+    return isinstance(error, OutputError) and error.source is None
 
 
 def _corrections(item: Input, number: int | None = None) -> list[object]:

@@ -14,7 +14,7 @@ from . import storage
 from .inputs import Input
 from .replacing import Rights
 from .settings import Settings
-from .work import Part, Steps, Written, count_pages, document_of, given_segmentation
+from .work import Part, Steps, Written, count_pages, document_of, given_segmentation, one_version
 
 if TYPE_CHECKING:
     from ..page import Page
@@ -41,7 +41,8 @@ class Segmenting(Steps):
 
     def assemble(self, stem: str, parts: list[Part], rights: Rights) -> Written:
         (part,), (folder, name) = parts, storage.split(stem)
-        page = document_of(part.item, self._settings.reading).page(part.numbers[0], part.item.place)
+        with one_version(part.item, is_only_reading=part.pages == 1):
+            page = document_of(part.item, self._settings.reading).page(part.numbers[0], part.item.place)
         method = self._settings.method
         given = given_segmentation(part, page.number, lambda: page, method.right_to_left)
         if self._straightens:

@@ -6,7 +6,6 @@ import os
 import posixpath
 import re
 import secrets
-import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -16,7 +15,7 @@ from typing import Any, BinaryIO
 
 from .. import _files
 from .._files import unwritable, whole_file
-from ..errors import PagesieveError, UsageError, missing_extra
+from ..errors import InputError, OutputError, PagesieveError, UsageError, about, missing_extra
 from ..reading.streams import unreadable
 
 _URL = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
@@ -25,7 +24,17 @@ _LOCAL_URL = re.compile(
     r"(?i)(file|local)://(localhost(?=/))?" + ("(/(?=[a-z]:))?" if os.name == "nt" else "")
 )
 _OBJECT_STORES = ("s3", "s3a", "gs", "gcs", "az", "abfs")  # An upload to these appears whole or not at all.
-_VERSION_FIELDS = ("ETag", "etag", "generation", "mtime", "LastModified", "last_modified", "Last-Modified")
+_VERSION_FIELDS: tuple[str, ...] = (
+    "ETag",
+    "etag",
+    "generation",
+    "mtime",
+    "LastModified",
+    "last_modified",
+    "Last-Modified",
+)
+_VERSION_FIELDS += ("modify", "created")  # FTP's time, and that of a store in memory.
+_ENDING = re.compile(r"\.[a-z0-9]{1,8}\Z", re.IGNORECASE)
 _PEEK_BYTES = 1 << 16
 
 
@@ -107,12 +116,24 @@ def _reading(url: str) -> Iterator[tuple[Any, str]]:
     except PagesieveError:
         raise
     except Exception as error:
-        raise unreadable(url, error) from error
+        raise _not_fetched(url, error) from error
+
+
+def _not_fetched(url: str, error: Exception) -> InputError:
+    """Over HTTP, fsspec calls every failure a missing file, with the true one as its cause."""
+    true = error.__cause__ if url.lower().startswith("http") and error.__cause__ else error
+    if isinstance(true, FileNotFoundError | PermissionError) or getattr(true, "status", None) in (404, 410):
+        return unreadable(url, error)
+    reason = getattr(true, "strerror", None) or str(true) or type(true).__name__
+    return InputError(
+        f"cannot be fetched ({reason})", "check the address and the connection, and try again", url
+    )
 
 
 def describe(url: str) -> Mapping[str, Any]:
     """Return fsspec's description of a remote file or folder."""
     with _reading(url) as (system, path):
+        system.invalidate_cache()  # FTP would answer from an earlier listing.
         info = system.info(path)
         # Some tools mark a folder on an object store with an empty object of its name.
         is_marker = info["type"] == "file" and not info["size"] and files_under(url)
@@ -122,6 +143,7 @@ def describe(url: str) -> Mapping[str, Any]:
 def files_under(url: str) -> dict[str, Mapping[str, Any]]:
     """Describe every file at any depth of a remote folder, by its path within it."""
     with _reading(url) as (system, path):
+        system.invalidate_cache()
         found = {name.lstrip("/"): info for name, info in system.find(path, detail=True).items()}
     start = path.strip("/") + "/"
     files = {name.removeprefix(start): info for name, info in found.items() if name.startswith(start)}
@@ -143,6 +165,27 @@ def matching(url: str) -> list[str]:
 def version_of(info: Mapping[str, Any]) -> str:
     """Return text that changes when the remote file does."""
     return f"{info['size']}:{next((info[key] for key in _VERSION_FIELDS if key in info), '')}"
+
+
+def is_dated(version: str) -> bool:
+    """Say whether a version holds a time or a tag. A size alone may stay the same."""
+    return not version.endswith(":")
+
+
+def has_changed(location: str, version: str) -> bool:
+    """Say whether a file is known to differ from the version that was listed."""
+    if not is_url(location):
+        try:
+            return local_version(Path(location).stat()) != version
+        except OSError:
+            return True
+    now = version_of(describe(location))  # A listing may quote a tag otherwise, or lack the time.
+    return is_dated(now) and is_dated(version) and now.replace('"', "") != version.replace('"', "")
+
+
+def local_version(status: os.stat_result) -> str:
+    """Return text that changes when the local file does."""
+    return f"{status.st_size}:{status.st_mtime_ns}"
 
 
 def size_of(location: str) -> int | None:
@@ -212,7 +255,8 @@ def writing(location: str) -> Iterator[BinaryIO]:
         return
     system, path = connect(location)
     with tempfile.TemporaryDirectory(prefix="pagesieve-") as folder:
-        copy = Path(folder, "output")
+        ending = _ENDING.search(location)  # Drivers guess the content type from it.
+        copy = Path(folder, "output" + (ending[0] if ending else ""))
         with whole_file(copy) as stream:
             yield stream
         try:
@@ -225,6 +269,17 @@ def writing(location: str) -> Iterator[BinaryIO]:
                 system.mv(partial, path)
         except Exception as error:
             raise unwritable(location, error) from error
+
+
+def check_writable(location: str) -> None:
+    """Raise if a file could not be written there. Only trying tells that of a store."""
+    if not is_url(location):
+        return _files.check_writable(location)
+    try:
+        write(probe := join(split(location)[0], f".pagesieve-{secrets.token_hex(8)}.partial"), b"")
+    except OutputError as error:
+        raise about(error, location) from error.__cause__
+    remove(probe)
 
 
 def write(location: str, content: bytes) -> None:
@@ -255,10 +310,17 @@ def remove(location: str) -> None:
             Path(location).unlink()
 
 
-def remove_folder(location: str) -> None:
-    """Delete one of our own folders with all that it holds."""
-    if not is_url(location):
-        shutil.rmtree(location, ignore_errors=True)
-        return
-    for name in files_under(location):
-        remove(join(location, name))
+def names_in(folder: str) -> list[str]:
+    """List the files of one of our own folders, which may not exist."""
+    if is_url(folder):
+        return list(files_under(folder))
+    with suppress(OSError):
+        return [path.name for path in Path(folder).iterdir()]
+    return []
+
+
+def remove_if_empty(folder: str) -> None:
+    """Delete a local folder that holds nothing."""
+    if not is_url(folder):
+        with suppress(OSError):
+            Path(folder).rmdir()

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, closing
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from ..errors import InputError
 from ..reading.document import Document, open_document
 from ..reading.options import ReadOptions
 from . import storage
@@ -86,11 +87,12 @@ class _Latest(threading.local):
         self._stack = ExitStack()
         self._copy: tuple[Input, Path] | None = None
         self._opened: dict[object, Any] = {}
+        self._is_verified = False
 
     def path(self, item: Input) -> Path:
         if not self._copy or self._copy[0] != item:
             self.close()
-            self._copy = item, self._stack.enter_context(storage.local_copy(item.copy or item.location))
+            self._copy = item, self._stack.enter_context(fetched(item))
         return self._copy[1]
 
     def opened(
@@ -101,13 +103,53 @@ class _Latest(threading.local):
             self._opened[key] = self._stack.enter_context(open(path))
         return self._opened[key]
 
+    def verify(self, item: Input) -> None:
+        """Do as `check_unchanged` does, but ask a store only once for each copy."""
+        has_copy = self._copy is not None and self._copy[0] == item
+        if not (has_copy and self._is_verified and storage.is_url(item.location)):
+            check_unchanged(item)
+            self._is_verified |= has_copy
+
     def close(self) -> None:
-        self._copy, self._opened = None, {}
+        self._copy, self._opened, self._is_verified = None, {}, False
         self._stack.close()
 
 
 _LATEST = _Latest()
 local_path, kept_open, close_input = _LATEST.path, _LATEST.opened, _LATEST.close
+
+
+@contextmanager
+def fetched(item: Input) -> Iterator[Path]:
+    """Give a local path to an input. A server need not say that it has cut a download short."""
+    with storage.local_copy(item.copy or item.location) as path:
+        if storage.is_url(item.location) and (size := path.stat().st_size) < item.size:
+            check_unchanged(item)
+            cause = f"cannot be fetched (it ended after {size:,} of {item.size:,} bytes)"
+            raise InputError(cause, "check the connection, and try again", item.location)
+        yield path
+
+
+def check_unchanged(item: Input) -> None:
+    """Raise if an input is no longer the file that the job listed."""
+    if not (item.copy or item.page) and storage.has_changed(item.location, item.version):
+        raise InputError("has changed during the run", "run it again when the file is at rest", item.location)
+
+
+@contextmanager
+def one_version(item: Input, is_only_reading: bool = False) -> Iterator[None]:
+    """Let what the block reads count only if it is of the listed version. A change also explains its errors.
+
+    A copy of a remote file is of one version, so its only reading needs no check.
+    """
+    try:
+        yield
+    except Exception:
+        if not storage.is_url(item.location):
+            check_unchanged(item)
+        raise
+    if not (is_only_reading and storage.is_url(item.location)):
+        _LATEST.verify(item)
 
 
 def document_of(item: Input, options: ReadOptions) -> Document:
@@ -117,7 +159,12 @@ def document_of(item: Input, options: ReadOptions) -> Document:
 
 def count_pages(item: Input, options: ReadOptions) -> int:
     """Count a file's pages without decoding them, and without downloading all of it."""
-    if not storage.is_url(item.location):
-        return document_of(item, options).count
-    with storage.peeking(item.location) as stream, closing(Document(stream, item.location, options)) as file:
-        return file.count
+    if storage.is_url(item.location):
+        # A server may ignore ranges, or fail, and to a decoder that looks like damage. A copy tells which.
+        with (
+            suppress(InputError),
+            storage.peeking(item.location) as stream,
+            closing(Document(stream, item.location, options)) as file,
+        ):
+            return file.count
+    return document_of(item, options).count

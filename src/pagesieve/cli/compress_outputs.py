@@ -62,9 +62,8 @@ class Destination:
 
         def job(output: Output, log: str | None, choose: partial[list[Input]] | None = None) -> None:
             run.job(Compressing(options, output.suffix, self._layers), output, self._log or log, choose)
-            if run.is_shared and not storage.is_url(output.spool):
-                with suppress(OSError):
-                    Path(output.spool).rmdir()
+            if run.is_shared:
+                storage.remove_if_empty(output.spool)
 
         if self._given is None:
             for (home, shown), items in _by_folder(run.inputs()).items():

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from ...errors import OutputError
+from ..._files import unwritable
 from ..records import Change, Record
 
 Part = tuple[str | os.PathLike[str], Iterable[Record]]
@@ -76,7 +76,4 @@ def _naming_the_disk() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OutputError(
-            f"cannot be made, since its pages cannot be kept in {tempfile.gettempdir()} ({error.strerror})",
-            "free some space there, or set TMPDIR",
-        ) from error
+        raise unwritable(tempfile.gettempdir(), error) from error
