@@ -36,7 +36,6 @@ def test_neighbouring_charts_are_parted_and_their_bars_are_not():
     for box in boxes:
         page.chart(*box)
     page.label((96, 196, 694, 404), Label.GRAPHIC)
-    page.seam((382, 196, 408, 404))
     found = sorted(region.box for region in page.result().regions)
     assert len(found) == 2 and near(found, boxes)
 
@@ -45,7 +44,8 @@ def test_neighbouring_photographs_are_parted():
     page, boxes = Typeset(), [(100, 200, 390, 400), (396, 200, 690, 400)]
     for box in boxes:
         page.photo(box)
-    found = [region.box for region in page.segmented().regions]
+    page.label((100, 200, 690, 400), Label.PHOTO)
+    found = [region.box for region in page.result().regions]
     assert len(found) == 2 and near(found, boxes, 2)
 
 
@@ -54,7 +54,8 @@ def test_a_plain_band_in_one_photograph_does_not_keep_it_from_being_parted():
     for box in boxes:
         page.photo(box)
     page.draw.rectangle((430, 200, 438, 399), 228)
-    found = [region.box for region in page.segmented().regions]
+    page.label((100, 200, 690, 400), Label.PHOTO)
+    found = [region.box for region in page.result().regions]
     assert len(found) == 2 and near(found, boxes, 2)
 
 
@@ -64,7 +65,6 @@ def test_they_are_parted_on_a_skewed_page_too(angle):
     page.photo((100, 200, 390, 500))
     page.photo((398, 200, 690, 500))
     page.label((100, 200, 690, 500), Label.PHOTO)
-    page.seam((390, 200, 398, 500))
     areas = [cv2.contourArea(np.array(region.polygon)) for region in page.result(angle).regions]
     assert areas == pytest.approx([290 * 300] * 2, rel=0.04)
 

@@ -16,6 +16,7 @@ from .survey import ROLES, Box, bar, square
 
 # Probabilities, of 255: below which a cell surely lies within a block, and from which a line parts two.
 _CORE, _SEAM = 100, 115
+_BREAK = 90
 _GUTTER = 50  # Less will do where paper runs down a whole block, unless that is a table.
 _BETWEEN_TABLES = 90  # From which a line that is a seam, or else no table, parts two tables.
 _SAY = np.array([1, 1, 1, 1, 1])  # For each of ROLES.
@@ -28,6 +29,7 @@ _TALLEST_LINE = 8  # Two blocks no taller than this may be parts of one line.
 _SPACE = 1.5  # The widest between two words of body text.
 _MARKER = 2  # The width of a list's bullet or number, and of the space after it.
 _OPEN = 70  # A probability of a seam, of 255, below which a space between two pieces of a line is bridged.
+_SLIVER = 0.3  # Less high than any line.
 _SHORTEST, _THINNEST = 3, 2  # Cells. A lone small digit is no less.
 
 
@@ -37,6 +39,7 @@ class Field(NamedTuple):
     tone: np.ndarray
     text: np.ndarray
     ink: np.ndarray
+    between: np.ndarray
     seams: np.ndarray
     roles: np.ndarray
     table: np.ndarray
@@ -59,7 +62,7 @@ class Block(NamedTuple):
 def find_blocks(field: Field) -> list[Block]:
     numbers = _with_whole_letters(grown_cores(field.text, field.seams), field.ink)
     pieces = (piece for box, cells in areas(numbers) for piece in _cut(field, box, cells))
-    return [block for block in _in_lines(field, list(pieces)) if not _is_speck(block.box)]
+    return [block for block in _in_lines(field, list(pieces)) if not _is_scrap(block.box, field.pitch)]
 
 
 def grown_cores(mask: np.ndarray, seams: np.ndarray) -> np.ndarray:
@@ -123,16 +126,32 @@ def _cut(field: Field, box: Box, cells: np.ndarray) -> Iterator[Block]:
         yield from _cut(field, box._replace(left=box.left + x), cells[:, x:])
         return
     seams, least = (
-        (cv2.max(seams, ~field.table[box.window] // 2), _BETWEEN_TABLES) if is_table else (seams, _SEAM)
+        (cv2.max(seams, ~field.table[box.window] // 2), _BETWEEN_TABLES) if is_table else (seams, _BREAK)
     )
     margin = field.pitch / 2
     if box.height > field.pitch and (
-        y := _seam(seams, cells, ink, 1, least, margin) or _change(votes, inked, margin)
+        y := _seam(seams, cells if is_table else cells & field.between[box.window], ink, 1, least, margin)
+        or _change(votes, inked, margin)
     ):
-        yield from _cut(field, box._replace(bottom=box.top + y), cells[:y])
-        yield from _cut(field, box._replace(top=box.top + y), cells[y:])
+        for half in _halves(cells, ink, y, round(margin * 2)):
+            yield from _cut(field, box, half)
     else:
         yield Block(box, cells, role)
+
+
+def _halves(cells: np.ndarray, ink: np.ndarray, y: int, reach: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the cells above a row and the rest. A letter that crosses it goes to one side, whole."""
+    upper = cells.copy()
+    upper[y:] = 0
+    top = max(0, y - reach)
+    _, marks, sizes, middles = cv2.connectedComponentsWithStats(ink[top : y + reach], connectivity=4)
+    is_letter = sizes[:, cv2.CC_STAT_HEIGHT] <= reach
+    is_letter[0] = False
+    strip, is_moved = upper[top : y + reach], is_letter[marks]
+    strip[is_moved] = np.uint8(255) * (middles[:, 1] < y - top)[marks[is_moved]]
+    if not 0 < cv2.countNonZero(upper & ink) < cv2.countNonZero(ink):
+        upper[:y], upper[y:] = cells[:y], 0
+    return upper, cells - upper
 
 
 def _sums(plane: np.ndarray, axis: int) -> np.ndarray:
@@ -141,7 +160,7 @@ def _sums(plane: np.ndarray, axis: int) -> np.ndarray:
 
 def _seam(seams: np.ndarray, cells: np.ndarray, ink: np.ndarray, axis: int, least: int, margin: float) -> int:
     """Return the blank line along which a seam is likeliest, if it is likely enough; else 0."""
-    leads = _sums(cv2.bitwise_and(seams, cells), axis) - _sums(cells, axis) * (least / 255)
+    leads = _sums(cv2.bitwise_and(seams, cells), axis) - (_sums(cells, axis) / 255 + margin) * least
     return _best(leads, _sums(ink, axis), _BLANK[axis], margin) if leads.max() > 0 else 0
 
 
@@ -204,5 +223,7 @@ def _joined(field: Field, blocks: list[Block]) -> Block:
     return Block(box, cells, max(blocks, key=lambda block: block.box.area).role)
 
 
-def _is_speck(box: Box) -> bool:
-    return max(box.width, box.height) < _SHORTEST or min(box.width, box.height) < _THINNEST
+def _is_scrap(box: Box, pitch: float) -> bool:
+    """A speck, or a piece of a rule."""
+    is_sliver = box.height < min(_SLIVER * pitch, 2 * _SHORTEST, box.width / 3)
+    return is_sliver or max(box.width, box.height) < _SHORTEST or min(box.width, box.height) < _THINNEST

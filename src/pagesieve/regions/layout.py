@@ -15,12 +15,15 @@ from .captions import subjects
 from .lines import Frame, inked, levelled
 from .order import Item, reading_order
 from .outlines import outline
+from .rules import find_rules
 from .settling import region_of
-from .survey import CELL, Box, Clues, Survey, square
+from .survey import CELL, Box, Clues, Survey, bar, square
 from .tables import with_whole_tables
 from .tracing import is_simple
 
 _PITCHES_PER_PAGE = 70  # Stands in for the pitch where there is no ink to measure.
+_UNLIKELY = 64  # A probability, of 255.
+_BLANK_LINE = 1.2  # Pitches.
 _BACKDROP = 0.01  # Of a picture. With more text on it, text does not step round it.
 
 
@@ -53,10 +56,8 @@ def find_layout(survey: Survey, pictures: Sequence[Region], reading: Reading) ->
             cv2.fillPoly(taken, [(_in_frame(picture.polygon, frame, survey) - 0.5).astype(np.int32)], 255)
     # A label's edge may shave a letter.
     text = cv2.subtract(frame.of_cells(cv2.dilate(cells, square(3))), taken)
-    seams, roles = _clues_in(frame, survey.clues)
-    table = cv2.extractChannel(roles, list(Role).index(Role.TABLE))
-    field = Field(tone, text, inked(sharpness, text), seams, roles, table, frame.pitch)
-    blocks = with_whole_tables(field, find_blocks(field))
+    field = _field(frame, tone, sharpness, text, survey.clues)
+    blocks = _without_inner_margins(with_whole_tables(field, find_blocks(field)))
     occupied = taken | field.ink
     boxes: dict[Region, tuple[float, ...]] = {}
     for block in blocks:
@@ -106,13 +107,39 @@ def _item(box: Sequence[float], number: int, region: Region) -> Item:
     return Item(left, top, right, bottom, number, region.label == Label.TEXT, region.role)
 
 
-def _clues_in(frame: Frame, clues: Clues | None) -> tuple[np.ndarray, np.ndarray]:
-    """Without clues there are no seams and no roles, and each patch of text is a block."""
-    if clues is None:
-        return np.zeros(frame.shape, np.uint8), np.zeros((*frame.shape, len(Role)), np.uint8)
-    return frame.of_grid(clues.odds(clues.seams), clues.SEAM_STEP), frame.of_grid(
-        clues.role_odds(), clues.ROLE_STEP
+def _without_inner_margins(blocks: list[Block]) -> list[Block]:
+    """What has the body of the page both above and below it is no margin."""
+    body = [block.box for block in blocks if block.role != Role.MARGIN]
+    first, last = min((box.bottom for box in body), default=0), max((box.top for box in body), default=0)
+    return [
+        block._replace(role=None)
+        if block.role == Role.MARGIN and first <= block.box.top and block.box.bottom <= last
+        else block
+        for block in blocks
+    ]
+
+
+def _field(
+    frame: Frame, tone: np.ndarray, sharpness: np.ndarray, text: np.ndarray, clues: Clues | None
+) -> Field:
+    """Without clues there are no roles, and no seams but rules."""
+    seams, roles = np.zeros_like(text), np.zeros((*text.shape, len(Role)), np.uint8)
+    if clues:
+        seams = frame.of_grid(clues.odds(clues.seams), clues.SEAM_STEP)
+        roles = frame.of_grid(clues.role_odds(), clues.ROLE_STEP)
+    table, heading = (
+        cv2.extractChannel(roles, list(Role).index(role)) for role in (Role.TABLE, Role.HEADING)
     )
+    # A table has rules of its own, and a large letter's stem looks like one.
+    is_plain = cv2.threshold(cv2.add(table, heading), _UNLIKELY, 255, cv2.THRESH_BINARY_INV)[1]
+    rules = find_rules(tone, frame.pitch) & is_plain
+    ink = cv2.subtract(inked(sharpness, text), rules)
+    reach = round(frame.pitch)
+    above, below = (cv2.dilate(ink, bar(reach, reach), anchor=(reach // 2, y)) for y in (reach - 1, 0))
+    # Labels are loose, but only a table or a heading holds together across a blank line.
+    is_near = cv2.dilate(ink, bar(round(_BLANK_LINE * frame.pitch) | 1, 4 * reach + 1))
+    text = text & (is_near | ~is_plain)
+    return Field(tone, text, ink, above & below, seams | rules, roles, table, frame.pitch)
 
 
 def _from_the_top(regions: Sequence[Region]) -> tuple[Region, ...]:

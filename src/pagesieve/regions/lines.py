@@ -130,7 +130,7 @@ def _frame(sharpness: np.ndarray, text: np.ndarray, quarters: int) -> Frame:
     corners = np.array([(0, 0), (width, 0), (0, height), (width, height)]) @ turn.T
     across, down = np.ceil(np.ptp(corners, axis=0)).astype(int).tolist()
     pitch = _pitch(profiles) / math.hypot(1, slope)
-    return Frame(np.c_[turn, -corners.min(axis=0)], (across, down), pitch / CELL, is_vertical)
+    return Frame(np.c_[turn, -corners.min(axis=0)], (across, down), max(2, pitch / CELL), is_vertical)
 
 
 def _profiles(sharpness: np.ndarray, text: np.ndarray) -> np.ndarray:

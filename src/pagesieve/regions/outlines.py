@@ -12,6 +12,7 @@ from .survey import Box
 
 _MARGIN = 0.5  # Cells round the ink, for the pale rims of letters.
 _STOP = 0.2  # Pitches beside the ink, for a full stop too faint to be seen.
+_LEADING = 0.08  # Pitches over and under it.
 _STRAY = 0.15  # Square pitches of other ink, such as the tails of letters, that a rectangle may hold.
 _MUCH_SMALLER = 0.85  # Of the level box's area: a block that is itself askew gets a box of its own slant.
 _LEAST_FILL = 0.8  # Of that box, which the block must fill.
@@ -36,7 +37,10 @@ def outline(found: Block, occupied: np.ndarray, pitch: float) -> np.ndarray:
     is_free = cv2.countNonZero(cv2.subtract(occupied[box.window], found.cells)) <= _STRAY * pitch**2
     if is_free and (is_full or box.height < 2 * pitch):
         across = max(_MARGIN, _STOP * pitch)
-        return box.corners + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (across, _MARGIN)
+        return box.corners + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (
+            across,
+            max(_MARGIN, _LEADING * pitch),
+        )
     block = _rows(found, occupied, pitch)
     if not is_full and (slanted := _slanted_box(block, pitch)) is not None:
         return slanted

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._labels import Label
 from .blocks import areas, grown_cores
+from .panels import panels
 from .patches import Patch, is_blank
 from .survey import CELL, Box, Clues, Survey, square
 
@@ -34,7 +35,12 @@ def find_pictures(survey: Survey) -> tuple[list[Patch], list[Patch]]:
         if is_blank(survey, patch.box):
             continue
         if not (_is_speck(patch.box) or _is_doubtful(survey, patch)):
-            pictures += [panel for panel in _parted(survey, patch) if not is_blank(survey, panel.box)]
+            pictures += [
+                panel
+                for part in _parted(survey, patch)
+                for panel in panels(survey, part)
+                if not is_blank(survey, panel.box)
+            ]
         elif _text_round(survey, patch) > _AMONG_TEXT or (
             patch.label == Label.GRAPHIC and not _is_speck(patch.box)
         ):
