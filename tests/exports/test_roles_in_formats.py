@@ -56,6 +56,26 @@ def test_tables_are_cut_out_and_are_not_among_the_crops(written, tmp_path):
         assert np.array_equal(table, page.crop(BOXES[3]))
 
 
+def test_panels_that_share_a_caption_are_also_cut_out_together(tmp_path):
+    boxes = [
+        (20, 20, 190, 140),
+        (210, 20, 380, 140),
+        (20, 150, 380, 170),
+        (20, 180, 190, 300),
+        (20, 310, 190, 330),
+    ]
+    kinds = [(Label.GRAPHIC,), (Label.PHOTO,), (Label.TEXT, Role.CAPTION)]
+    outlines = [
+        (label, Part.of_box(None, box).polygon, *role)
+        for box, (label, *role) in zip(boxes, kinds + kinds[1:], strict=True)
+    ]
+    result = from_outlines(outlines, SIZE[::-1], "drawn")
+    paths = pagesieve.export(Image.new("L", SIZE), result, tmp_path / "a", formats="crops")
+    assert [path.stem for path in paths] == ["a.graphic-001", "a.photo-002", "a.photo-004", "a.figure-001"]
+    with Image.open(paths[-1]) as figure:
+        assert figure.size == (360, 120)
+
+
 def test_page_has_table_regions_types_and_links(written):
     page = ElementTree.parse(written("page")[0]).find("{*}Page")
     regions = [(each.tag.partition("}")[2], each.get("type")) for each in page if each.tag.endswith("Region")]

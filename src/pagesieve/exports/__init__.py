@@ -31,7 +31,9 @@ FORMATS = {
     "alto": Format("layout_xml", "alto_xml", r"\.alto\.xml", "ALTO 4"),
     "coco": Format("records", "coco_json", r"\.coco\.json", "COCO annotations"),
     "masks": Format("rasters", "masks", r"\.(?:text|photo|graphic)-mask\.png", "a 1-bit PNG for each class"),
-    "crops": Format("rasters", "crops", r"\.(?:photo|graphic)-\d+\.png", "each picture at full resolution"),
+    "crops": Format(
+        "rasters", "crops", r"\.(?:photo|graphic|figure)-\d+\.png", "each picture at full resolution"
+    ),
     "tables": Format("rasters", "tables", r"\.table-\d+\.png", "each table at full resolution"),
     "text-only": Format(
         "rasters", "text_only", r"\.text-only\.png", "the page with its pictures painted out"

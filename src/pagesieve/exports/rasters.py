@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,9 +14,11 @@ from PIL import Image
 
 from ..page import Page
 from ..reading.profiles import profile_of
+from ..regions.captions import box_round, figures
 from ..segmentation import Label, Region, Role, Segmentation
 from .colours import FOREGROUND, palette
 from .png import Box, png_from_strips, two_bit_png
+from .records import numbered
 
 _LABEL_EFFORT = 3
 _JPEG_QUALITY = 82
@@ -51,26 +53,29 @@ def masks(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]
 
 
 def crops(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
-    """The box of each photograph and graphic, numbered by its place among all the regions."""
-    return _cut_out(
-        page, segmentation, stem, lambda each: each.label != Label.TEXT and each.label.name.lower()
-    )
+    """The box of each picture, numbered by its place among all the regions, and of each figure of several."""
+    regions = segmentation.regions
+    pictures = [(region.label.name.lower(), [region]) for region in regions if region.label != Label.TEXT]
+    wholes = [("figure", panels) for panels in figures(regions, segmentation.captions)]
+    return _cut_out(page, regions, stem, pictures + wholes)
 
 
 def tables(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """The box of each table, numbered likewise."""
-    return _cut_out(page, segmentation, stem, lambda each: each.role == Role.TABLE and each.role.value)
+    regions = segmentation.regions
+    return _cut_out(
+        page, regions, stem, [("table", [region]) for region in regions if region.role == Role.TABLE]
+    )
 
 
 def _cut_out(
-    page: Page, segmentation: Segmentation, stem: str, kind_of: Callable[[Region], str | bool]
+    page: Page, regions: Sequence[Region], stem: str, groups: list[tuple[str, list[Region]]]
 ) -> dict[str, bytes]:
-    profile = profile_of(page.image)
-    return {
-        f"{stem}.{kind}-{number:03}.png": png_from_strips(page.image.crop, region.box, page.dpi, profile)
-        for number, region in enumerate(segmentation.regions, 1)
-        if (kind := kind_of(region))
-    }
+    numbers, profile, files = numbered(regions), profile_of(page.image), {}
+    for kind, group in groups:
+        name = f"{stem}.{kind}-{min(numbers[id(region)] for region in group):03}.png"
+        files[name] = png_from_strips(page.image.crop, box_round(group), page.dpi, profile)
+    return files
 
 
 def text_only(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:

@@ -21,6 +21,7 @@ _GUTTER = 50  # Less will do where paper runs down a whole block, unless that is
 _BETWEEN_TABLES = 90  # From which a line that is a seam, or else no table, parts two tables.
 _SAY = np.array([1, 1, 1, 1, 1])  # For each of ROLES.
 _SMALLEST_CORE = 2  # Cells each way.
+_NARROWEST_COLUMN = 8  # Of text beside a table.
 _TALL = 3  # So tall a block may be cut down its length.
 _BLANK = 0.04, 0.2  # Of the fullest column's ink, and row's, which one that is cut may hold.
 _ROLE_LEAD = 0.35  # The lead of its own role, over the rest's, that parts some lines from the rest.
@@ -115,28 +116,40 @@ def _cut(field: Field, box: Box, cells: np.ndarray) -> Iterator[Block]:
     if not tight.area:
         return
     box, cells, ink = tight.moved(box.left, box.top), cells[tight.window], ink[tight.window]
-    inked = _sums(ink, 1)
-    votes = _sums(cv2.copyTo(field.roles[box.window], ink), 1).reshape(box.height, -1)
-    votes = np.column_stack([inked - votes.sum(axis=1), votes]) * _SAY
-    role, seams = ROLES[int(votes.sum(axis=0).argmax())], field.seams[box.window]
-    is_table = role == Role.TABLE
-    is_tall = box.height >= _TALL * field.pitch
-    if is_tall and (x := _seam(seams, cells, ink, 0, _SEAM if is_table else _GUTTER, field.pitch)):
+    by_row = _votes(field, box, ink, 1)
+    block = Block(box, cells, ROLES[int(by_row.sum(axis=0).argmax())])
+    if box.height >= _TALL * field.pitch and (x := _column_to_cut(field, block, ink)):
         yield from _cut(field, box._replace(right=box.left + x), cells[:, :x])
         yield from _cut(field, box._replace(left=box.left + x), cells[:, x:])
-        return
-    seams, least = (
-        (cv2.max(seams, ~field.table[box.window] // 2), _BETWEEN_TABLES) if is_table else (seams, _BREAK)
-    )
-    margin = field.pitch / 2
-    if box.height > field.pitch and (
-        y := _seam(seams, cells if is_table else cells & field.between[box.window], ink, 1, least, margin)
-        or _change(votes, inked, margin)
-    ):
-        for half in _halves(cells, ink, y, round(margin * 2)):
+    elif box.height > 1.2 * field.pitch and (y := _row_to_cut(field, block, ink, by_row)):
+        for half in _halves(cells, ink, y, round(field.pitch)):
             yield from _cut(field, box, half)
     else:
-        yield Block(box, cells, role)
+        yield block
+
+
+def _votes(field: Field, box: Box, ink: np.ndarray, axis: int) -> np.ndarray:
+    """Return how the ink of each row, or with axis 0 of each column, votes on ROLES."""
+    votes = _sums(cv2.copyTo(field.roles[box.window], ink), axis).reshape(-1, len(Role))
+    return np.column_stack([_sums(ink, axis) - votes.sum(axis=1), votes]) * _SAY
+
+
+def _column_to_cut(field: Field, block: Block, ink: np.ndarray) -> int:
+    seams = field.seams[block.box.window]
+    if block.role != Role.TABLE:
+        return _seam(seams, block.cells, ink, 0, _GUTTER, field.pitch)
+    x = _seam(seams, block.cells, ink, 0, _SEAM, field.pitch)
+    return x or _change(_votes(field, block.box, ink, 0), ink, 0, _NARROWEST_COLUMN * field.pitch)
+
+
+def _row_to_cut(field: Field, block: Block, ink: np.ndarray, votes: np.ndarray) -> int:
+    window, margin = block.box.window, field.pitch / 2
+    if block.role == Role.TABLE:
+        seams = cv2.max(field.seams[window], ~field.table[window] // 2)
+        y = _seam(seams, block.cells, ink, 1, _BETWEEN_TABLES, margin)
+    else:
+        y = _seam(field.seams[window], block.cells & field.between[window], ink, 1, _BREAK, margin)
+    return y or _change(votes, ink, 1, margin)
 
 
 def _halves(cells: np.ndarray, ink: np.ndarray, y: int, reach: int) -> tuple[np.ndarray, np.ndarray]:
@@ -161,25 +174,23 @@ def _sums(plane: np.ndarray, axis: int) -> np.ndarray:
 def _seam(seams: np.ndarray, cells: np.ndarray, ink: np.ndarray, axis: int, least: int, margin: float) -> int:
     """Return the blank line along which a seam is likeliest, if it is likely enough; else 0."""
     leads = _sums(cv2.bitwise_and(seams, cells), axis) - (_sums(cells, axis) / 255 + margin) * least
-    return _best(leads, _sums(ink, axis), _BLANK[axis], margin) if leads.max() > 0 else 0
+    return _best(leads, ink, axis, margin) if leads.max() > 0 else 0
 
 
-def _change(by_row: np.ndarray, inked: np.ndarray, least: float) -> int:
-    """Return the blank row above and below which the roles differ most, if they differ; else 0."""
-    if (leaders := by_row.argmax(axis=1)[inked > 0]).min() == leaders.max():
+def _change(votes: np.ndarray, ink: np.ndarray, axis: int, margin: float) -> int:
+    """Return the blank line before and after which the roles differ most, if they differ; else 0."""
+    if (leaders := votes.argmax(axis=1)[votes.any(axis=1)]).min() == leaders.max():
         return 0
-    above = np.cumsum(by_row, axis=0)
-    below, total = above[-1] - above, above[-1]
-    gain = above.max(axis=1) + below.max(axis=1) - total.max()
-    return _best(
-        gain - _ROLE_LEAD * np.minimum(above.sum(axis=1), below.sum(axis=1)), inked, _BLANK[1], least
-    )
+    before = np.cumsum(votes, axis=0)
+    after = before[-1] - before
+    gain = before.max(axis=1) + after.max(axis=1) - before[-1].max()
+    return _best(gain - _ROLE_LEAD * np.minimum(before.sum(axis=1), after.sum(axis=1)), ink, axis, margin)
 
 
-def _best(merits: np.ndarray, inked: np.ndarray, blank: float, least: float) -> int:
-    margin = max(1, round(least))
-    merits = np.where(inked <= blank * inked.max(), merits, 0)[margin:-margin]
-    return margin + int(merits.argmax()) if len(merits) and merits.max() > 0 else 0
+def _best(merits: np.ndarray, ink: np.ndarray, axis: int, margin: float) -> int:
+    inked, skipped = _sums(ink, axis), max(1, round(margin))
+    merits = np.where(inked <= _BLANK[axis] * inked.max(), merits, 0)[skipped:-skipped]
+    return skipped + int(merits.argmax()) if len(merits) and merits.max() > 0 else 0
 
 
 def _in_lines(field: Field, blocks: list[Block]) -> list[Block]:

@@ -24,6 +24,7 @@ from .tracing import is_simple
 _PITCHES_PER_PAGE = 70  # Stands in for the pitch where there is no ink to measure.
 _UNLIKELY = 64  # A probability, of 255.
 _BLANK_LINE = 1.2  # Pitches.
+_DUST = 3  # Cells of ink. So few, with nothing near, would only widen a box.
 _BACKDROP = 0.01  # Of a picture. With more text on it, text does not step round it.
 
 
@@ -135,6 +136,8 @@ def _field(
     rules = find_rules(tone, frame.pitch) & is_plain
     ink = cv2.subtract(inked(sharpness, text), rules)
     reach = round(frame.pitch)
+    crowd = cv2.boxFilter(ink // 255, -1, (2 * reach + 1, reach | 1), normalize=False)
+    ink &= cv2.threshold(crowd, _DUST, 255, cv2.THRESH_BINARY)[1]
     above, below = (cv2.dilate(ink, bar(reach, reach), anchor=(reach // 2, y)) for y in (reach - 1, 0))
     # Labels are loose, but only a table or a heading holds together across a blank line.
     is_near = cv2.dilate(ink, bar(round(_BLANK_LINE * frame.pitch) | 1, 4 * reach + 1))

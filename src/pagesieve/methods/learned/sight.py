@@ -15,14 +15,16 @@ from ...regions.survey import ROLES
 from ...segmentation import Label, Role
 from .decisions import is_blank, softmax
 from .model import Model
-from .outputs import FOLD, INK_RANGE, ROLE, SEAM, SHEET, TURN
+from .outputs import FOLD, INK_RANGE, ROLE, SEAM, SHEET, TURN, TURNED, TURNS
 
 _DARKEST, _LIGHTEST = FAMILIES["tone"][2:]
 _UPRIGHT = np.array([1, 0, 0, 0], np.float32)
-# Blocks vote on which way is up. Neighbours vote alike, so a page counts as no more than this many voters.
-_MOST_VOTES, _BLOCKS_PER_VOTE = 2.0, 60
+_TRAINED = np.log([1 - TURNED, *(TURNED * TURNS.count(quarters) / len(TURNS) for quarters in (1, 2, 3))])
+_USUAL = np.log([0.9, 0.035, 0.03, 0.035])  # How pages lie.
+# Blocks vote on which way is up. Neighbours vote alike, so a page has no more than this many votes.
+_MOST_VOTES, _BLOCKS_PER_VOTE = 10.0, 6
 _SURE_TABLE = 1.0  # Its lead over any other role, in logits.
-_SECOND_LOOK = 0.9  # With upright less likely than this.
+_SETTLED = 1.2  # The lead of upright, in logits, below which the page is also tried another way.
 
 
 class Sight(NamedTuple):
@@ -37,6 +39,12 @@ class Sight(NamedTuple):
     @property
     def clues(self) -> Clues | None:
         return None if self.layout is None or self.seams is None else Clues(self.layout[ROLE], self.seams)
+
+    def turned(self, quarters: int) -> Sight:
+        if not quarters or self.layout is None or self.seams is None:
+            return self
+        grids = self.statistics, self.probabilities, self.layout, self.seams
+        return Sight(*(np.ascontiguousarray(np.rot90(grid, quarters, (-2, -1))) for grid in grids))
 
     def bearings(self, step: tuple[float, float]) -> Bearings:
         """Where nothing shows, all is sheet."""
@@ -54,26 +62,24 @@ def look(model: Model, working: Working) -> Sight:
         probabilities = np.zeros((len(Label), *statistics.shape[1:]), np.float32)
         probabilities[Label.BACKGROUND] = 1
         return Sight(statistics, probabilities)
-    first = _glance(model, statistics)
-    if first.turns[0] >= _SECOND_LOOK:
-        return first
-    quarters = 1 + int(first.turns[1:].argmax())
-    second = _glance(model, block_statistics(*_turned_back(working, quarters)))
-    turns = first.turns * np.roll(second.turns, quarters)
-    turns /= turns.sum()
-    if sure_quarters(turns) != quarters:
-        return first._replace(turns=turns)
-    probabilities, layout, seams = (
-        np.ascontiguousarray(np.rot90(np.asarray(grid), quarters, (-2, -1))) for grid in second[1:4]
-    )
-    return Sight(statistics, probabilities, layout, seams, turns)
+    sight, lean, votes = _glance(model, statistics)
+    seen = {0: sight}
+    if votes and lean[0] - lean[1:].max() < _SETTLED:
+        # Whether lines run across or down is plain. Which end is up shows best with both tried.
+        for quarters in (1, 3) if lean.argmax() % 2 else (2,):
+            seen[quarters], other, _ = _glance(model, block_statistics(*_turned_back(working, quarters)))
+            lean += np.roll(other, quarters)
+    turns = softmax(votes * lean / len(seen) + _USUAL)
+    quarters = sure_quarters(turns) if sure_quarters(turns) in seen else 0
+    return seen[quarters].turned(quarters)._replace(statistics=statistics, turns=turns)
 
 
-def _glance(model: Model, statistics: np.ndarray) -> Sight:
+def _glance(model: Model, statistics: np.ndarray) -> tuple[Sight, np.ndarray, float]:
+    """Return what the network sees, how the blocks lean to each turn, in logits, and their votes."""
     labels, layout = model.logits(statistics)
     probabilities = softmax(labels)
     if layout is None:
-        return Sight(statistics, probabilities)
+        return Sight(statistics, probabilities), np.zeros(len(_USUAL)), 0
     _, rows, columns = layout.shape
     seams = np.empty((2 * rows, 2 * columns), np.float32)
     for index, quarter in enumerate(layout[SEAM]):
@@ -81,9 +87,12 @@ def _glance(model: Model, statistics: np.ndarray) -> Sight:
     _with_tables(probabilities, layout[ROLE])
     voters = probabilities[Label.TEXT] * (statistics[_LIGHTEST] - statistics[_DARKEST] > INK_RANGE)
     count = float(voters.sum())
-    votes = np.tensordot(layout[TURN], voters, 2) / max(count, 1)
-    turns = softmax(votes * min(_MOST_VOTES, (count / _BLOCKS_PER_VOTE) ** 0.5)) if count > 1 else _UPRIGHT
-    return Sight(statistics, probabilities, layout, seams, turns)
+    lean = np.einsum("kij,ij->k", layout[TURN], voters) / max(count, 1e-9) - _TRAINED
+    return (
+        Sight(statistics, probabilities, layout, seams),
+        lean,
+        min(_MOST_VOTES, (count / _BLOCKS_PER_VOTE) ** 0.5),
+    )
 
 
 def _with_tables(probabilities: np.ndarray, roles: np.ndarray) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import torch
 
 from ....features.block_statistics import CHANNELS, block_statistics
+from ....methods.learned.outputs import TURNED, TURNS
 from ....segmentation import Label
 from ...generator.dice import Dice
 from .augmentation import block_shares, crop, relight, transplant
@@ -20,7 +21,7 @@ from .targets import ALLOWED, NO_TABLE, TABLE, UNTOLD
 BATCH = 6
 # In blocks. Nearly a page, for the sake of tables, figures and margins; and sizes that halve unevenly too.
 CROPS = ((120, 88), (127, 87), (112, 84), (92, 107))
-PHOTOGRAPHED, TURNED = 0.2, 0.28  # The shares of crops that are seen through a camera, and not upright.
+PHOTOGRAPHED = 0.2  # The share of crops that are seen through a camera.
 MOSTLY_PHOTO = 0.6  # Of a page.
 WARM_UP, COOL_DOWN = 0.02, 0.7  # Shares of the steps.
 WEIGHT_DECAY = 0.03
@@ -58,7 +59,7 @@ def batches(
         statistics = np.zeros((BATCH, channels, rows, columns), np.uint8)
         shares = np.zeros((BATCH, GAP + 1, rows, columns), np.float32)
         targets = np.zeros((BATCH, len(UNTOLD), 2 * rows, 2 * columns), np.uint8)
-        turns = np.array([dice.choice((1, 2, 2, 3)) if dice.chance(TURNED) else 0 for _ in range(BATCH)])
+        turns = np.array([dice.choice(TURNS) if dice.chance(TURNED) else 0 for _ in range(BATCH)])
         for index, quarters in enumerate(turns.tolist()):
             example = draw(rows, columns, quarters)
             found = describe(example.luma, example.chroma)
