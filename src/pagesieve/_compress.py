@@ -93,7 +93,7 @@ def compress(
     paper : str, optional
         For PDF: fit each page on paper such as ``"a4"``, ``"letter"`` or ``"80x200mm"``.
     pdfa : bool
-        Write PDF/A-2b. An input PDF must be PDF/A already.
+        Write PDF/A-2b. An input PDF must be PDF/A already, or hold only scans.
     title : str, optional
         The PDF's title.
     to : {"pdf", "jpeg"}, optional

@@ -59,7 +59,7 @@ def compress(
         ),
     ] = None,
     pdfa: Annotated[
-        bool, typer.Option("--pdfa", help="Write PDF/A-2b. An input PDF must be PDF/A already.")
+        bool, typer.Option("--pdfa", help="Write PDF/A-2b. An input PDF must be PDF/A, or all scans.")
     ] = False,
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="The PDF's title.")] = None,
     keep_order: Annotated[

@@ -76,6 +76,8 @@ class Scan:
         Why it must stay as it is.
     calibrated_by : (int, int) or None
         The page or form whose resources say what its device colours mean, if any does.
+    is_layer : bool
+        Whether it is a layer of a compressed page, or all of them. Only a look or a budget changes those.
     """
 
     size: tuple[int, int]
@@ -88,6 +90,7 @@ class Scan:
     obstacle: str | None = None
     mosaic: Mosaic | None = None
     calibrated_by: ObjectNumber | None = None
+    is_layer: bool = False
 
 
 @dataclass(frozen=True)

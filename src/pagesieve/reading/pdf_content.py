@@ -101,7 +101,10 @@ def walk_page(page: Object) -> Content:
     def walk(walker: _Walker) -> None:
         walker.follow(page, resources, state, ())
         for annotation in listed(page.get("/Annots")):
-            if isinstance(form := entry(annotation, "/AP", "/N"), Stream):
+            form = entry(annotation, "/AP", "/N")
+            if isinstance(form, Dictionary):  # It has one for each state.
+                form = entry(form, str(annotation.get("/AS", Name.Off)))
+            if isinstance(form, Stream):
                 walker.aside(form, resources, _state_of_appearance(annotation, form, state))
 
     return _within_limit(walk)

@@ -6,6 +6,7 @@ import pytest
 from layered_pages import (
     PAPER,
     SIZE,
+    add_page,
     assert_shows_the_same,
     bilevel_scan,
     image_object,
@@ -16,7 +17,7 @@ from layered_pages import (
     use_known_labels,
     with_noise,
 )
-from pdf_samples import LIVE_TEXT, page_of, squeeze
+from pdf_samples import LIVE_TEXT, page_of, squeeze, squeezed
 from PIL import Image
 
 STENCIL = {"ImageMask": True, "ColorSpace": None}
@@ -100,3 +101,26 @@ def test_scans_that_no_page_draws_go_and_nothing_else(tmp_path):
     with pikepdf.open(target) as after:
         assert [set(page.Resources.XObject.keys()) for page in after.pages] == [{"/Scan", "/Borrowed"}] * 2
     assert_shows_the_same(source, target, after_page=2)
+
+
+def test_a_page_that_only_a_link_keeps_in_the_file_loses_its_scan(tmp_path):
+    pdf = page_of()
+    cut = add_page(pdf, image_object(pdf, scan().rotate(1), "JPEG")).obj
+    pdf.pages[0].Annots = [
+        {"/Subtype": pikepdf.Name.Link, "/Rect": [0, 0, 9, 9], "/Dest": [cut, pikepdf.Name.Fit]}
+    ]
+    del pdf.pages[1]
+    source, target, result = squeezed(pdf, tmp_path)
+    assert len(images_in(source)) == 2 and result.size < result.pages[0].size + 4000
+    assert_shows_the_same(source, target)
+
+
+def test_layers_that_must_stay_apart_yield_to_a_budget_and_warn_of_a_look(tmp_path):
+    by_a_scanner(source := tmp_path / "in.pdf", is_masked=True)
+    with pikepdf.open(source, allow_overwriting_input=True) as pdf:
+        content = pdf.pages[0].Contents
+        content.write(content.read_bytes().replace(b"/Ink Do", b"/Figure BMC /Ink Do EMC"))
+        pdf.save()
+    squeeze(source, target := tmp_path / "out.pdf", max_size=source.stat().st_size // 4)
+    assert_shows_the_same(source, target)
+    assert "compressed already" in squeeze(source, target, colour="bw").warnings[0]

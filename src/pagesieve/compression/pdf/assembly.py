@@ -59,7 +59,7 @@ def _survey(source: Source, spool: Spool, options: CompressOptions) -> Survey:
     with open_pdf(source.path, options.password) as pdf:
         found = survey(pdf, {number: spool[number].unit for number in source.numbers}, options.max_pixels)
         if has_usage_rights(pdf) and not options.allow_signed:
-            found.unused.clear()
+            return Survey(found.pages)
     return found
 
 

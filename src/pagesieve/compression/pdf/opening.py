@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from pikepdf import Array, Dictionary, Name, Object, Pdf
 
@@ -19,6 +19,13 @@ class ScanFile:
     def __init__(self, path: str | os.PathLike[str], password: str | None) -> None:
         self.pdf = open_pdf(path, password)
         self.pages = [page.obj for page in self.pdf.pages]
+        self._last_own = self.pdf.make_indirect(Dictionary()).objgen
+
+    def forget(self, images: Iterable[Object]) -> None:
+        """Free the data of those images that are not the file's own objects, but copies of inline ones."""
+        for image in images:
+            if image.objgen > self._last_own:
+                image.write(b"")
 
     def close(self) -> None:
         """Release the file."""

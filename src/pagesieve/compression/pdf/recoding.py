@@ -106,6 +106,7 @@ def compress_scan(
             )
         # PDF/A that we declare may hold only what the validator can read.
         is_unchecked = any(is_read_as_srgb(image) or codec_of(image) == JPEG_2000 for image in images)
+        opened.forget(images)
         must_change = options.pdfa and is_unchecked and not claims_pdfa(opened.pdf)
     if not _is_scan(read, scan, segment):
         return left_alone(unit, _NO_SCAN, misses_look)
@@ -199,7 +200,9 @@ def _pasted(images: list[Object], scan: Scan, doubt: Doubt) -> np.ndarray:
 
 def _is_scan(read: _Read, scan: Scan, segment: Segmenter) -> bool:
     page = read.page
-    if page.image.mode == "1" or (scan.is_sure and not read.is_unusual):  # Black and white loses nothing.
+    if (
+        scan.is_layer or page.image.mode == "1" or (scan.is_sure and not read.is_unusual)
+    ):  # Black and white loses nothing.
         return True
     if min(page.shape) < 3 or (not scan.is_sure and is_drawn(page.grey)):
         return False
@@ -226,8 +229,8 @@ def _recoded(
     record = Record(unit, versions, is_srgb=read.is_srgb or coded is not page)
     if must_change or options.look.changes(scan.dpi):
         return replace(record, is_restyled=True)
-    if _is_stack(scan) or versions[0].spoiled or size_in_file(versions[0]) >= limit:
-        reason = LAYERED if _is_stack(scan) else "it would lose marks" if versions[0].spoiled else _NO_GAIN
+    if scan.is_layer or versions[0].spoiled or size_in_file(versions[0]) >= limit:
+        reason = LAYERED if scan.is_layer else "it would lose marks" if versions[0].spoiled else _NO_GAIN
         record = replace(left_alone(unit, reason), is_srgb=record.is_srgb)
     return replace(record, versions=tuple(version for version in versions if size_in_file(version) < limit))
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+from contextlib import suppress
 
 import numpy as np
-from pikepdf import Array, Dictionary, Name, Object, Pdf, PdfImage, Stream
+from pikepdf import Array, Dictionary, Name, Object, Pdf, PdfImage, Stream, UnsupportedImageTypeError
 from PIL import Image, Jpeg2KImagePlugin, JpegImagePlugin
 
 from ...errors import DamagedError, InputError
@@ -142,10 +143,11 @@ def _fax_by_pikepdf(data: bytes, parameters: Object | None, size: tuple[int, int
         return None
     if number_in(parameters, "/Columns", DEFAULT_FAX_COLUMNS) != size[0]:
         return None
-    with Pdf.new() as scratch:
+    with Pdf.new() as scratch, suppress(UnsupportedImageTypeError, NotImplementedError):
         return np.asarray(
             PdfImage(bilevel_image(scratch, data, FAX, parameters, size)).as_pil_image().convert("1")
         )
+    return None
 
 
 def _needs_pdfium(image: Object) -> bool:

@@ -91,7 +91,7 @@ def _sheet(page: Object) -> Rectangle:
 
 
 def _pictures(page: Object, content: Content, look: Look, has_budget: bool) -> tuple[list[Picture], set[int]]:
-    """Return a page's pictures, and the ids of those that are layers and must stay as they are."""
+    """Return a page's pictures, and the ids of those that are single layers."""
     pictures, sheet = {id(picture): picture for picture in pictures_of(content.paints)}, _sheet(page)
     layered = layers_among([(picture, _visible(picture, sheet)) for picture in pictures.values()])
     for stack in stacks_among(list(pictures.values())):
@@ -118,8 +118,10 @@ def _scans_on(page: Object, content: Content, look: Look, has_budget: bool) -> I
     shown += [(picture, _visible(picture, sheet)) for picture in whole]
     for picture, place in shown:
         scan = _described(picture, page, id(picture) in sure)
-        if id(picture) in layered:
+        # A budget can lower the layers one by one. A look needs them as one picture.
+        if id(picture) in layered and (look.changes(scan.dpi) or not has_budget):
             scan = replace(scan, obstacle=LAYERED)
+        scan = replace(scan, is_layer=picture.is_stack or id(picture) in layered)
         is_sizeable = math.prod(scan.size) >= _FEWEST_PIXELS and scan.stored_bytes >= _FEWEST_BYTES
         is_plain_and_sure = scan.is_sure and not picture.paints[0].is_inline and not scan.obstacle
         if picture.needs_redrawing and not can_redraw(picture.paints[0]):

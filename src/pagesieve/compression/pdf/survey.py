@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from pikepdf import Matrix, Object, Pdf
+from pikepdf import Matrix, Name, Object, Pdf
 
 from ...reading.pdf_content import NOT_UNDERSTOOD, Content
-from ...reading.pdf_objects import ObjectNumber, masks_of, resources_of, size_of
+from ...reading.pdf_objects import ObjectNumber, entry, masks_of, resources_of, size_of
 from ...reading.pdf_state import Paint
 from ..records import Affine, Unit
 from .census import Census, list_owner
@@ -49,18 +49,25 @@ class Unused:
 
 @dataclass
 class Survey:
-    """The pages that have images, by their number, and what each list of images can do without."""
+    """The pages that have images, by their number, and what each list of images can do without.
+
+    `orphans` are pages that were taken out of the document, and that a link or bookmark keeps in the file.
+    """
 
     pages: dict[int, PageSurvey] = field(default_factory=dict)
     unused: dict[ObjectNumber, Unused] = field(default_factory=dict)
+    orphans: list[ObjectNumber] = field(default_factory=list)
 
     def drop_unused(self, pdf: Pdf) -> bool:
-        """Take the unused names out of a fresh opening of the file, and say whether that frees bytes."""
+        """Take what is unused out of a fresh opening of the file, and say whether that frees bytes."""
         for unused in self.unused.values():
             named = resources_of(pdf.get_object(unused.holder)).XObject  # type: ignore[union-attr]
             for name in unused.names:
                 del named[name]
-        return any(unused.frees_bytes for unused in self.unused.values())
+        for orphan in map(pdf.get_object, self.orphans):
+            for key in orphan.keys() & {"/Contents", "/Resources", "/Parent", "/Thumb"}:
+                del orphan[key]
+        return bool(self.orphans) or any(unused.frees_bytes for unused in self.unused.values())
 
 
 def survey(pdf: Pdf, units: Mapping[int, Unit], max_pixels: int) -> Survey:
@@ -93,6 +100,12 @@ def survey(pdf: Pdf, units: Mapping[int, Unit], max_pixels: int) -> Survey:
         if unused := census.unused(holder):
             frees_bytes = any(item.objgen not in census.masks for item in unused.values())
             result.unused[owner] = Unused(holder.objgen, tuple(unused), frees_bytes)
+    if entry(pdf.Root, "/Names", "/Templates") is None:  # Those are pages that a script may add.
+        in_document = {page.objgen for page in pages}
+        loose = (item for item in pdf.objects if entry(item, "/Type") == Name.Page)
+        result.orphans = [
+            page.objgen for page in loose if page.objgen not in in_document and census.unused(page)
+        ]
     return result
 
 

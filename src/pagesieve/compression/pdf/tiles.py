@@ -33,7 +33,7 @@ def excess(shown: np.ndarray, least: np.ndarray, most: np.ndarray) -> np.ndarray
     """Return by how many levels each tile lies outside the range that is expected, in its worst channel."""
     nearest = np.clip(shown, least, most)
     slopes = (cv2.morphologyEx(tiles, cv2.MORPH_GRADIENT, _NEIGHBOURS) for tiles in (shown, nearest))
-    return (np.abs(shown - nearest) - _SHIFT * np.minimum(*slopes)).max(axis=2)
+    return np.maximum.reduce(cv2.split(np.abs(shown - nearest) - _SHIFT * np.minimum(*slopes)))
 
 
 def differs(shown: np.ndarray, least: np.ndarray, most: np.ndarray) -> bool:
