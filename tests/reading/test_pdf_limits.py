@@ -112,3 +112,16 @@ def test_a_file_that_only_pdfium_opens_keeps_its_scan_s_resolution(tmp_path, mon
     lock = pikepdf.Encryption("owner", password) if password else None
     path = save_scan(tmp_path / "a.pdf", [SCAN], encryption=lock)
     assert np.array_equal(next(pagesieve.read_pages(path, password=password)).grey, SCAN)
+
+
+def test_a_profile_that_inflates_without_measure_is_not_read(tmp_path):
+    pdf = pikepdf.new()
+    image = image_object(pdf, np.dstack([SCAN, SCAN, ~SCAN]))
+    image.ColorSpace = [
+        Name.ICCBased,
+        pdf.make_stream(zlib.compress(bytes(20_000_000)), Filter=Name.FlateDecode, N=3),
+    ]
+    add_pdf_page(pdf, FILL.decode(), objects={"F": image})
+    with pytest.raises(pagesieve.DamagedError, match="colour space inflates"):
+        as_page(data := saved(pdf))
+    assert pagesieve.compress(data, tmp_path / "out.pdf") == len(data)

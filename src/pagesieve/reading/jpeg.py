@@ -17,11 +17,11 @@ from .._pillow import image_over
 from .buffers import page_memory
 from .damage import Doubt
 
-END_MARKER = b"\xff\xd9"
+START_MARKER, END_MARKER = b"\xff\xd8", b"\xff\xd9"
 _SEGMENT = re.compile(rb"\xff+([^\xff])(..)", re.DOTALL)
 _SCAN, _FRAMES = b"\xda", (b"\xc0", b"\xc1", b"\xc2")
 _NUMBER_OF_LINES = re.compile(rb"\xff\xdc\x00\x04(..)", re.DOTALL)
-_MOST_LINES, _TAIL_BYTES = 0xFFFF, 64
+_MOST_LINES, _TAIL_BYTES = 65_500, 64  # libjpeg refuses more lines.
 _DAMAGE = re.compile(r"premature end|bad \w+ code|instead of RST", re.IGNORECASE)
 _LEFT_OVER = re.compile(r"(\d+) extraneous bytes before marker 0xd[0-79]")
 _MOST_STRAY_BYTES = 8  # Some coders flush a whole machine word at the end.
@@ -60,6 +60,12 @@ def with_true_height(data: bytes, stated: int = 0) -> bytes:
     if 0 < height <= _MOST_LINES and not 0 < written <= height:
         data = data[:at] + height.to_bytes(2) + data[at + 2 :]
     return data
+
+
+def is_open_ended(data: bytes) -> bool:
+    """Whether the header's height only stands in for one that was not yet known."""
+    at = _place_of_height(data)
+    return at is not None and not 0 < int.from_bytes(data[at : at + 2]) <= _MOST_LINES
 
 
 def _place_of_height(data: bytes) -> int | None:

@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import struct
 import zlib
+from contextlib import suppress
 
 import pikepdf
 from pikepdf import Object, Stream
 
 from .damage import Doubt
 from .fax import decode_group4
-from .jpeg import END_MARKER, check_jpeg, with_true_height
+from .jpeg import END_MARKER, START_MARKER, check_jpeg, is_open_ended, with_true_height
 from .jpeg2000 import check_jpeg2000
 from .pdf_objects import listed, number_in, size_of
 from .pdf_streams import (
@@ -37,9 +38,17 @@ _UNKNOWN_JBIG2_LENGTH = 0xFFFFFFFF
 
 
 def jpeg_data(image: Object) -> bytes:
-    """Return an image's JPEG data as viewers take it: with no need of an end mark, or of the right height."""
-    data = with_true_height(coded_data(image), size_of(image)[1])
+    """Return an image's JPEG data as viewers take it: from its start mark, and with the height mended."""
+    data = coded_data(image)
+    data = with_true_height(data[max(0, data.find(START_MARKER)) :], size_of(image)[1])
     return data if data.endswith(END_MARKER) else data + END_MARKER
+
+
+def lacks_height(image: Object) -> bool:
+    """Whether a JPEG's header states no possible height. Poppler and MuPDF show it, and PDFium may not."""
+    with suppress(ValueError, pikepdf.PdfError, pikepdf.DataDecodingError):
+        return codec_of(image) == JPEG and is_open_ended(coded_data(image))
+    return False
 
 
 def has_corrupt_content(holder: Object) -> bool:
@@ -68,7 +77,7 @@ def _check(image: Object, doubt: Doubt) -> None:
     codec = codec_of(image)
     if codec == JPEG:
         data = jpeg_data(image)
-        if not all(marker in data for marker in (b"\xff\xd8", b"\xff\xda")):
+        if not all(marker in data for marker in (START_MARKER, b"\xff\xda")):
             raise ValueError("its JPEG data has no start")
         check_jpeg(data, size_of(image), doubt)
     elif codec == JPEG_2000:

@@ -16,7 +16,7 @@ from .pdf_images import jpeg_data
 from .pdf_layout import Grid, PlacedImage
 from .pdf_objects import entry
 from .pdf_state import Paint
-from .pdf_streams import JPEG, JPEG_2000, codec_of, parameters_of
+from .pdf_streams import JPEG, JPEG_2000, codec_of, parameters_of, table_data
 from .profiles import is_srgb
 
 _MOST_MISFIT = 0.05  # pixels
@@ -91,7 +91,7 @@ def _mode(image: Object) -> str | None:
         return None
     if isinstance(space, Array) and len(space) == 2 and space[0] == Name.ICCBased:
         profile = space[1]
-        is_plain = isinstance(profile, Stream) and profile.get("/N") == 3 and is_srgb(profile.read_bytes())
+        is_plain = isinstance(profile, Stream) and profile.get("/N") == 3 and is_srgb(table_data(profile))
         return "RGB" if is_plain else None
     return "L" if space == Name.DeviceGray else "RGB" if space == Name.DeviceRGB else None
 

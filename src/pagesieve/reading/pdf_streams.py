@@ -57,6 +57,18 @@ def coded_data(stream: Object) -> bytes:
     return data
 
 
+def table_data(stream: Object) -> bytes:
+    """Return an ICC profile or a palette. Raise `ValueError` if it inflates without measure."""
+    if not (codec := codec_of(stream)):
+        return stream.read_raw_bytes()
+    if (
+        len(data := _decoded(coded_data(stream), codec, parameters_of(stream), _MOST_METADATA + 1))
+        > _MOST_METADATA
+    ):
+        raise ValueError(f"its colour space inflates to over {_MOST_METADATA:,} bytes")
+    return data
+
+
 def sample_data(image: Object) -> bytes:
     """Return the samples of an image that is stored without loss. Any surplus is left out."""
     needed = row_bytes(image) * size_of(image)[1]

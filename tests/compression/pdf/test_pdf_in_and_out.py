@@ -264,6 +264,17 @@ def test_each_kind_of_bilevel_scan_stays_exact(run, kind):
         assert np.array_equal(render(source, viewer), render(target, viewer))
 
 
+@pytest.mark.parametrize("height", [0, 65_535])
+def test_a_feeder_s_jpeg_that_only_other_viewers_show_shrinks(run, height):
+    def with_comment(data):
+        return data[:2] + b"\xff\xfe\0\6scan" + feeder_jpeg(data, height)[2:]
+
+    add_page(pdf := pikepdf.new(), with_data(image_object(pdf, scan(), "JPEG"), with_comment))
+    source, target = run(pdf)
+    assert is_shrunk(source, target)
+    assert_shows_the_same(scan(), target)
+
+
 def damaged_fax(pdf):
     image = fax(pdf, ~np.asarray(bilevel_scan()))
     data = image.read_raw_bytes()

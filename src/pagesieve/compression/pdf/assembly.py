@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -59,7 +60,7 @@ def _survey(source: Source, spool: Spool, options: CompressOptions) -> Survey:
     with open_pdf(source.path, options.password) as pdf:
         found = survey(pdf, {number: spool[number].unit for number in source.numbers}, options.max_pixels)
         if has_usage_rights(pdf) and not options.allow_signed:
-            return Survey(found.pages)
+            return replace(found, unused={}, orphans=[])
     return found
 
 

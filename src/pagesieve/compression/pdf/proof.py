@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
@@ -13,12 +14,14 @@ from typing import BinaryIO, cast
 import cv2
 import numpy as np
 import pypdfium2 as pdfium
-from pikepdf import Name, Object, Pdf
+from pikepdf import Name, Object, ObjectStreamMode, Pdf
 from PIL import Image
 
 from ...errors import OutputError
 from ...reading.passwords import open_with_password
 from ...reading.pdf_content import walk_page
+from ...reading.pdf_images import jpeg_data
+from ...reading.pdf_streams import parameters_of
 from ...reading.pdf_viewer import Cursor, Viewer, rendered
 from ...reading.profiles import in_srgb
 from ..intent import Intent, cells_for, pixels_of
@@ -27,8 +30,10 @@ from ..profiles import channels_in
 from ..records import Record
 from .building import Kept, Made, Trace
 from .drawing import draw_layers
+from .opening import open_pdf
 from .pdfium_images import drawn_by_pdfium
 from .placing import picture_points
+from .saving import save
 from .spool import Spool
 from .structure import is_same_structure, structure_of, without_keys_into_tags
 from .survey import PageSurvey, Showing, Survey
@@ -55,7 +60,7 @@ def prove(
     with ExitStack() as stack:
         saved = _Saved(stack, stream, trace, spool, password)
         for part, pages in groupby(enumerate(trace.pages, 1), lambda page: page[1].part):
-            with closing(_Original(spool.sources[part].path, password)) as original:
+            with closing(_Original(spool.sources[part].path, surveys.get(part), password)) as original:
                 for number, origin in pages:
                     if isinstance(origin, Made):
                         verdict.doubtful += [number] * saved.is_doubtful(number, origin)
@@ -76,20 +81,35 @@ def _if_changed(origin: Kept, survey: Survey, trace: Trace) -> PageSurvey | None
 class _Original:
     """An input PDF, which is opened only if one of its pages has changed."""
 
-    def __init__(self, path: str | os.PathLike[str], password: str | None) -> None:
+    def __init__(self, path: str | os.PathLike[str], survey: Survey | None, password: str | None) -> None:
+        self._open_ended = survey.open_ended if survey else set()
         self._path, self._password, self._stack = Path(path), password, ExitStack()
         self._viewer: Viewer | None = None
 
     def tiles(self, origin: Kept) -> np.ndarray:
         """Draw a page."""
         if self._viewer is None:
-            file = self._stack.enter_context(self._path.open("rb"))
+            file = self._stack.enter_context(self._opened())
             self._viewer = self._stack.enter_context(closing(Viewer(file, str(self._path), self._password)))
         with self._viewer.page(origin.page) as page:
             return _tiles(page, cells_for(page.get_size()))
 
     def close(self) -> None:
         self._stack.close()
+
+    def _opened(self) -> BinaryIO:
+        """Return the file, or a copy in which PDFium can draw the JPEGs that other viewers show."""
+        if not self._open_ended:
+            return self._path.open("rb")
+        with open_pdf(self._path, self._password) as pdf:
+            for image in map(pdf.get_object, self._open_ended):
+                data, parameters = jpeg_data(image), parameters_of(image)
+                image.write(data, filter=Name.DCTDecode)
+                if parameters is not None:
+                    image.DecodeParms = parameters
+            copy = tempfile.TemporaryFile()  # noqa: SIM115
+            save(pdf, copy, pdf.pdf_version, ObjectStreamMode.preserve, linearise=False, refilter=False)
+        return copy
 
 
 class _Saved:

@@ -19,7 +19,7 @@ from ...reading.damage import Doubt, warner
 from ...reading.document import decoding
 from ...reading.pdf_content import instructions_of
 from ...reading.pdf_objects import listed, masks_of, size_of, stored_length
-from ...reading.pdf_streams import JBIG2, JPEG_2000, codec_of
+from ...reading.pdf_streams import JBIG2, JPEG_2000, codec_of, table_data
 from ...reading.pixels import narrowest
 from ..image_pages import Versions, in_fitting_colours, layers
 from ..intent import intent_of
@@ -155,7 +155,7 @@ def _read(file: ScanFile, images: list[Object], unit: Unit, scan: Scan, source: 
         image = narrow
     profile = None if is_srgb or image.mode == "1" else profile_in(layer_space(model))
     if profile is not None:
-        image.info["icc_profile"] = profile.read_bytes()
+        image.info["icc_profile"] = table_data(profile)
     return _Read(
         Page(_codable(image), scan.dpi, source, unit.page),
         0 if profile is None else stored_length(profile),

@@ -24,6 +24,7 @@ from ...reading.pdf_streams import (
     coded_data,
     parameters_of,
     sample_data,
+    table_data,
 )
 from ...reading.profiles import is_srgb, to_srgb
 from .pdfium_images import bilevel_image, decode_bilevel, decoded_by_pdfium, drawn_by_pdfium
@@ -205,7 +206,7 @@ def _cmyk_to_srgb(samples: np.ndarray, profile: Stream | None) -> np.ndarray:
     """Convert by the profile, or else as PDFium does, which takes the inks to be a usual press's."""
     height, width, _ = samples.shape
     inks = Image.frombytes("CMYK", (width, height), samples.tobytes())
-    if profile is not None and (convert := to_srgb(profile.read_bytes(), "CMYK")):
+    if profile is not None and (convert := to_srgb(table_data(profile), "CMYK")):
         return np.asarray(convert(inks))
     with Pdf.new() as pdf:
         image = Stream(pdf, inks.tobytes(), Subtype=Name.Image, Width=width, Height=height)
@@ -259,7 +260,7 @@ def _unpack(image: Object, depth: int, channels: int) -> np.ndarray:
 
 
 def _palette(space: Object, channels: int) -> np.ndarray:
-    data = space[3].read_bytes() if isinstance(space[3], Stream) else bytes(space[3])
+    data = table_data(space[3]) if isinstance(space[3], Stream) else bytes(space[3])
     colours = np.frombuffer(data, np.uint8, (int(space[2]) + 1) * channels).reshape(-1, channels)
     return colours[np.minimum(np.arange(_PALETTE_SIZE), len(colours) - 1)]
 

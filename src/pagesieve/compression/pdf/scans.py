@@ -85,9 +85,12 @@ def to_upright_page(placement: Matrix, page: Object) -> Affine:
 
 def _sheet(page: Object) -> Rectangle:
     media, crop = inherited(page, "/MediaBox"), inherited(page, "/CropBox")
-    sheet = rectangle(media) if media else Rectangle(*_LETTER_PAGE)
-    cropped = rectangle(crop) & sheet if crop else sheet
-    return cropped if cropped.width > 0 and cropped.height > 0 else sheet
+    sheet = _unless_empty(rectangle(media) if media else None) or Rectangle(*_LETTER_PAGE)
+    return _unless_empty(rectangle(crop) & sheet if crop else None) or sheet
+
+
+def _unless_empty(box: Rectangle | None) -> Rectangle | None:
+    return box if box is not None and box.width > 0 and box.height > 0 else None
 
 
 def _pictures(page: Object, content: Content, look: Look, has_budget: bool) -> tuple[list[Picture], set[int]]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pikepdf import Matrix, Name, Object, Pdf
 
 from ...reading.pdf_content import NOT_UNDERSTOOD, Content
+from ...reading.pdf_images import lacks_height
 from ...reading.pdf_objects import ObjectNumber, entry, masks_of, resources_of, size_of
 from ...reading.pdf_state import Paint
 from ..records import Affine, Unit
@@ -52,11 +53,13 @@ class Survey:
     """The pages that have images, by their number, and what each list of images can do without.
 
     `orphans` are pages that were taken out of the document, and that a link or bookmark keeps in the file.
+    `open_ended` are JPEGs whose header lacks their height.
     """
 
     pages: dict[int, PageSurvey] = field(default_factory=dict)
     unused: dict[ObjectNumber, Unused] = field(default_factory=dict)
     orphans: list[ObjectNumber] = field(default_factory=list)
+    open_ended: set[ObjectNumber] = field(default_factory=set)
 
     def drop_unused(self, pdf: Pdf) -> bool:
         """Take what is unused out of a fresh opening of the file, and say whether that frees bytes."""
@@ -90,6 +93,8 @@ def survey(pdf: Pdf, units: Mapping[int, Unit], max_pixels: int) -> Survey:
             for place in (paint.image.objgen, (paint.holder.objgen, paint.step))
             for number in by_place.get(place, ())
         )
+        images = (paint.image for paint in content.all_paints if showings and not paint.is_inline)
+        result.open_ended |= {image.objgen for image in images if lacks_height(image)}
         if content.holders:
             obstacle = _obstacle(content, max_pixels)
             result.pages[page_number] = PageSurvey(
