@@ -15,7 +15,9 @@ _RIM = 10
 _GROUND_STEP, _WIDEST_MARK = 4, 15  # The second in pixels of the first.
 _PLAIN_MARK = 0.3  # No show-through is darker.
 _FAINTEST = 0.05
-_STANDS_OUT, _CLUTTER_PERCENTILE = 1.7, 98  # Times the depth of the grain and the show-through.
+_THIN, _THIN_STANDS_OUT, _BROAD_STANDS_OUT = 5, 1.7, 2.5  # Pixels; and times the grain and the show-through.
+_CLUTTER_PERCENTILE = 98
+_SURE = 0.95
 _SPECK = 5
 _CREASE, _CREASE_WIDTH = 0.25, 4  # Of the page's shorter side; and pixels.
 _HOLE_SIDES, _HOLE_MARGIN, _ROUND = (0.008, 0.04), 0.09, 0.7  # Of the longer side, twice; and of its box.
@@ -62,13 +64,22 @@ def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray) -> bool:
     return bool(np.mean(is_dark | is_tinted) > _SOLID_SHARE)
 
 
-def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
+def _stands_out(depth: np.ndarray, inner: np.ndarray, times: float) -> np.ndarray:
     peaks = highest(depth, 8)[4::8, 4::8][inner[4::8, 4::8]]
     clutter = np.percentile(peaks, _CLUTTER_PERCENTILE) if peaks.size else 0
-    least = np.clip(_STANDS_OUT * clutter, 255 * _FAINTEST, 255 * _PLAIN_MARK)
-    # What the network takes for text need not stand out: a whole page may be in faint pencil.
-    is_text = resized(view.text > 0.5, depth.shape)
-    is_mark = (depth > least) | (is_text & (depth > 255 * _FAINTEST))
+    return depth > np.clip(times * clutter, 255 * _FAINTEST, 255 * _PLAIN_MARK)
+
+
+def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
+    # Show-through is blurred, so a thin stroke stands out from it sooner than a broad mark does.
+    is_mark = _stands_out(depth, inner, _BROAD_STANDS_OUT) | _stands_out(
+        depth - opened(depth, _THIN), inner, _THIN_STANDS_OUT
+    )
+    # A whole page may be in faint pencil. The network is believed where it is sure, or of one mind.
+    is_faint = resized(depth, view.text.shape, cv2.INTER_AREA) > 255 * _FAINTEST / 2
+    is_of_one_mind = (view.text[is_faint] > 0.5).sum() > is_faint.sum() / 2
+    is_text = resized(view.text > (0.5 if is_of_one_mind else _SURE), depth.shape)
+    is_mark |= is_text & (depth > 255 * _FAINTEST)
     joined = closed(is_mark.view(np.uint8), 3)
     _, numbers, statistics, middles = cv2.connectedComponentsWithStats(joined)
     _, _, width, height, area = statistics[1:].T

@@ -16,7 +16,7 @@ from .lines import Edges, crossings_of, lines_through, ways_of
 from .quads import rectangle, sides_of
 from .view import View
 
-_SIDE, _STROKE = 600, 5  # Pixels along the copy in which strokes are found, and across one.
+_SIDE, _STROKE = 600, 9  # Pixels along the copy in which strokes are found, and across one, or a cable.
 _BUSY, _MERE_STROKES = (
     0.12,
     0.25,
@@ -25,34 +25,35 @@ _LINES = 9  # For each side.
 _SAMPLES = 128  # Along the diagonal.
 _POOL = 3  # Cells each way that are scored as one.
 _SIGHT, _BEYOND = 16, 4  # Cells: how far the network sees, and how far outside an edge it is asked.
-_MIDDLE = 0.25  # Of the image's sides.
+_MIDDLE = 0.2  # Of the image's sides.
 _LEAST_AREA, _MOST_SLANT = 0.03, 0.5  # Of the image; and the cosine of the sharpest corner.
 
 # A side scores from 0 to 1. These are what the frame scores as a side, what all of the writing does, and
 # what the network's agreement on the whole image does.
 _FRAME, _WRITING, _NETWORK = 0.4, 3.0, 1.5
 _TIGHT = 0.4  # What it costs to take in e times the area: a cover or a pile has edges too.
-_DISPUTED = 0.3  # The weight of an edge beyond which the network sees more of the sheet.
+_SLANT = 2.0  # Times the squared cosine of each corner.
+_DISPUTED = 0.5  # The weight of an edge beyond which the network sees more of the sheet.
 
 
 @dataclass(frozen=True, eq=False)
 class Framing:
     """Four `sides` as in `quads`, which of them are not the frame, and which is a fold.
 
-    `weakest` is the least score of a side, and `area` the share of the image.
+    `shown` is each side's score, and `area` the share of the image.
     """
 
     sides: np.ndarray
     is_edge: np.ndarray
     is_fold: np.ndarray
-    weakest: float
+    shown: np.ndarray
     area: float
 
 
 def best_framings(
     view: View, inside: np.ndarray, text: np.ndarray, folds: np.ndarray
 ) -> tuple[Framing, Framing]:
-    """Return the best of the edges that the network bears out, and the best of all round the middle.
+    """Return the best of the edges that the network bears out, and the best four edges round the middle.
 
     `inside` and `text` are probabilities for each cell. `folds` are candidates too.
     """
@@ -77,8 +78,10 @@ def best_framings(
     shown = edges.evidence(quads.lines, quads.points, network(-_BEYOND) - more)
     size = _TIGHT * np.log(quads.areas)
     disputed = shown * np.clip(2 - 2 * more, _DISPUTED, 1)
-    cautious = quads.best(quads.sums(_worth(writing, inside)) - size, disputed, len(folds))
-    return cautious, quads.best(quads.sums(_worth(central, inside)) - size, shown, len(folds))
+    cautious = quads.best(quads.sums(_worth(writing, inside)) - size, disputed, len(folds), _FRAME)
+    return cautious, quads.best(
+        quads.sums(_worth(central, np.minimum(inside, 0.5))) - size, shown, len(folds), -1
+    )
 
 
 def centrality(shape: tuple[int, ...]) -> np.ndarray:
@@ -119,7 +122,8 @@ class _Quadrilaterals:
             places[self._numbers, self._before],
             places[self._numbers, self._numbers[:, [1, 2, 3, 0]]],
         )
-        is_square = (np.abs(ways @ ways.T) < _MOST_SLANT)[self._numbers, self._before]
+        cosines = np.abs(ways @ ways.T)[self._numbers, self._before]
+        self._slant = _SLANT * np.square(cosines).sum(axis=1)
 
         self._shape = len(view.text) // _POOL, view.text.shape[1] // _POOL
         centres = view.centres(np.ones(self._shape, bool))
@@ -128,28 +132,30 @@ class _Quadrilaterals:
             (holds[chosen[n], None] * holds[chosen[n + 1]]).reshape(-1, len(centres)) for n in (0, 2)
         ]
         self.areas = self.sums(np.full(view.text.shape, 1 / view.text.size, np.float32)).clip(1e-6)
-        self._is_sound = (is_square & (self._last > self._first + 2)).all(axis=1) & (self.areas > _LEAST_AREA)
+        self._is_sound = ((cosines < _MOST_SLANT) & (self._last > self._first + 2)).all(axis=1) & (
+            self.areas > _LEAST_AREA
+        )
 
     def sums(self, cells: np.ndarray) -> np.ndarray:
         """Add up the values of the cells within each quadrilateral."""
         pooled = resized(cells.astype(np.float32), self._shape, cv2.INTER_AREA).ravel()
         return ((self._halves[0] * (pooled * (cells.size / pooled.size))) @ self._halves[1].T).ravel()
 
-    def best(self, scores: np.ndarray, evidence: np.ndarray, folds: int) -> Framing:
-        """Add each side's mean evidence to the scores, and choose. `folds` lines follow the frame."""
+    def best(self, scores: np.ndarray, evidence: np.ndarray, folds: int, frame: float) -> Framing:
+        """Add each side's mean evidence to the scores, and choose. `folds` lines follow the `frame`'s."""
         evidence = np.where(self._is_in_view, evidence, _FRAME)
-        evidence[:4], evidence[4 : 4 + folds] = _FRAME, 1
+        evidence[:4], evidence[4 : 4 + folds] = frame, 1
         sums, numbers = np.pad(evidence.cumsum(axis=1), [(0, 0), (1, 0)]), self._numbers
         shown = (sums[numbers, self._last] - sums[numbers, self._first]) / np.maximum(
             self._last - self._first, 1
         )
-        best = np.where(self._is_sound, scores + shown.sum(axis=1), -np.inf).argmax()
+        best = np.where(self._is_sound, scores + shown.sum(axis=1) - self._slant, -np.inf).argmax()
         corners = self._crossings[self._before[best], numbers[best]]
         is_edge = numbers[best] >= 4
         return Framing(
             sides_of(corners),
             is_edge,
             is_edge & (numbers[best] < 4 + folds),
-            shown[best].min(),
+            shown[best],
             self.areas[best],
         )

@@ -16,11 +16,12 @@ _FAINTEST, _CLEAR = (
     1.0,
     1.5,
 )  # Slopes, in grey levels a pixel: the least that votes, and one that scores half.
-_COLOUR = 1.5  # The weight of chroma against luma.
+_COLOUR = 5.0  # The weight of chroma against luma. It has little noise, and no shadows.
 _ANGLES, _SPREAD = 180, 3  # A pixel votes for so many angles on each side of its own.
 _MOST_LINES = 56
 _INWARD = 4  # Pixels from an edge to where its paper is looked at.
 _OTHER_COLOUR, _DEEP_SHADOW = 14.0, 0.5  # Chroma, and a share of the paper's luma.
+_DARK_RIM, _COVER = (0.8, 0.95), 0.6  # Shares of the light farther in; and the weight of such an edge.
 _KNOWN = 0.8
 _OTHER_WAY = 0.6  # The weight of an edge that is lighter outside.
 
@@ -37,6 +38,7 @@ class Edges:
         cells = resized(planes, paper.shape)
         usual = np.average(cells, axis=(0, 1), weights=paper + 1e-9).astype(np.float32)
         own, blue, red = cv2.split(planes)
+        self._luma = own
         colour = cv2.magnitude(blue - usual[1], red - usual[2]) / (_COLOUR * _OTHER_COLOUR)
         self._paperness = np.minimum(own / (_DEEP_SHADOW * usual[0] + 1), 1) ** 2 / (1 + colour**4)
 
@@ -91,7 +93,10 @@ class Edges:
             out[..., 0] *= np.where(out[..., 0] > 0, _OTHER_WAY, 1)
             heights.append(np.linalg.norm(out, axis=2) - 2 * np.linalg.norm(sideways, axis=2))
         height = np.maximum.reduce(heights).clip(0)
-        return height / (height + _CLEAR) * np.maximum(at(self._paperness, -_INWARD), _KNOWN * known)
+        # Between a cover's edge and the sheet's it is darker than farther in.
+        rim = at(self._luma, -_INWARD / 2) / np.maximum.reduce([at(self._luma, -n * _INWARD) + 1 for n in (1.5, 3)])
+        height = height / (height + _CLEAR) * np.interp(rim, _DARK_RIM, (_COVER, 1))
+        return height * np.maximum(at(self._paperness, -_INWARD), _KNOWN * known)
 
 
 def lines_through(sides: np.ndarray) -> np.ndarray:

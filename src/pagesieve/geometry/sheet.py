@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._planes import closed, opened, resized
+from ._planes import closed, grown, opened, resized
 from .edges import along_edge, along_fold
 from .framing import Framing, best_framings, centrality
 from .quads import corners_of, cross, is_convex, rectangle, sides_of, tilts
@@ -15,9 +15,11 @@ from .view import View
 
 _LEAST_SURROUNDINGS = 0.003  # Of the image.
 _FEWEST_CELLS = 9
-_WIDE_WRITING = 0.3  # Of the image, in the box round all text.
+_MUCH_TEXT = 0.15  # Of the image.
 _EVEN_LIGHT = 5  # Levels by which the rim of a scan may differ from its middle.
-_CLEAR_EDGE = 0.45
+_AGREED = 0.3  # Of what lies outside the sheet, the network must take this much for surroundings.
+_FAINT_EDGE, _CLEAR_EDGE = 0.25, 0.5  # The least score of any side, and of their mean.
+_DARKER = 0.8
 _OVERRULED, _STRAY_TEXT = 0.7, 0.3  # Of the network's sheet, and of all text.
 _SQUARE = 1.5  # Degrees by which the sides of a sheet that lies flat may differ from a rectangle's.
 _LEAST_FOLD = 0.35  # Of the sheet's extent along the fold.
@@ -42,8 +44,8 @@ class Outline:
 
     @property
     def is_flat(self) -> bool:
-        """Whether the edges show no perspective, as on a scanner."""
-        return not self.is_edge.any() or bool(np.ptp(tilts(self.corners)[self.is_edge]) < _SQUARE)
+        """Whether the edges show no perspective, as on a scanner. Two edges are too few to prove any."""
+        return np.count_nonzero(self.is_edge) < 3 or bool(np.ptp(tilts(self.corners)[self.is_edge]) < _SQUARE)
 
     @property
     def tilt(self) -> float:
@@ -63,15 +65,32 @@ def find_sheet(view: View) -> Outline:
         if lesser.sum() < (_WHOLE_PAGE if _runs_out(lesser) else _BINDING) * greater.sum():
             cells, inside, text, folds = greater, inside * ~lesser, text * ~lesser, fold[None]
     cautious, bold = best_framings(view, inside, text, folds)
-    # The network takes a plain desk for paper. Four clear edges overrule it, unless they may be a panel's.
-    if bold.is_edge.all() and bold.weakest > _CLEAR_EDGE and bold.area < _OVERRULED * cautious.area:
-        outline = _placed(view, bold, text > 0, cells)
-        central = text * centrality(text.shape)
-        stray = central[~view.cells_within(corners_of(bold.sides))]
-        is_level = outline is None or (outline.is_flat and abs(outline.tilt) < _SQUARE)
-        if outline and not is_level and stray.sum() <= _STRAY_TEXT * central.sum():
-            return outline
-    return _placed(view, cautious, text > 0, cells) or whole
+    outside = view.sheet[~view.cells_within(corners_of(cautious.sides))]
+    is_agreed = not outside.size or np.mean(outside < 0.5) > _AGREED
+    # The network takes a plain desk for paper, so four clear edges overrule it.
+    if bold.area < _OVERRULED * (cautious.area if is_agreed else 1) and _is_unmistakable(view, bold, text):
+        return _placed(view, bold, text > 0, cells) or whole
+    return (_placed(view, cautious, text > 0, cells) if is_agreed else None) or whole
+
+
+def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
+    """Tell whether four edges cannot be a panel's or a paragraph's.
+
+    Those are level or have writing round them; and they lack margins, or are darker than their page.
+    """
+    corners = corners_of(framing.sides)
+    if framing.shown.min() < _FAINT_EDGE or framing.shown.mean() < _CLEAR_EDGE:
+        return False
+    inside, central = view.cells_within(corners), text * centrality(text.shape)
+    if np.abs(tilts(corners)).max() < _SQUARE or central[~inside].sum() > _STRAY_TEXT * central.sum():
+        return False
+    margin, around = inside & grown(~inside, 5), ~inside & grown(inside, 5)
+    light = resized(view.luma, inside.shape, cv2.INTER_AREA)
+    return bool(
+        margin.any()
+        and np.mean(view.text[margin] > 0.5) < _STRAY_TEXT
+        and np.median(light[margin]) > _DARKER * np.median(light[around])
+    )
 
 
 def _placed(view: View, framing: Framing, is_text: np.ndarray, paper: np.ndarray) -> Outline | None:
@@ -91,8 +110,7 @@ def _fills(view: View) -> bool:
     """Tell whether the network sees no surroundings, and neither writing nor colour suggests any."""
     if np.mean(view.sheet < 0.5) >= _LEAST_SURROUNDINGS:
         return False
-    _, _, across, down = cv2.boundingRect((view.text > 0.5).view(np.uint8))
-    if across * down > _WIDE_WRITING * view.text.size:
+    if np.mean(view.text > 0.5) > _MUCH_TEXT:
         return True
     planes = [resized(plane, (32, 32), cv2.INTER_NEAREST) for plane in (view.luma, view.chroma)]
     colours = np.dstack(planes).astype(np.int16)
