@@ -66,6 +66,8 @@ def test_the_result_json_is_that_of_version_1_with_fields_added(page, result):
     assert [region.pop("order") for region in written["regions"]] == [1, None, None]
     assert [region.pop("sequence") for region in written["regions"]] == [1, 2, 3]
     assert {region.pop(name) for region in written["regions"] for name in ("role", "caption_of")} == {None}
+    assert [written.pop(name) for name in ("rotation", "skew", "blank")] == [0, 0, False]
+    assert [written.pop(name) for name in ("sheet", "transform")] == [None, None]
     assert written == stored
     assert stored["regions"][1] == {
         "label": "photo",

@@ -21,7 +21,7 @@ _ANGLES, _SPREAD = 180, 3  # A pixel votes for so many angles on each side of it
 _MOST_LINES = 56
 _INWARD = 4  # Pixels from an edge to where its paper is looked at.
 _OTHER_COLOUR, _DEEP_SHADOW = 14.0, 0.5  # Chroma, and a share of the paper's luma.
-_DARK_RIM, _COVER = (0.8, 0.95), 0.6  # Shares of the light farther in; and the weight of such an edge.
+_DARK_RIM, _COVER = (0.8, 0.95), 0.4  # Shares of the light farther in; and the weight of such an edge.
 _KNOWN = 0.8
 _OTHER_WAY = 0.6  # The weight of an edge that is lighter outside.
 
@@ -94,7 +94,9 @@ class Edges:
             heights.append(np.linalg.norm(out, axis=2) - 2 * np.linalg.norm(sideways, axis=2))
         height = np.maximum.reduce(heights).clip(0)
         # Between a cover's edge and the sheet's it is darker than farther in.
-        rim = at(self._luma, -_INWARD / 2) / np.maximum.reduce([at(self._luma, -n * _INWARD) + 1 for n in (1.5, 3)])
+        rim = at(self._luma, -_INWARD / 2) / np.maximum.reduce(
+            [at(self._luma, -n * _INWARD) + 1 for n in (1.5, 3)]
+        )
         height = height / (height + _CLEAR) * np.interp(rim, _DARK_RIM, (_COVER, 1))
         return height * np.maximum(at(self._paperness, -_INWARD), _KNOWN * known)
 

@@ -124,7 +124,7 @@ def _marks(view: View, outline: Outline, leaves: tuple[Outline, ...]) -> np.ndar
     keep = is_marked & outline.cells & ((outside < -_CLEAR_OF_EDGE / 2) | ((view.text > 0.5) & (outside > 0)))
     if outline.is_flat:
         # On a scanner, whatever lies beside the sheet was put there to be scanned. On a desk it was not.
-        is_beside = (outside > _CLEAR_OF_EDGE) & (is_text | ~outline.is_edge.all())
+        is_beside = ((outside > _CLEAR_OF_EDGE) & is_text) | ~outline.is_edge.all()
         beside = is_marked & (is_beside | (view.sheet > _ON_PAPER) | (view.text > 0.5))
         if outline in leaves and len(leaves) > 1:
             first, second = (

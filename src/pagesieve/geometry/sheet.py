@@ -82,7 +82,7 @@ def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
     if framing.shown.min() < _FAINT_EDGE or framing.shown.mean() < _CLEAR_EDGE:
         return False
     inside, central = view.cells_within(corners), text * centrality(text.shape)
-    if np.abs(tilts(corners)).max() < _SQUARE or central[~inside].sum() > _STRAY_TEXT * central.sum():
+    if np.abs(tilts(corners)).max() < _SQUARE or central[~inside].sum() > _STRAY_TEXT * central.sum() + 1:
         return False
     margin, around = inside & grown(~inside, 5), ~inside & grown(inside, 5)
     light = resized(view.luma, inside.shape, cv2.INTER_AREA)

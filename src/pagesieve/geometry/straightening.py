@@ -86,6 +86,8 @@ def _fill_beyond(pixels: np.ndarray, plan: Plan) -> None:
         is_known &= ~slivers
     if outside.any() and is_known.any():
         is_known &= luma(ground) - luma(small) <= _NOT_PAPER * luma(ground)
+        if plan.writing is None:  # A scan is evenly lit, so what is darker is printed.
+            is_known &= luma(small) >= (1 - _NOT_PAPER) * np.percentile(luma(small), 75)
         paper = cv2.convertScaleAbs(continued(small, is_known))
         cv2.copyTo(resized(paper, outside.shape), outside, pixels)
 
