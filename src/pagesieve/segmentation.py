@@ -133,7 +133,9 @@ class Segmentation:
 
         reading = Reading(self.right_to_left)
         if bearings := self._bearings:
-            reading = Reading(self.right_to_left, bearings.quarters, find_fold(bearings.fold, bearings.cell))
+            reading = Reading(
+                self.right_to_left, self.rotation // 90, find_fold(bearings.fold, bearings.cell)
+            )
         return lay_out(self.labels, self.certainty, self._findings, reading)
 
     def __repr__(self) -> str:

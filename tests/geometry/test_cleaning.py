@@ -88,6 +88,12 @@ def test_a_filled_oval_on_orange_paper_is_solid_and_not_blue():
     assert white[1120:, :350].min() == 255
 
 
+def test_ink_is_deepened_only_in_dim_light():
+    page = letter(ink=(140, 138, 135))
+    bright, dim = (cleaned(scanned(multiplied(page, (0, 0, *page.size), share)))[0] for share in (1, 0.7))
+    assert np.percentile(dim, 1) < np.percentile(bright, 1) - 20 and np.percentile(bright, 1) > 140
+
+
 def test_a_faint_mark_stays_only_if_it_is_writing():
     page = scanned(write(Image.new("RGB", (600, 800), PAPER), (200, 300), "paid", (216, 212, 202), 30))
     assert cleaned(page, writing=1)[0].min() < 235

@@ -26,7 +26,7 @@ def red_pixels(image):
 @pytest.mark.parametrize("quarters", [0, 1, 2, 3])
 def test_a_photograph_becomes_the_page(pose, quarters):
     turned = letter().rotate(90 * quarters, expand=True)
-    corners = seen_from(turned.size, pose)
+    corners = seen_from(turned.size, np.multiply(pose, (np.sign(pose[0]) if quarters == 2 else 1, 1, 1)))
     page, transform = straight(laid_on(turned, corners), corners, quarters=quarters, dpi=(72, 72))
     assert page.image.width / page.image.height == pytest.approx(210 / 297, rel=0.005) and page.dpi is None
     assert likeness(letter(), page.image) > 0.8
@@ -82,6 +82,14 @@ def test_a_mark_beside_a_scanned_sheet_stays():
     write(scan, (300, 1230), "Box 12, folder 3", (255, 90, 90), 24)
     page, _ = straight(scan, corners)
     assert red_pixels(page.image) == red_pixels(scan) and page.image.width < 845
+
+
+def test_the_desk_that_shows_along_a_bent_edge_becomes_paper():
+    page, corners = letter(), seen_from(SIZE, (-15, 8, 5))
+    ImageDraw.Draw(page).chord((-22, 400, 22, 750), -90, 90, (120, 85, 55))
+    write(page, (815, 600), "7", (220, 0, 0), 30)
+    result, _ = straight(laid_on(page, corners), corners)
+    assert result.grey[:, :25].min() > 200 and red_pixels(result.image) > 20
 
 
 def test_tiles_join_without_a_seam(monkeypatch):

@@ -48,6 +48,12 @@ def test_a_page_without_lines_has_no_skew():
     assert survey_of(Image.fromarray(clouds).resize(SIZE, Image.BICUBIC), has_text=False).skew == 0
 
 
+@pytest.mark.parametrize(("tilt", "rotation"), [(-20, 0), (20, 180)])
+def test_a_page_is_photographed_from_its_foot(tilt, rotation):
+    corners = seen_from(SIZE, (tilt, 0, 0))
+    assert survey_of(laid_on(letter(), corners), corners, quarters=2).rotation == rotation
+
+
 def test_a_doubtful_turn_is_no_turn():
     assert survey_of(letter(), quarters=2, sure=0.55).rotation == 0
 

@@ -16,6 +16,7 @@ _LEAST_EDGE = 4
 _SHARP = 0.78  # Of an edge's slope, by which it is steeper than its surroundings.
 _TINTED = 0.6  # Of an edge's height, by which its channels differ.
 _OPEN = 0.35  # Of the border between a shadow and the paper, more than this is no printed edge.
+_STEP = 0.4  # The weight of an edge that does not change the colour.
 _ALLOWED = 0.35  # Of a patch, which must be fit to be paper.
 
 
@@ -23,7 +24,8 @@ class Patches:
     """The flat parts of the ground, each grown up to the edges round it."""
 
     def __init__(self, levels: np.ndarray, is_flat: np.ndarray) -> None:
-        self.at_printed_edge = _is_printed_edge(levels)
+        self.at_tint, at_step = _printed_edges(levels)
+        self.at_printed_edge = self.at_tint | at_step
         # A penumbra is a patch of its own, or it would lead a neighbour across the edges that it crosses.
         is_slope = opened((~is_flat & ~self.at_printed_edge).view(np.uint8), 3)
         flats, seeds = cv2.connectedComponents(is_flat.view(np.uint8), connectivity=4)
@@ -63,11 +65,13 @@ def paper_patches(patches: Patches, levels: np.ndarray, main: int, allowed: np.n
     near, far = (least(levels).take(places + reach * steps, mode="clip") for reach in (-2, 3))
     is_open = ~patches.at_printed_edge.ravel()[places]
     may_be_paper = patches.mean(allowed) > _ALLOWED
+    # Darker things that lie on a patch do not count, and a sharp step may be a crease.
+    printed = (~is_open & (near < far)) * np.where(patches.at_tint.take(places), 1, _STEP)
 
     def spread_from(is_paper: np.ndarray) -> np.ndarray:
         while True:
             beside = is_paper[other] & is_open
-            counts = beside | (~is_open & (near < far))  # Darker things that lie on a patch do not count.
+            counts = beside + printed
             whole, unprinted = (np.bincount(own, part, patches.count) for part in (counts, beside))
             more = is_paper | (may_be_paper & (unprinted > _OPEN * whole))
             if (more == is_paper).all():
@@ -84,13 +88,14 @@ def paper_patches(patches: Patches, levels: np.ndarray, main: int, allowed: np.n
     return spread_from(is_paper | (is_alike & may_be_paper))
 
 
-def _is_printed_edge(levels: np.ndarray) -> np.ndarray:
+def _printed_edges(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return where the colour changes, and where the light steps sharply."""
     heights = spread(levels, _EDGE)
     height = most(heights)
     is_tinted = (height >= _LEAST_EDGE) & (height - least(heights) > np.float32(_TINTED) * height)
     # Within a penumbra, a pale fill's edge shows only in the colour.
     colours = levels.astype(np.int16) - luma(levels)[..., None]
-    return is_tinted | grown(_is_sharp(levels) | _is_sharp(colours), 3)
+    return is_tinted | grown(_is_sharp(colours), 3), grown(_is_sharp(levels), 3)
 
 
 def _is_sharp(levels: np.ndarray) -> np.ndarray:

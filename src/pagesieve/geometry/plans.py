@@ -121,7 +121,11 @@ def _marks(view: View, outline: Outline, leaves: tuple[Outline, ...]) -> np.ndar
     outside /= view.cell.max()
     if not outline.is_edge.any():
         return is_marked
-    keep = is_marked & outline.cells & ((outside < -_CLEAR_OF_EDGE / 2) | ((view.text > 0.5) & (outside > 0)))
+    keep = (
+        is_marked
+        & outline.cells
+        & ((np.abs(outside) > _CLEAR_OF_EDGE / 2) | ((view.text > 0.5) & (outside > 0)))
+    )
     if outline.is_flat:
         # On a scanner, whatever lies beside the sheet was put there to be scanned. On a desk it was not.
         is_beside = ((outside > _CLEAR_OF_EDGE) & is_text) | ~outline.is_edge.all()

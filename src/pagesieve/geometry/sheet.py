@@ -19,6 +19,7 @@ _MUCH_TEXT = 0.15  # Of the image.
 _EVEN_LIGHT = 5  # Levels by which the rim of a scan may differ from its middle.
 _AGREED = 0.3  # Of what lies outside the sheet, the network must take this much for surroundings.
 _FAINT_EDGE, _CLEAR_EDGE = 0.25, 0.5  # The least score of any side, and of their mean.
+_SURELY_PAPER = 0.9
 _DARKER = 0.8
 _OVERRULED, _STRAY_TEXT = 0.7, 0.3  # Of the network's sheet, and of all text.
 _SQUARE = 1.5  # Degrees by which the sides of a sheet that lies flat may differ from a rectangle's.
@@ -45,7 +46,7 @@ class Outline:
     @property
     def is_flat(self) -> bool:
         """Whether the edges show no perspective, as on a scanner. Two edges are too few to prove any."""
-        return np.count_nonzero(self.is_edge) < 3 or bool(np.ptp(tilts(self.corners)[self.is_edge]) < _SQUARE)
+        return int(self.is_edge.sum()) < 3 or bool(np.ptp(tilts(self.corners)[self.is_edge]) < _SQUARE)
 
     @property
     def tilt(self) -> float:
@@ -69,8 +70,10 @@ def find_sheet(view: View) -> Outline:
     is_agreed = not outside.size or np.mean(outside < 0.5) > _AGREED
     # The network takes a plain desk for paper, so four clear edges overrule it.
     if bold.area < _OVERRULED * (cautious.area if is_agreed else 1) and _is_unmistakable(view, bold, text):
-        return _placed(view, bold, text > 0, cells) or whole
-    return (_placed(view, cautious, text > 0, cells) if is_agreed else None) or whole
+        return _placed(view, bold, cells & (text > 0)) or whole
+    return (
+        _placed(view, cautious, cells & ((text > 0) | (inside > _SURELY_PAPER))) if is_agreed else None
+    ) or whole
 
 
 def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
@@ -93,8 +96,8 @@ def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
     )
 
 
-def _placed(view: View, framing: Framing, is_text: np.ndarray, paper: np.ndarray) -> Outline | None:
-    """Place the sides exactly. All text on the network's `paper` belongs to the sheet, wherever they lie."""
+def _placed(view: View, framing: Framing, own: np.ndarray) -> Outline | None:
+    """Place the sides exactly. Its `own` cells belong to the sheet, wherever they lie."""
     if not framing.is_edge.any():
         return None
     sides, is_seen = framing.sides.copy(), framing.is_fold.copy()
@@ -103,7 +106,7 @@ def _placed(view: View, framing: Framing, is_text: np.ndarray, paper: np.ndarray
         sides[side], is_seen[side] = along_edge(view, sides[side], framed)
     if is_seen.sum() < min(2, framing.is_edge.sum()) or not is_convex(corners := corners_of(sides)):
         return None
-    return Outline(corners, framing.is_edge, view.cells_within(corners) | (is_text & paper))
+    return Outline(corners, framing.is_edge, view.cells_within(corners) | own)
 
 
 def _fills(view: View) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..transform import mapped
 from .blankness import is_blank
-from .quads import scaling, shifting, turning
+from .quads import scaling, shifting, tilts, turning
 from .sheet import Outline, find_leaves, find_sheet
 from .skew import MOST_SKEW, find_skew
 from .view import View, sampled
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ..features.reduction import Working
     from ..transform import Corners
     from .bearings import Bearings
+
+_KEYSTONE = 2.0  # Degrees between the two sides.
 
 
 class Survey:
@@ -46,7 +48,12 @@ class Survey:
     @cached_property
     def rotation(self) -> int:
         """Degrees anticlockwise from upright, in quarter turns; 0 unless the network is sure."""
-        return 90 * self._quarters if self._quarters and not self.blank else 0
+        if not self._quarters or self.blank:
+            return 0
+        # People photograph a page from its foot, so a sheet that narrows to the top is not upside down.
+        _, right, _, left = tilts(self.outline.corners)
+        is_from_foot = self.outline.is_edge.sum() >= 3 and right - left > _KEYSTONE
+        return 0 if self._quarters == 2 and is_from_foot else 90 * self._quarters
 
     @cached_property
     def skew(self) -> float:
