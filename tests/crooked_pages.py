@@ -114,6 +114,7 @@ def survey_of(image, corners=None, *, quarters=0, sure=1.0, fold=None, has_text=
         *(cv2.resize(abs(np.diff(luma, axis=n)), shape[::-1], interpolation=cv2.INTER_AREA) for n in (0, 1))
     )
     text = (busy > 8).astype(np.float32) * has_text * (sheet > 0.9)
+    text = cv2.morphologyEx(text, cv2.MORPH_OPEN, np.ones((1, 3)))
     turns = np.roll([sure, 0, 1 - sure, 0], quarters)
     bearings = Bearings(sheet=sheet, text=text, fold=on_fold, cell=tuple(cell), turns=turns)
     return Survey(working, bearings, image.size, dpi)

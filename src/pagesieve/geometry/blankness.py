@@ -19,7 +19,7 @@ _THIN, _THIN_STANDS_OUT, _BROAD_STANDS_OUT = 5, 1.7, 2.5  # Pixels; and times th
 _CLUTTER_PERCENTILE = 98
 _SURE = 0.95
 _SPECK = 5
-_CREASE, _CREASE_WIDTH = 0.25, 4  # Of the page's shorter side; and pixels.
+_CREASE, _CREASE_WIDTH, _STRAIGHT = 0.25, 4, 61  # Of the page's shorter side; and pixels.
 _HOLE_SIDES, _HOLE_MARGIN, _ROUND = (0.008, 0.04), 0.09, 0.7  # Of the longer side, twice; and of its box.
 _SOLID, _SOLID_SHARE = 0.6, 0.01  # An area this much darker than the paper is print, from this size on.
 _TINT = 14  # Levels of chroma.
@@ -71,6 +71,11 @@ def _stands_out(depth: np.ndarray, inner: np.ndarray, times: float) -> np.ndarra
 
 
 def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
+    for shape in ((1, _STRAIGHT), (_STRAIGHT, 1)):  # A crease.
+        line = cv2.morphologyEx(highest(depth, 3), cv2.MORPH_OPEN, np.ones(shape, np.uint8))
+        depth = cv2.subtract(
+            depth, line * (line < 255 * _FAINTEST * 3) * (line > 2 * opened(line, _THIN + 2))
+        )
     # Show-through is blurred, so a thin stroke stands out from it sooner than a broad mark does.
     is_mark = _stands_out(depth, inner, _BROAD_STANDS_OUT) | _stands_out(
         depth - opened(depth, _THIN), inner, _THIN_STANDS_OUT
@@ -80,6 +85,7 @@ def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
     is_of_one_mind = (view.text[is_faint] > 0.5).sum() > is_faint.sum() / 2
     is_text = resized(view.text > (0.5 if is_of_one_mind else _SURE), depth.shape)
     is_mark |= is_text & (depth > 255 * _FAINTEST)
+    is_mark &= depth > highest(depth, _THIN) // 3  # A speck's blur is no part of its size.
     joined = closed(is_mark.view(np.uint8), 3)
     _, numbers, statistics, middles = cv2.connectedComponentsWithStats(joined)
     _, _, width, height, area = statistics[1:].T

@@ -31,8 +31,10 @@ _LEAST_AREA, _MOST_SLANT = 0.03, 0.5  # Of the image; and the cosine of the shar
 # A side scores from 0 to 1. These are what the frame scores as a side, what all of the writing does, and
 # what the network's agreement on the whole image does.
 _FRAME, _WRITING, _NETWORK = 0.4, 3.0, 1.5
+_LITTLE_WRITING = 30  # Cells. Less than this may be dirt, and does not count in full.
 _TIGHT = 0.4  # What it costs to take in e times the area: a cover or a pile has edges too.
 _SLANT = 2.0  # Times the squared cosine of each corner.
+_DOUBTED = 0.75  # The most that the network's paper counts for in the search that doubts it.
 _DISPUTED = 0.5  # The weight of an edge beyond which the network sees more of the sheet.
 
 
@@ -62,7 +64,7 @@ def best_framings(
     strokes = resized((ground - luma > ground // 16 + 2).astype(np.float32), text.shape, cv2.INTER_AREA)
     # Small or blurred print is not always found as text, and drawings never are.
     writing = np.maximum(text, _MERE_STROKES * inside**2 * (cv2.blur(strokes, (3, 3)) > _BUSY))
-    central = writing * centrality(writing.shape)
+    central = writing * _centrality(writing.shape)
     paper = central + inside / 5000 + 1e-9
     edges = Edges(view, ground, paper)
     given = np.vstack([sides_of(rectangle(*view.size)), folds])
@@ -80,11 +82,11 @@ def best_framings(
     disputed = shown * np.clip(2 - 2 * more, _DISPUTED, 1)
     cautious = quads.best(quads.sums(_worth(writing, inside)) - size, disputed, len(folds), _FRAME)
     return cautious, quads.best(
-        quads.sums(_worth(central, np.minimum(inside, 0.5))) - size, shown, len(folds), -1
+        quads.sums(_worth(central, np.minimum(inside, _DOUBTED))) - size, shown, len(folds), -1
     )
 
 
-def centrality(shape: tuple[int, ...]) -> np.ndarray:
+def _centrality(shape: tuple[int, ...]) -> np.ndarray:
     """Return a weight for each cell. Whoever photographs a sheet has it near the middle."""
     return np.outer(*(np.exp(-np.square(np.linspace(-0.5, 0.5, side) / _MIDDLE)) for side in shape))
 
@@ -96,7 +98,7 @@ def _worth(writing: np.ndarray, inside: np.ndarray) -> np.ndarray:
         # Far from any writing the network cannot tell a plain desk from paper, and tends to say paper.
         away = cv2.distanceTransform((~is_written).view(np.uint8), cv2.DIST_L2, 3)
         opinion = np.minimum(opinion, np.exp(-np.square(np.minimum(away / _SIGHT, 5))))
-    return _WRITING * writing / max(writing.sum(), 0.5) + _NETWORK * opinion / opinion.size
+    return _WRITING * writing / max(writing.sum(), _LITTLE_WRITING) + _NETWORK * opinion / opinion.size
 
 
 class _Quadrilaterals:

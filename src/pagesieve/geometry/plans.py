@@ -19,7 +19,7 @@ _LEVEL = 0.1  # Degrees. Less is not worth a resampling.
 _INSET = 1.5  # Pixels of the view: the blurred edge of the paper is cut off with what lies beyond it.
 # A mark's slope, in grey levels a pixel, in the direction in which it is least; and that share of its energy.
 _MARK, _BENT = 1.5, 0.08
-_ON_PAPER = 0.8
+_ON_PAPER, _SMALL_MARK = 0.8, 0.2  # A probability; and a share of the image.
 _CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mark outside it is the edge.
 
 
@@ -115,28 +115,39 @@ def _inset(outline: Outline, frame: np.ndarray) -> np.ndarray:
 
 
 def _marks(view: View, outline: Outline, leaves: tuple[Outline, ...]) -> np.ndarray:
-    """Return the cells that must stay on the page."""
-    is_marked, is_text = _has_marks(view), grown(view.text > 0.5, 3)
-    outside = beyond(outline.corners, view.centres(np.ones_like(is_text))).max(axis=1).reshape(is_text.shape)
-    outside /= view.cell.max()
+    """Return the cells that must stay on the page, although they may lie beyond the sheet's sides."""
+    is_marked, is_text = _has_marks(view), view.text > 0.5
     if not outline.is_edge.any():
         return is_marked
+    centres, cell = view.centres(np.ones_like(is_text)), view.cell.max()
+    outside = beyond(outline.corners, centres).max(axis=1).reshape(is_text.shape) / cell
+    to_corner = (
+        np.abs(centres[:, None] - outline.corners).max(axis=2).min(axis=1).reshape(is_text.shape) / cell
+    )
+    is_marked &= is_text | (to_corner > _CLEAR_OF_EDGE)
+    is_within = outside < -_CLEAR_OF_EDGE / 2
     keep = (
-        is_marked
-        & outline.cells
-        & ((np.abs(outside) > _CLEAR_OF_EDGE / 2) | ((view.text > 0.5) & (outside > 0)))
+        is_within
+        | (is_text & outline.cells & (outside > 0))
+        | _cut_through(is_marked, is_within, outside > 1)
     )
     if outline.is_flat:
         # On a scanner, whatever lies beside the sheet was put there to be scanned. On a desk it was not.
-        is_beside = ((outside > _CLEAR_OF_EDGE) & is_text) | ~outline.is_edge.all()
-        beside = is_marked & (is_beside | (view.sheet > _ON_PAPER) | (view.text > 0.5))
-        if outline in leaves and len(leaves) > 1:
-            first, second = (
-                beyond(leaf.corners, view.centres(np.ones_like(is_text))).max(axis=1) for leaf in leaves
-            )
-            beside &= ((first < second) == (outline is leaves[0])).reshape(beside.shape)
-        keep |= beside
-    return keep
+        is_beside = ((outside > _CLEAR_OF_EDGE) & grown(is_text, 3)) | ~outline.is_edge.all()
+        is_beside |= is_text | (view.sheet > _ON_PAPER)
+        if len(leaves) > 1 and outline in leaves:
+            first, second = (beyond(leaf.corners, centres).max(axis=1) for leaf in leaves)
+            is_beside &= ((first < second) == (outline is leaves[0])).reshape(is_text.shape)
+        keep |= is_beside
+    return keep & is_marked
+
+
+def _cut_through(is_marked: np.ndarray, is_within: np.ndarray, is_without: np.ndarray) -> np.ndarray:
+    """Return the small marks, such as a logo, that lie on both sides of the sheet's outline."""
+    count, numbers, statistics, _ = cv2.connectedComponentsWithStats(is_marked.view(np.uint8))
+    within, without = (np.bincount(numbers[cells], minlength=count) for cells in (is_within, is_without))
+    is_small = statistics[:, 2:4].max(axis=1) < _SMALL_MARK * max(is_marked.shape)
+    return (is_small & (without > 0) & (within > without / 4))[numbers]
 
 
 def _has_marks(view: View) -> np.ndarray:

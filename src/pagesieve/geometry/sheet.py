@@ -9,7 +9,7 @@ import numpy as np
 
 from ._planes import closed, grown, opened, resized
 from .edges import along_edge, along_fold
-from .framing import Framing, best_framings, centrality
+from .framing import Framing, best_framings
 from .quads import corners_of, cross, is_convex, rectangle, sides_of, tilts
 from .view import View
 
@@ -19,10 +19,15 @@ _MUCH_TEXT = 0.15  # Of the image.
 _EVEN_LIGHT = 5  # Levels by which the rim of a scan may differ from its middle.
 _AGREED = 0.3  # Of what lies outside the sheet, the network must take this much for surroundings.
 _FAINT_EDGE, _CLEAR_EDGE = 0.25, 0.5  # The least score of any side, and of their mean.
-_SURELY_PAPER = 0.9
 _DARKER = 0.8
-_OVERRULED, _STRAY_TEXT = 0.7, 0.3  # Of the network's sheet, and of all text.
+_OVERRULED = 0.9  # Of the area of the network's sheet.
+_NEARBY, _STRAY_TEXT, _TEXT_IN_MARGIN = (
+    12,
+    0.03,
+    0.3,
+)  # Cells; a share of the sheet's text, and of its margin.
 _SQUARE = 1.5  # Degrees by which the sides of a sheet that lies flat may differ from a rectangle's.
+_LIKELY_FOLD, _TEXT_ON_FOLD = 0.3, 0.15  # A probability; and a share of the fold's length.
 _LEAST_FOLD = 0.35  # Of the sheet's extent along the fold.
 _BINDING = 0.15  # Of the page's area. So little beyond a fold is no page.
 _WHOLE_PAGE = 0.7  # Of its fellow's area. A smaller page that runs out of the image is there by accident.
@@ -63,17 +68,18 @@ def find_sheet(view: View) -> Outline:
     folds = np.zeros((0, 2, 2))
     if (fold := _fold(view, cells)) is not None:
         lesser, greater = sorted(_halves(view, cells, fold), key=np.count_nonzero)
-        if lesser.sum() < (_WHOLE_PAGE if _runs_out(lesser) else _BINDING) * greater.sum():
+        if _runs_out(lesser) and lesser.sum() < _WHOLE_PAGE * greater.sum():
             cells, inside, text, folds = greater, inside * ~lesser, text * ~lesser, fold[None]
+        elif lesser.sum() < _BINDING * greater.sum():
+            folds = fold[None]
     cautious, bold = best_framings(view, inside, text, folds)
     outside = view.sheet[~view.cells_within(corners_of(cautious.sides))]
     is_agreed = not outside.size or np.mean(outside < 0.5) > _AGREED
     # The network takes a plain desk for paper, so four clear edges overrule it.
-    if bold.area < _OVERRULED * (cautious.area if is_agreed else 1) and _is_unmistakable(view, bold, text):
+    is_settled = is_agreed and (cautious.shown.min() > _CLEAR_EDGE or bold.area > _OVERRULED * cautious.area)
+    if not is_settled and _is_unmistakable(view, bold, text):
         return _placed(view, bold, cells & (text > 0)) or whole
-    return (
-        _placed(view, cautious, cells & ((text > 0) | (inside > _SURELY_PAPER))) if is_agreed else None
-    ) or whole
+    return (_placed(view, cautious, cells & (text > 0)) if is_agreed else None) or whole
 
 
 def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
@@ -84,14 +90,15 @@ def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
     corners = corners_of(framing.sides)
     if framing.shown.min() < _FAINT_EDGE or framing.shown.mean() < _CLEAR_EDGE:
         return False
-    inside, central = view.cells_within(corners), text * centrality(text.shape)
-    if np.abs(tilts(corners)).max() < _SQUARE or central[~inside].sum() > _STRAY_TEXT * central.sum() + 1:
+    inside = view.cells_within(corners)
+    stray = text[grown(inside, 2 * _NEARBY + 1) & ~grown(inside, 3)].sum()
+    if np.abs(tilts(corners)).max() < _SQUARE or stray > _STRAY_TEXT * text[inside].sum() + _NEARBY:
         return False
     margin, around = inside & grown(~inside, 5), ~inside & grown(inside, 5)
     light = resized(view.luma, inside.shape, cv2.INTER_AREA)
     return bool(
         margin.any()
-        and np.mean(view.text[margin] > 0.5) < _STRAY_TEXT
+        and np.mean(view.text[margin] > 0.5) < _TEXT_IN_MARGIN
         and np.median(light[margin]) > _DARKER * np.median(light[around])
     )
 
@@ -153,7 +160,7 @@ def _runs_out(cells: np.ndarray) -> bool:
 
 def _fold(view: View, cells: np.ndarray) -> np.ndarray | None:
     """Return the ends of the fold, if one runs across these cells."""
-    points = view.centres((view.fold > 0.5) & cells)
+    points = view.centres((view.fold > _LIKELY_FOLD) & grown(cells, 5))
     if len(points) < 4:
         return None
     way, middle = cv2.fitLine(points.astype(np.float32), cv2.DIST_L1, 0, 0.01, 0.01).reshape(2, 2)
@@ -162,7 +169,9 @@ def _fold(view: View, cells: np.ndarray) -> np.ndarray | None:
     on_line = (points - middle)[np.abs(cross(points - middle, way)) < reach] @ way
     if not len(span) or len(np.unique(on_line // reach)) * reach < _LEAST_FOLD * max(np.ptp(span), 8 * reach):
         return None
-    return along_fold(view, middle + np.outer([span.min(), span.max()], way))
+    ends = along_fold(view, middle + np.outer([span.min(), span.max()], way))
+    x, y = (np.linspace(*ends, 50) / view.cell).clip(0, np.subtract(cells.shape[::-1], 1)).astype(int).T
+    return ends if np.mean(view.text[y, x] > 0.5 + view.fold[y, x]) < _TEXT_ON_FOLD else None
 
 
 def _halves(view: View, cells: np.ndarray, fold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
