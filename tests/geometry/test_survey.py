@@ -18,6 +18,7 @@ from crooked_pages import (
 )
 from PIL import Image, ImageDraw
 
+from pagesieve.geometry.blankness import is_blank
 from pagesieve.geometry.perspective import proportions
 
 POSES = [(20, 0, 0), (-15, 12, 8), (5, -22, -14), (25, 10, 30)]
@@ -125,6 +126,20 @@ def test_a_back_is_blank_until_one_word_is_pencilled_on_it(strength):
     back = back_of(letter(), strength)
     assert survey_of(scanned(back), has_text=False).blank
     assert not survey_of(scanned(write(back, (500, 700), "paid", (150, 150, 152))), has_text=False).blank
+
+
+def test_the_blank_page_of_an_open_book_is_blank():
+    book = spread()
+    book.paste(PAPER, (660, 0, 1200, 850))
+    survey = survey_of(book, fold=[(600, 0), (600, 850)])
+    assert [is_blank(survey.view, leaf, True) for leaf in survey.leaves] == [False, True] and not survey.blank
+
+
+def test_an_empty_field_in_a_picture_is_no_blank_sheet():
+    corners = seen_from(SIZE, (20, 0, 0))
+    assert not survey_of(
+        laid_on(Image.new("RGB", SIZE, PAPER), corners, grain=40), corners, has_text=False
+    ).blank
 
 
 def test_dust_a_border_and_black_paper_are_blank():

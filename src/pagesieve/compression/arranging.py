@@ -51,7 +51,9 @@ def arrange(
         if can_turn or not turn:
             return Change(turn=turn), []
     if wishes.drop_blank and len(plans) > 1:
-        plans = [plan for plan, leaf in zip(plans, outlines, strict=True) if not is_blank(survey.view, leaf)]
+        plans = [
+            plan for plan, leaf in zip(plans, outlines, strict=True) if not is_blank(survey.view, leaf, True)
+        ]
     leaves = [_leaf(page, given, plan, wishes.paper_points) for plan in plans]
     remark = None if len(plans) == len(outlines) else _HALF_BLANK if plans else _BLANK
     return Change(is_replaced=True, remark=remark), leaves

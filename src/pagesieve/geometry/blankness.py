@@ -5,14 +5,14 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ._planes import closed, highest, lowest, opened, resized
+from ._planes import closed, grown, highest, lowest, opened, resized
 from .sheet import Outline
 from .view import View
 
 # Lengths are in pixels of the view, whose long side is about 1000. Depths are shares of the paper's light.
 _PLAIN_TEXT, _SAMPLES = 12, 300  # So many cells of text with plain marks settle it at once.
 _RIM = 10
-_GROUND_STEP, _WIDEST_MARK = 4, 15  # The second in pixels of the first.
+_GROUND_STEP, _WIDEST_MARK, _GUTTER = 4, 15, 6  # The others are in steps of the first.
 _PLAIN_MARK = 0.3  # No show-through is darker.
 _FAINTEST = 0.05
 _THIN, _THIN_STANDS_OUT, _BROAD_STANDS_OUT = 5, 1.7, 2.5  # Pixels; and times the grain and the show-through.
@@ -25,10 +25,12 @@ _SOLID, _SOLID_SHARE = 0.6, 0.01  # An area this much darker than the paper is p
 _TINT = 14  # Levels of chroma.
 
 
-def is_blank(view: View, sheet: Outline) -> bool:
-    """Tell whether nothing is written, drawn or printed on the sheet. In doubt, something is."""
-    if _has_print(view):
+def is_blank(view: View, sheet: Outline, is_leaf: bool = False) -> bool:
+    """Tell whether nothing is written, drawn or printed on a sheet, or on one leaf. In doubt, something is."""
+    if _has_print(view, sheet.cells if is_leaf else np.ones_like(sheet.cells)):
         return False
+    if not is_leaf and sheet.is_edge.any() and _is_busy(view, ~grown(sheet.cells, 7)):
+        return False  # What was taken for the sheet may be the sky of a picture.
     grey = view.luma
     on_sheet = np.pad(view.cells_within(sheet.corners, grey.shape)[1:-1, 1:-1], 1)
     inner = lowest(on_sheet.view(np.uint8), 2 * _RIM + 1).view(bool)
@@ -38,20 +40,29 @@ def is_blank(view: View, sheet: Outline) -> bool:
     if np.median(small[resized(on_sheet, small.shape)]) < 255 * _PLAIN_MARK:  # A negative, or a black cover.
         grey, small = ~grey, ~small
     ground = opened(closed(small, _WIDEST_MARK), 3)
-    if _has_areas(view, ground, resized(inner, ground.shape)):
+    middle = lowest(resized(inner, ground.shape).view(np.uint8), 2 * _GUTTER + 1).view(bool)
+    if _has_areas(view, ground, middle):
         return False
     paper = np.maximum(resized(ground, grey.shape), 1)
     depth = cv2.divide(cv2.absdiff(paper, grey), paper, scale=255) * inner
     return not _has_marks(view, depth, inner)
 
 
-def _has_print(view: View) -> bool:
-    points = view.centres((view.text > 0.5) & (view.sheet > 0.5))
+def _has_print(view: View, cells: np.ndarray) -> bool:
+    return bool(np.count_nonzero(_have_contrast(view, cells & (view.text > 0.5))) >= _PLAIN_TEXT)
+
+
+def _is_busy(view: View, cells: np.ndarray) -> bool:
+    return bool(cells.any() and np.mean(_have_contrast(view, cells)) > _SOLID_SHARE)
+
+
+def _have_contrast(view: View, cells: np.ndarray) -> np.ndarray:
+    """Tell for a sample of the cells whether each holds a plain mark."""
+    points = view.centres(cells)
     points = points[:: 1 + len(points) // _SAMPLES].astype(int)
     x, y = (np.clip(points[:, n, None] + np.arange(-4, 5), 0, view.size[n] - 1) for n in (0, 1))
-    cells = view.luma[y[:, :, None], x[:, None]]
-    is_plain = np.ptp(cells, axis=(1, 2)) > _PLAIN_MARK * np.maximum(cells.max(axis=(1, 2)), 128)
-    return bool(np.count_nonzero(is_plain) >= _PLAIN_TEXT)
+    squares = view.luma[y[:, :, None], x[:, None]]
+    return np.ptp(squares, axis=(1, 2)) > _PLAIN_MARK * np.maximum(squares.max(axis=(1, 2)), 128)
 
 
 def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray) -> bool:

@@ -170,7 +170,12 @@ def _fold(view: View, cells: np.ndarray) -> np.ndarray | None:
     if not len(span) or len(np.unique(on_line // reach)) * reach < _LEAST_FOLD * max(np.ptp(span), 8 * reach):
         return None
     ends = along_fold(view, middle + np.outer([span.min(), span.max()], way))
-    x, y = (np.linspace(*ends, 50) / view.cell).clip(0, np.subtract(cells.shape[::-1], 1)).astype(int).T
+    x, y = (
+        (np.linspace(ends[0], ends[1], 50) / view.cell)
+        .clip(0, np.subtract(cells.shape[::-1], 1))
+        .astype(int)
+        .T
+    )
     return ends if np.mean(view.text[y, x] > 0.5 + view.fold[y, x]) < _TEXT_ON_FOLD else None
 
 
