@@ -26,7 +26,7 @@ _TINT = 14  # Levels of chroma.
 
 
 def is_blank(view: View, sheet: Outline, is_leaf: bool = False) -> bool:
-    """Tell whether nothing is written, drawn or printed on a sheet, or on one leaf. In doubt, something is."""
+    """Tell whether nothing is written or printed on a sheet, or on one leaf. In doubt, something is."""
     if _has_print(view, sheet.cells if is_leaf else np.ones_like(sheet.cells)):
         return False
     if not is_leaf and sheet.is_edge.any() and _is_busy(view, ~grown(sheet.cells, 7)):
