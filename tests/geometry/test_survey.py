@@ -110,6 +110,14 @@ def test_an_open_book_has_its_left_page_first(quarters, first):
     assert len(leaves) == 2 and leaves[0].corners.mean(axis=0) == pytest.approx(first, abs=2)
 
 
+def test_a_dark_line_down_the_middle_of_a_wide_sheet_is_a_fold_even_if_the_network_misses_it():
+    assert [leaf.corners[:, 0].mean() for leaf in survey_of(spread()).leaves] == pytest.approx(
+        [300, 900], abs=2
+    )
+    assert len(survey_of(Image.fromarray(np.hstack([letter((600, 850))] * 2))).leaves) == 1
+    assert len(survey_of(multiplied(letter((1200, 850)), (599, 0, 602, 850), 0.3)).leaves) == 1
+
+
 def test_a_fold_along_the_lines_parts_no_pages():
     assert len(survey_of(letter(), fold=[(0, 594), (840, 594)]).leaves) == 1
 

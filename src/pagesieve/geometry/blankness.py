@@ -41,7 +41,7 @@ def is_blank(view: View, sheet: Outline, is_leaf: bool = False) -> bool:
         grey, small = ~grey, ~small
     ground = opened(closed(small, _WIDEST_MARK), 3)
     middle = lowest(resized(inner, ground.shape).view(np.uint8), 2 * _GUTTER + 1).view(bool)
-    if _has_areas(view, ground, middle):
+    if _has_areas(view, ground, middle if middle.any() else np.ones_like(middle)):
         return False
     paper = np.maximum(resized(ground, grey.shape), 1)
     depth = cv2.divide(cv2.absdiff(paper, grey), paper, scale=255) * inner
@@ -67,8 +67,6 @@ def _have_contrast(view: View, cells: np.ndarray) -> np.ndarray:
 
 def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray) -> bool:
     """Tell whether there are wide dark or coloured areas, as in a picture."""
-    if not inner.any():
-        return False
     chroma = cv2.blur(resized(view.chroma, ground.shape), (3, 3))[inner].astype(np.int16)
     is_dark = ground[inner] < _SOLID * np.percentile(ground[inner], 90)
     is_tinted = np.abs(chroma - np.median(chroma[::7], axis=0)).max(axis=1) > _TINT

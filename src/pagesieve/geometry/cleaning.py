@@ -19,7 +19,7 @@ _LINES, _CLUTTER = 15, 0.2  # Cells of the light. Among print, less than this sh
 _KNEE = 2  # A mark is kept whole from one part in so many above the faintest.
 _MARK_WINDOW = 3
 _HALO_WINDOW, _HALO = 7, 0.12  # Beside a stroke, this share of its depth is blur or ringing.
-_DIM_LIGHT, _FULL_INK, _MOST_DEEPENING = 215, 190, 1.5
+_DIM_LIGHT, _FULL_INK, _MOST_DEEPENING = 215, 190, 1.5  # Two grey levels, and a factor.
 _STRONG_COLOUR = 0.55  # Paper whose weakest channel has less than this share of its strongest.
 
 

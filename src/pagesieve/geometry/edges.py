@@ -11,6 +11,7 @@ from functools import cache
 import cv2
 import numpy as np
 
+from ._planes import highest
 from .quads import scaling, shifting
 from .view import View, sampled
 
@@ -85,13 +86,16 @@ def along_edge(view: View, ends: np.ndarray, inside: np.ndarray) -> tuple[np.nda
     return band.points(y + (np.arange(_STATIONS) - x) * dy / dx)[[0, -1]], True
 
 
-def along_fold(view: View, ends: np.ndarray) -> np.ndarray:
-    """Move a line to the darkest part of the fold, keeping out of the text."""
+def along_fold(view: View, ends: np.ndarray) -> tuple[np.ndarray, float]:
+    """Move a line to the darkest part of the fold, keeping out of the text. Say how much of it is dark."""
     band = _Band(view, ends)
     luma = cv2.blur(band.of(view.luma, _SAMPLES), (3, 1))
     depth = np.median(luma, axis=1, keepdims=True) - luma
-    scores = depth / (np.abs(depth) + 8 * _CLEAR_EDGE) + band.of(view.fold) / 8 - band.of(view.text)
-    return band.points(band.best_path(scores))[[0, -1]]
+    path = band.best_path(
+        depth / (np.abs(depth) + 8 * _CLEAR_EDGE) + band.of(view.fold) / 8 - band.of(view.text)
+    )
+    is_dark = highest(depth, 3)[np.arange(_STATIONS), np.rint(path).astype(int)] > _CLEAR_EDGE
+    return band.points(path)[[0, -1]], float(is_dark.mean())
 
 
 def _enclosed(inside: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ _MOST_LINES = 56
 _INWARD = 4  # Pixels from an edge to where its paper is looked at.
 _OTHER_COLOUR, _DEEP_SHADOW = 14.0, 0.5  # Chroma, and a share of the paper's luma.
 _DARK_RIM, _COVER = (0.8, 0.95), 0.4  # Shares of the light farther in; and the weight of such an edge.
-_KNOWN = 0.8
+_KNOWN = 0.8  # The weight of an edge whose inside only the network takes for paper.
 _OTHER_WAY = 0.6  # The weight of an edge that is lighter outside.
 
 

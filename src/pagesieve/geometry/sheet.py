@@ -8,7 +8,8 @@ import cv2
 import numpy as np
 
 from ._planes import closed, grown, opened, resized
-from .edges import along_edge, along_fold
+from .edges import along_edge
+from .folds import find_fold, halves_of, middle_fold
 from .framing import Framing, best_framings
 from .quads import corners_of, cross, is_convex, rectangle, sides_of, tilts
 from .view import View
@@ -19,16 +20,11 @@ _MUCH_TEXT = 0.15  # Of the image.
 _EVEN_LIGHT = 5  # Levels by which the rim of a scan may differ from its middle.
 _AGREED = 0.3  # Of what lies outside the sheet, the network must take this much for surroundings.
 _FAINT_EDGE, _CLEAR_EDGE = 0.25, 0.5  # The least score of any side, and of their mean.
-_DARKER = 0.8
+_DARKER = 0.8  # Of the light round a sheet.
 _OVERRULED = 0.9  # Of the area of the network's sheet.
-_NEARBY, _STRAY_TEXT, _TEXT_IN_MARGIN = (
-    12,
-    0.03,
-    0.3,
-)  # Cells; a share of the sheet's text, and of its margin.
+_NEARBY = 12  # Cells.
+_STRAY_TEXT, _TEXT_IN_MARGIN = 0.03, 0.3  # Of the sheet's text, and of its margin.
 _SQUARE = 1.5  # Degrees by which the sides of a sheet that lies flat may differ from a rectangle's.
-_LIKELY_FOLD, _TEXT_ON_FOLD = 0.3, 0.15  # A probability; and a share of the fold's length.
-_LEAST_FOLD = 0.35  # Of the sheet's extent along the fold.
 _BINDING = 0.15  # Of the page's area. So little beyond a fold is no page.
 _WHOLE_PAGE = 0.7  # Of its fellow's area. A smaller page that runs out of the image is there by accident.
 
@@ -66,8 +62,8 @@ def find_sheet(view: View) -> Outline:
         return whole
     cells, inside, text = _main_part(view), view.sheet, view.text * (view.text > 0.5)
     folds = np.zeros((0, 2, 2))
-    if (fold := _fold(view, cells)) is not None:
-        lesser, greater = sorted(_halves(view, cells, fold), key=np.count_nonzero)
+    if (fold := find_fold(view, cells)) is not None:
+        lesser, greater = sorted(halves_of(view, cells, fold), key=np.count_nonzero)
         if _runs_out(lesser) and lesser.sum() < _WHOLE_PAGE * greater.sum():
             cells, inside, text, folds = greater, inside * ~lesser, text * ~lesser, fold[None]
         elif lesser.sum() < _BINDING * greater.sum():
@@ -134,10 +130,11 @@ def find_leaves(view: View, sheet: Outline, is_upright: bool) -> tuple[Outline, 
 
     A fold that runs along the lines, as in a folded letter, parts no pages.
     """
-    if (fold := _fold(view, sheet.cells)) is None:
+    fold = find_fold(view, sheet.cells)
+    if fold is None and (fold := middle_fold(view, sheet.corners, is_upright)) is None:
         return (sheet,)
     across, down = np.abs(fold[1] - fold[0])
-    halves = _halves(view, sheet.cells, fold)
+    halves = halves_of(view, sheet.cells, fold)
     lesser, greater = sorted(map(np.count_nonzero, halves))
     if (down > across) != is_upright or lesser < _WHOLE_PAGE**2 * greater:
         return (sheet,)
@@ -156,32 +153,6 @@ def _main_part(view: View) -> np.ndarray:
 
 def _runs_out(cells: np.ndarray) -> bool:
     return bool(cells[[0, -1]].any() or cells[:, [0, -1]].any())
-
-
-def _fold(view: View, cells: np.ndarray) -> np.ndarray | None:
-    """Return the ends of the fold, if one runs across these cells."""
-    points = view.centres((view.fold > _LIKELY_FOLD) & grown(cells, 5))
-    if len(points) < 4:
-        return None
-    way, middle = cv2.fitLine(points.astype(np.float32), cv2.DIST_L1, 0, 0.01, 0.01).reshape(2, 2)
-    paper, reach = view.centres(cells) - middle, 2 * view.cell.max()
-    span = paper[np.abs(cross(paper, way)) < reach] @ way
-    on_line = (points - middle)[np.abs(cross(points - middle, way)) < reach] @ way
-    if not len(span) or len(np.unique(on_line // reach)) * reach < _LEAST_FOLD * max(np.ptp(span), 8 * reach):
-        return None
-    ends = along_fold(view, middle + np.outer([span.min(), span.max()], way))
-    x, y = (
-        (np.linspace(ends[0], ends[1], 50) / view.cell)
-        .clip(0, np.subtract(cells.shape[::-1], 1))
-        .astype(int)
-        .T
-    )
-    return ends if np.mean(view.text[y, x] > 0.5 + view.fold[y, x]) < _TEXT_ON_FOLD else None
-
-
-def _halves(view: View, cells: np.ndarray, fold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    sides = cross(view.centres(np.ones_like(cells)) - fold[0], fold[1] - fold[0]).reshape(cells.shape)
-    return cells & (sides < 0), cells & (sides >= 0)
 
 
 def _leaf(view: View, sheet: Outline, half: np.ndarray, fold: np.ndarray) -> Outline | None:

@@ -1,0 +1,52 @@
+"""The fold between the two pages of an open book, as the two ends of a line."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from ._planes import grown
+from .edges import along_fold
+from .quads import cross
+from .view import View
+
+_LIKELY_FOLD, _TEXT_ON_FOLD = 0.3, 0.15  # A probability; and a share of the fold's length.
+_LEAST_FOLD = 0.35  # Of the sheet's extent along the fold.
+_WIDE_SHEET, _MIDDLES, _DARK_FOLD = 1.15, (0.5, 0.465, 0.535), 0.7  # Of its height, its width, and the fold.
+
+
+def find_fold(view: View, cells: np.ndarray) -> np.ndarray | None:
+    """Return the ends of the fold, if one runs across these cells."""
+    points = view.centres((view.fold > _LIKELY_FOLD) & grown(cells, 5))
+    if len(points) < 4:
+        return None
+    way, middle = cv2.fitLine(points.astype(np.float32), cv2.DIST_L1, 0, 0.01, 0.01).reshape(2, 2)
+    paper, reach = view.centres(cells) - middle, 2 * view.cell.max()
+    span = paper[np.abs(cross(paper, way)) < reach] @ way
+    on_line = (points - middle)[np.abs(cross(points - middle, way)) < reach] @ way
+    if not len(span) or len(np.unique(on_line // reach)) * reach < _LEAST_FOLD * max(np.ptp(span), 8 * reach):
+        return None
+    ends, _ = along_fold(view, middle + np.outer([span.min(), span.max()], way))
+    return None if _crosses_text(view, ends) else ends
+
+
+def middle_fold(view: View, corners: np.ndarray, is_upright: bool) -> np.ndarray | None:
+    """Return a dark line down the middle of a wide sheet. A book that is pressed flat shows no more."""
+    corners = corners if is_upright else np.roll(corners, 1, axis=0)
+    first, last = corners[[0, 3]], corners[[1, 2]]
+    if np.hypot(*(last[0] - first[0])) < _WIDE_SHEET * np.hypot(*(first[1] - first[0])):
+        return None
+    found = (along_fold(view, first + share * (last - first)) for share in _MIDDLES)
+    ends, dark = max(found, key=lambda fold: fold[1] * (not _crosses_text(view, fold[0])))
+    return ends if dark > _DARK_FOLD and not _crosses_text(view, ends) else None
+
+
+def _crosses_text(view: View, ends: np.ndarray) -> bool:
+    places = np.linspace(ends[0], ends[1], 50) / view.cell
+    x, y = places.clip(0, np.subtract(view.text.shape[::-1], 1)).astype(int).T
+    return bool(np.mean(view.text[y, x] > 0.5 + view.fold[y, x]) >= _TEXT_ON_FOLD)
+
+
+def halves_of(view: View, cells: np.ndarray, fold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    sides = cross(view.centres(np.ones_like(cells)) - fold[0], fold[1] - fold[0]).reshape(cells.shape)
+    return cells & (sides < 0), cells & (sides >= 0)
