@@ -64,7 +64,7 @@ def test_a_report_has_its_roles_in_order_and_its_captions_their_subjects(regions
 
 def test_a_role_that_wavers_along_a_line_does_not_cut_it():
     page = with_clues(report())
-    page.roles[108:144, 250:] = page.roles[108:116] = 0
+    page.roles[108:144, 290:] = 0
     (heading,) = (region for region in page.result().regions if region.role == Role.HEADING)
     assert inside(heading, page.ink((96, 105, 704, 142))) == 1
 

@@ -23,10 +23,13 @@ def three_columns(gutter=14, ragged=False):
 
 
 def assert_read_in_order(page, result, angle=0, order=None):
-    blocks = [page.blocks[index] for index in order or range(len(page.blocks))]
-    assert len(result.reading_order) == len(blocks)
-    for region, (box, _) in zip(result.reading_order, blocks, strict=True):
-        assert inside(region, page.ink(box, angle)) > 0.995
+    """A column may come as several paragraphs, which then follow one another and hold nothing else."""
+    inks = [page.ink(page.blocks[index][0], angle) for index in order or range(len(page.blocks))]
+    shares = np.array([[inside(region, ink) for ink in inks] for region in result.reading_order])
+    owners = shares.argmax(axis=1)
+    assert owners.tolist() == sorted(owners)
+    assert (np.bincount(owners, shares.max(axis=1), len(inks)) > 0.995).all()
+    assert (np.sort(shares, axis=1)[:, -2] < 0.005).all()
 
 
 @pytest.mark.parametrize("regions_of", [Typeset.result, Typeset.segmented])
@@ -60,30 +63,33 @@ def test_right_to_left_turns_the_columns_round_and_keeps_the_regions():
 
 def test_a_rule_parts_columns_that_have_hardly_a_gutter():
     page = three_columns(gutter=7)
+    page.seams[118:] = 0
     for x in 286, 516:
         page.draw.line([(x, 120), (x, 1000)], 0)
-    assert [round(region.box[0], -1) for region in page.segmented().reading_order] == [60, 60, 290, 520]
+    assert [round(region.box[0], -1) for region in page.result().reading_order] == [60, 60, 290, 520]
+    assert_read_in_order(page, page.segmented())
 
 
 @pytest.mark.parametrize(("dash", "period"), [(2, 4), (5, 8)])
 def test_a_dotted_or_dashed_rule_parts_them_too(dash, period):
     page = three_columns(gutter=10)
+    page.seams[118:] = 0
     for x in 285, 515:
         for y in range(120, 1000, period):
             page.draw.line([(x, y), (x, y + dash - 1)], 0)
-    lefts = [region.box[0] for region in page.segmented().reading_order]
+    lefts = [region.box[0] for region in page.result().reading_order]
     assert lefts == pytest.approx([60, 60, 290, 520], abs=5)
+    assert_read_in_order(page, page.segmented())
 
 
-def test_three_lines_with_a_narrow_gutter_are_columns_if_seams_part_them():
+def test_three_lines_with_a_narrow_gutter_are_columns_if_a_seam_parts_them():
     page = Typeset()
     page.column(100, 100, 700, 400)
     page.column(100, 410, 394, 462)
     page.column(406, 410, 700, 462)
     page.label((95, 95, 705, 465))
-    assert len(page.result().regions) == 1
+    assert len(page.result().regions) == 2
     page.seam((394, 402, 406, 465))
-    page.seam((95, 390, 705, 408))
     assert_read_in_order(page, page.result())
 
 

@@ -15,7 +15,7 @@ from .captions import subjects
 from .lines import Frame, inked, levelled
 from .order import Item, reading_order
 from .outlines import outline
-from .rules import find_rules
+from .rules import upright_strokes
 from .settling import region_of
 from .survey import CELL, Box, Clues, Survey, bar, square
 from .tables import with_whole_tables
@@ -133,8 +133,9 @@ def _field(
     )
     # A table has rules of its own, and a large letter's stem looks like one.
     is_plain = cv2.threshold(cv2.add(table, heading), _UNLIKELY, 255, cv2.THRESH_BINARY_INV)[1]
-    rules = find_rules(tone, frame.pitch) & is_plain
-    ink = cv2.subtract(inked(sharpness, text), rules)
+    stems, rules = upright_strokes(tone, frame.pitch)
+    ink = cv2.subtract(inked(sharpness, text), rules & is_plain) | cv2.subtract(stems & text, rules)
+    rules &= is_plain
     reach = round(frame.pitch)
     crowd = cv2.boxFilter(ink // 255, -1, (2 * reach + 1, reach | 1), normalize=False)
     ink &= cv2.threshold(crowd, _DUST, 255, cv2.THRESH_BINARY)[1]

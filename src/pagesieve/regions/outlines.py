@@ -12,7 +12,7 @@ from .survey import Box
 
 _MARGIN = 0.5  # Cells round the ink, for the pale rims of letters.
 _STOP = 0.2  # Pitches beside the ink, for a full stop too faint to be seen.
-_LEADING = 0.08  # Pitches over and under it.
+_LEADING = 0.12  # Pitches over and under it.
 _STRAY = 0.15  # Square pitches of other ink, such as the tails of letters, that a rectangle may hold.
 _MUCH_SMALLER = 0.85  # Of the level box's area: a block that is itself askew gets a box of its own slant.
 _LEAST_FILL = 0.8  # Of that box, which the block must fill.

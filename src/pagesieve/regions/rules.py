@@ -1,4 +1,4 @@
-"""Upright rules, which part columns that stand too close for the network to see. Lengths are in pitches."""
+"""Upright strokes. Rules part columns that stand too close for the network to see. Lengths are in pitches."""
 
 from __future__ import annotations
 
@@ -7,22 +7,23 @@ import numpy as np
 
 from .survey import bar
 
-_CONTRAST = 10  # Grey levels from one cell to the next.
+_CONTRAST, _STEM_CONTRAST = 10, 24  # Grey levels from one cell to the next.
 _SHORTEST_SOLID = 7
 _SHORTEST_DOTTED, _DOT_GAP = 4, 0.3
 _DOT_REACH = 2  # Cells from the middle of a dot to the paper beside it.
 
 
-def find_rules(tone: np.ndarray, pitch: float) -> np.ndarray:
-    return _solid(tone, pitch) | _dotted(tone, pitch)
-
-
-def _solid(tone: np.ndarray, pitch: float) -> np.ndarray:
-    """Return a mask of the rules and the sides of panels. They may lean a little."""
+def upright_strokes(tone: np.ndarray, pitch: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return masks of all plain strokes, such as the stems of large letters, and of the rules."""
     padded = cv2.copyMakeBorder(tone, 0, 1, 0, 1, cv2.BORDER_REPLICATE)
     across, down = cv2.absdiff(tone, padded[:-1, 1:]), cv2.absdiff(tone, padded[1:, :-1])
-    edges = cv2.threshold(cv2.subtract(across, cv2.add(down, down)), _CONTRAST, 255, cv2.THRESH_BINARY)[1]
-    return _long_strokes(cv2.dilate(edges, bar(1, 3)), _SHORTEST_SOLID * pitch, width=1)
+    edges = cv2.subtract(across, cv2.add(down, down))
+    plain, faint = (
+        cv2.threshold(edges, least, 255, cv2.THRESH_BINARY)[1] for least in (_STEM_CONTRAST, _CONTRAST)
+    )
+    # A rule, or the side of a panel, may lean a little.
+    solid = _long_strokes(cv2.dilate(faint, bar(1, 3)), _SHORTEST_SOLID * pitch, width=1)
+    return plain, solid | _dotted(tone, pitch)
 
 
 def _dotted(tone: np.ndarray, pitch: float) -> np.ndarray:
