@@ -12,6 +12,7 @@ import cv2
 import numpy as np
 
 from .._labels import Role
+from .field import Field
 from .survey import ROLES, Box, bar, square
 
 # Probabilities, of 255: below which a cell surely lies within a block, and from which a line parts two.
@@ -34,19 +35,6 @@ _SLIVER = 0.3  # Less high than any line.
 _SHORTEST, _THINNEST = 3, 2  # Cells. A lone small digit is no less.
 
 
-class Field(NamedTuple):
-    """uint8 planes. `text` and `ink` are masks, and the last three are probabilities; `roles` has all."""
-
-    tone: np.ndarray
-    text: np.ndarray
-    ink: np.ndarray
-    between: np.ndarray
-    seams: np.ndarray
-    roles: np.ndarray
-    table: np.ndarray
-    pitch: float
-
-
 class Block(NamedTuple):
     """The box round a block's ink, and its own cells in that box."""
 
@@ -61,12 +49,12 @@ class Block(NamedTuple):
 
 
 def find_blocks(field: Field) -> list[Block]:
-    numbers = _with_whole_letters(grown_cores(field.text, field.seams), field.ink)
+    numbers = _with_whole_letters(_grown_cores(field.text, field.seams), field.ink)
     pieces = (piece for box, cells in areas(numbers) for piece in _cut(field, box, cells))
     return [block for block in _in_lines(field, list(pieces)) if not _is_scrap(block.box, field.pitch)]
 
 
-def grown_cores(mask: np.ndarray, seams: np.ndarray) -> np.ndarray:
+def _grown_cores(mask: np.ndarray, seams: np.ndarray) -> np.ndarray:
     """Number the mask's cells by the nearest of the parts that the seams leave of it."""
     cores = cv2.bitwise_and(mask, cv2.compare(seams, _CORE, cv2.CMP_LT))  # type: ignore[call-overload]
     cores = cv2.morphologyEx(cores, cv2.MORPH_OPEN, square(2 * _SMALLEST_CORE - 1))

@@ -10,22 +10,21 @@ import cv2
 import numpy as np
 
 from .._labels import Label, Region, Role
-from .blocks import Block, Field, find_blocks
+from .blocks import Block, find_blocks
 from .captions import subjects
-from .lines import Frame, inked, levelled
+from .field import field_of
+from .lines import Frame, levelled
 from .order import Item, reading_order
 from .outlines import outline
-from .rules import upright_strokes
 from .settling import region_of
-from .survey import CELL, Box, Clues, Survey, bar, square
+from .survey import CELL, Box, Survey, square
 from .tables import with_whole_tables
 from .tracing import is_simple
 
 _PITCHES_PER_PAGE = 70  # Stands in for the pitch where there is no ink to measure.
-_UNLIKELY = 64  # A probability, of 255.
-_BLANK_LINE = 1.2  # Pitches.
-_DUST = 3  # Cells of ink. So few, with nothing near, would only widen a box.
+_BODY = 8  # Pitches. Anything narrower may be a stain at the edge, and is not the body of a page.
 _BACKDROP = 0.01  # Of a picture. With more text on it, text does not step round it.
+_Placed = tuple[Region, tuple[float, float, float, float]]  # With its box where lines lie level.
 
 
 class Layout(NamedTuple):
@@ -57,44 +56,33 @@ def find_layout(survey: Survey, pictures: Sequence[Region], reading: Reading) ->
             cv2.fillPoly(taken, [(_in_frame(picture.polygon, frame, survey) - 0.5).astype(np.int32)], 255)
     # A label's edge may shave a letter.
     text = cv2.subtract(frame.of_cells(cv2.dilate(cells, square(3))), taken)
-    field = _field(frame, tone, sharpness, text, survey.clues)
-    blocks = _without_inner_margins(with_whole_tables(field, find_blocks(field)))
+    field = field_of(frame, tone, sharpness, text, survey.clues)
+    placed = [(picture, _box_round(_in_frame(picture.polygon, frame, survey))) for picture in pictures]
     occupied = taken | field.ink
-    boxes: dict[Region, tuple[float, ...]] = {}
-    for block in blocks:
+    for block in _without_inner_margins(with_whole_tables(field, find_blocks(field)), frame.pitch):
         if region := _text_region(block, outline(block, occupied, frame.pitch), frame, survey, cells):
-            boxes[region] = block.box
-    boxes |= {picture: _box_round(_in_frame(picture.polygon, frame, survey)) for picture in pictures}
+            placed.append((region, block.box))
     fold = None if reading.fold is None else _in_frame(reading.fold, frame, survey)
     # Lines that run down the page follow one another from the right as it is.
-    reading = Reading(reading.right_to_left and not frame.is_vertical_writing, 0, fold)
-    layout = _arranged(boxes, backdrops, frame.pitch, reading)
-    regions = tuple(
-        replace(region, role=None) if region.role == Role.CAPTION and index not in layout.subjects else region
-        for index, region in enumerate(layout.regions)
-    )
-    return layout._replace(regions=regions)
+    level = Reading(reading.right_to_left and not frame.is_vertical_writing, 0, fold)
+    return _without_idle_captions(_arranged(placed, backdrops, frame.pitch, level))
 
 
 def layout_of(regions: Sequence[Region], shape: tuple[int, ...], reading: Reading) -> Layout:
     """Put given regions in order by their boxes alone."""
     turn = np.linalg.matrix_power(np.array([(0, 1), (-1, 0)]), reading.quarters)
-    regions = _from_the_top(regions)
-    boxes = [_box_round(Box(*region.box).corners @ turn) for region in regions]
+    placed = [(region, _box_round(Box(*region.box).corners @ turn)) for region in regions]
+    level = Reading(reading.right_to_left, 0, None if reading.fold is None else reading.fold @ turn)
+    return _arranged(placed, (), max(shape) / _PITCHES_PER_PAGE, level)
+
+
+def _arranged(placed: list[_Placed], backdrops: Sequence[Region], pitch: float, reading: Reading) -> Layout:
+    placed = sorted(placed, key=lambda each: min((y, x) for x, y in each[0].polygon))
+    regions = tuple(region for region, _ in placed)
     items = [
-        _item(box, index, region) for index, (box, region) in enumerate(zip(boxes, regions, strict=True))
+        Item(*box, number, region.label == Label.TEXT, region.role)
+        for number, (region, box) in enumerate(placed)
     ]
-    pitch, fold = max(shape) / _PITCHES_PER_PAGE, None if reading.fold is None else reading.fold @ turn
-    return Layout(
-        regions, tuple(reading_order(items, pitch, reading.right_to_left, fold)), subjects(items, pitch)
-    )
-
-
-def _arranged(
-    boxes: Mapping[Region, Sequence[float]], backdrops: Sequence[Region], pitch: float, reading: Reading
-) -> Layout:
-    regions = _from_the_top(list(boxes))
-    items = [_item(boxes[region], index, region) for index, region in enumerate(regions)]
     behind = [item for item in items if regions[item.number] in backdrops]
     order = reading_order([i for i in items if i not in behind], pitch, reading.right_to_left, reading.fold)
     for picture in behind:  # It comes before the first thing that lies on it.
@@ -103,14 +91,18 @@ def _arranged(
     return Layout(regions, tuple(order), subjects(items, pitch))
 
 
-def _item(box: Sequence[float], number: int, region: Region) -> Item:
-    left, top, right, bottom = box
-    return Item(left, top, right, bottom, number, region.label == Label.TEXT, region.role)
+def _without_idle_captions(layout: Layout) -> Layout:
+    """Text with nothing near to describe is no caption."""
+    regions = tuple(
+        replace(region, role=None) if region.role == Role.CAPTION and index not in layout.subjects else region
+        for index, region in enumerate(layout.regions)
+    )
+    return layout._replace(regions=regions)
 
 
-def _without_inner_margins(blocks: list[Block]) -> list[Block]:
+def _without_inner_margins(blocks: list[Block], pitch: float) -> list[Block]:
     """What has the body of the page both above and below it is no margin."""
-    body = [block.box for block in blocks if block.role != Role.MARGIN]
+    body = [block.box for block in blocks if block.role != Role.MARGIN and block.box.width > _BODY * pitch]
     first, last = min((box.bottom for box in body), default=0), max((box.top for box in body), default=0)
     return [
         block._replace(role=None)
@@ -120,42 +112,13 @@ def _without_inner_margins(blocks: list[Block]) -> list[Block]:
     ]
 
 
-def _field(
-    frame: Frame, tone: np.ndarray, sharpness: np.ndarray, text: np.ndarray, clues: Clues | None
-) -> Field:
-    """Without clues there are no roles, and no seams but rules."""
-    seams, roles = np.zeros_like(text), np.zeros((*text.shape, len(Role)), np.uint8)
-    if clues:
-        seams = frame.of_grid(clues.odds(clues.seams), clues.SEAM_STEP)
-        roles = frame.of_grid(clues.role_odds(), clues.ROLE_STEP)
-    table, heading = (
-        cv2.extractChannel(roles, list(Role).index(role)) for role in (Role.TABLE, Role.HEADING)
-    )
-    # A table has rules of its own, and a large letter's stem looks like one.
-    is_plain = cv2.threshold(cv2.add(table, heading), _UNLIKELY, 255, cv2.THRESH_BINARY_INV)[1]
-    stems, rules = upright_strokes(tone, frame.pitch)
-    ink = cv2.subtract(inked(sharpness, text), rules & is_plain) | cv2.subtract(stems & text, rules)
-    rules &= is_plain
-    reach = round(frame.pitch)
-    crowd = cv2.boxFilter(ink // 255, -1, (2 * reach + 1, reach | 1), normalize=False)
-    ink &= cv2.threshold(crowd, _DUST, 255, cv2.THRESH_BINARY)[1]
-    above, below = (cv2.dilate(ink, bar(reach, reach), anchor=(reach // 2, y)) for y in (reach - 1, 0))
-    # Labels are loose, but only a table or a heading holds together across a blank line.
-    is_near = cv2.dilate(ink, bar(round(_BLANK_LINE * frame.pitch) | 1, 4 * reach + 1))
-    text = text & (is_near | ~is_plain)
-    return Field(tone, text, ink, above & below, seams | rules, roles, table, frame.pitch)
-
-
-def _from_the_top(regions: Sequence[Region]) -> tuple[Region, ...]:
-    return tuple(sorted(regions, key=lambda region: min((y, x) for x, y in region.polygon)))
-
-
 def _in_frame(points: object, frame: Frame, survey: Survey) -> np.ndarray:
     return frame.from_working(np.asarray(points) / survey.working.step)
 
 
-def _box_round(points: np.ndarray) -> tuple[float, ...]:
-    return (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
+def _box_round(points: np.ndarray) -> tuple[float, float, float, float]:
+    (left, top), (right, bottom) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+    return left, top, right, bottom
 
 
 def _is_backdrop(picture: Region, survey: Survey, text: np.ndarray) -> bool:

@@ -36,7 +36,7 @@ def outline(found: Block, occupied: np.ndarray, pitch: float) -> np.ndarray:
     is_full = cv2.countNonZero(found.cells) > _MUCH_SMALLER * box.area
     is_free = cv2.countNonZero(cv2.subtract(occupied[box.window], found.cells)) <= _STRAY * pitch**2
     if is_free and (is_full or box.height < 2 * pitch):
-        across = max(_MARGIN, _STOP * pitch)
+        across = max(_MARGIN, _STOP * min(pitch, box.width / 2))
         return box.corners + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (
             across,
             max(_MARGIN, _LEADING * pitch),

@@ -8,17 +8,15 @@ import cv2
 import numpy as np
 
 from .._labels import Label
-from .blocks import areas, grown_cores
 from .panels import panels
 from .patches import Patch, is_blank
-from .survey import CELL, Box, Clues, Survey, square
+from .survey import Box, Survey, square
 
 _SHORTEST, _THINNEST = 7, 3  # Anything less is a speck: 4 mm by 2 mm on A4.
 _CRACK = 5  # Parts of a graphic that are nearer than this belong together.
 _OWN_KIND = 0.15  # Of a patch. Less of the other kind is part of the same picture.
 _FULL = 0.75  # Of their boxes, which photographs fill.
 _MOSTLY = 0.4  # Of the smaller box: two that share more are one picture.
-_PANEL = 0.03  # Of a patch. A smaller part is no picture of its own.
 _LARGE_HOLE = 0.02  # Of the page. Paper of this size inside a picture is a sheet on a desk, and stays paper.
 # The probability that a picture needs: on its own, and when text is all round it.
 _SURE_ALONE, _SURE_IN_TEXT = 0.65, 0.9
@@ -35,36 +33,12 @@ def find_pictures(survey: Survey) -> tuple[list[Patch], list[Patch]]:
         if is_blank(survey, patch.box):
             continue
         if not (_is_speck(patch.box) or _is_doubtful(survey, patch)):
-            pictures += [
-                panel
-                for part in _parted(survey, patch)
-                for panel in panels(survey, part)
-                if not is_blank(survey, panel.box)
-            ]
+            pictures += [panel for panel in panels(survey, patch) if not is_blank(survey, panel.box)]
         elif _text_round(survey, patch) > _AMONG_TEXT or (
             patch.label == Label.GRAPHIC and not _is_speck(patch.box)
         ):
             text.append(patch)
     return pictures, text
-
-
-def _parted(survey: Survey, patch: Patch) -> list[Patch]:
-    """Part neighbouring pictures along the network's seams."""
-    if survey.clues is None:
-        return [patch]
-    scale, box = survey.clues.SEAM_STEP // CELL, patch.box
-    logits = survey.clues.seams[
-        box.top // scale : -(-box.bottom // scale), box.left // scale : -(-box.right // scale)
-    ]
-    if logits[1:-1, 1:-1].max(initial=-1) < 0:
-        return [patch]
-    seams = cv2.resize(Clues.odds(logits), (box.width, box.height))
-    parts = [
-        Patch(patch.label, inner.moved(box.left, box.top), mask)
-        for inner, mask in areas(grown_cores(patch.mask, seams))
-    ]
-    large = [part for part in parts if part.box.area > _PANEL * box.area and not _is_speck(part.box)]
-    return large if len(large) > 1 else [patch]
 
 
 def _patches(cells: np.ndarray) -> Iterator[Patch]:

@@ -84,9 +84,8 @@ class Clues:
         powers = np.exp(self.roles - self.roles.max(axis=0))
         return cv2.merge(list((powers[1:] * (255 / powers.sum(axis=0))).astype(np.uint8)))
 
-    @staticmethod
-    def odds(logits: np.ndarray) -> np.ndarray:
-        return (255 / (1 + np.exp(-logits))).astype(np.uint8)
+    def seam_odds(self) -> np.ndarray:
+        return (255 / (1 + np.exp(-self.seams))).astype(np.uint8)
 
 
 class Evidence(NamedTuple):

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from .._labels import Role
-from .blocks import Block, Field
+from .blocks import Block
+from .field import Field
 from .survey import Box, square
 
 _LEAST_HEIGHT, _LEAST_WIDTH = 1.7, 5

@@ -113,10 +113,10 @@ def test_a_newer_model_asks_for_an_upgrade(tmp_path, page):
         pagesieve.segment(page, model=path)
 
 
-def test_a_stored_version_1_model_still_labels_rightly(page, truth):
-    assert (
-        worst_part(pagesieve.segment(page, model=ROOT / "tests/stored/learned-v1.onnx").labels, truth) > 0.7
-    )
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_model_still_labels_rightly(page, truth, version):
+    result = pagesieve.segment(page, model=ROOT / f"tests/stored/learned-v{version}.onnx")
+    assert worst_part(result.labels, truth) > 0.7 and result.reading_order
 
 
 def test_there_are_no_options(page):
