@@ -145,6 +145,7 @@ def _halves(cells: np.ndarray, ink: np.ndarray, y: int, reach: int) -> tuple[np.
     upper = cells.copy()
     upper[y:] = 0
     top = max(0, y - reach)
+    marks: np.ndarray
     _, marks, sizes, middles = cv2.connectedComponentsWithStats(ink[top : y + reach], connectivity=4)
     is_letter = sizes[:, cv2.CC_STAT_HEIGHT] <= reach
     is_letter[0] = False

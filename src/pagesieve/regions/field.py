@@ -49,11 +49,11 @@ def field_of(
     table, heading = (
         cv2.extractChannel(roles, list(Role).index(role)) for role in (Role.TABLE, Role.HEADING)
     )
-    is_plain = cv2.threshold(cv2.add(table, heading), _UNLIKELY, 255, cv2.THRESH_BINARY_INV)[1]
+    is_plain: np.ndarray = cv2.threshold(cv2.add(table, heading), _UNLIKELY, 255, cv2.THRESH_BINARY_INV)[1]
 
     stems, strokes = upright_strokes(tone, frame.pitch)
     rules = strokes & is_plain  # A table has rules of its own, and a large letter's stem looks like one.
-    ink = cv2.subtract(inked(sharpness, text), rules) | cv2.subtract(stems & text, strokes)
+    ink = inked(sharpness, text) & ~rules | stems & text & ~strokes
     reach = round(frame.pitch)
     crowd = cv2.boxFilter(ink // 255, -1, (2 * reach + 1, reach | 1), normalize=False)
     ink &= cv2.threshold(crowd, _DUST, 255, cv2.THRESH_BINARY)[1]
@@ -62,5 +62,12 @@ def field_of(
     # Labels are loose, but only a table or a heading holds together across a blank line.
     is_near = cv2.dilate(ink, bar(round(_BLANK_LINE * frame.pitch) | 1, 4 * reach + 1))
     return Field(
-        tone, text & (is_near | ~is_plain), ink, above & below, seams | rules, table, roles, frame.pitch
+        tone,
+        text & (is_near | ~is_plain),
+        ink,
+        cv2.bitwise_and(above, below),
+        seams | rules,
+        table,
+        roles,
+        frame.pitch,
     )
