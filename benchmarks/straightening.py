@@ -71,9 +71,10 @@ def turns(folders: list[Path], with_tesseract: bool) -> str:
         before, after = pagesieve.segment(image), pagesieve.segment(turned)
         findings = {
             "rotation right": after.rotation == rotation,
+            "rotation right, with the page's own": after.rotation == (before.rotation + rotation) % 360,
             "skew near the angle": abs(after.skew - skew) <= NEAR,
             "skew near the angle plus the page's own": abs(after.skew - before.skew - skew) <= NEAR,
-            "upright, and turned": before.rotation != 0,
+            "turned as it is": before.rotation != 0,
             "called blank": before.blank or after.blank,
             "straightening loses marks": loses_marks(image, np.asarray(Image.open(truth))),
         }

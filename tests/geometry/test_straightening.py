@@ -1,5 +1,6 @@
 """From a survey to the straightened page."""
 
+import cv2
 import numpy as np
 import pytest
 from crooked_pages import PAPER, SIZE, laid_on, letter, likeness, seen_from, spread, survey_of, write
@@ -8,6 +9,7 @@ from PIL import Image, ImageDraw
 from pagesieve import Page
 from pagesieve.geometry import straightening
 from pagesieve.geometry.plans import plan_cut, plan_straightening
+from pagesieve.geometry.quads import clipped
 from pagesieve.geometry.straightening import straightened
 
 
@@ -54,6 +56,21 @@ def test_a_skewed_scan_keeps_its_size_resolution_and_two_colours():
     page, _ = straight(scan, dpi=(100, 100))
     assert (page.image.mode, page.dpi) == ("1", (100, 100)) and page.image.size == pytest.approx(SIZE, abs=1)
     assert likeness(letter(), page.image) > 0.9 and page.grey[:20, :20].all()
+
+
+def test_single_dots_of_a_black_and_white_page_survive_levelling():
+    pixels = np.array(
+        letter().rotate(1.5, Image.BICUBIC, fillcolor=PAPER).convert("1", dither=Image.Dither.NONE)
+    )
+    pixels[400:600, 200:600] = True
+    pixels[420:580:8, 220:580:8] = False
+    page, _ = straight(Image.fromarray(pixels))
+    assert np.count_nonzero(page.grey[410:590, 210:590] == 0) == pytest.approx(20 * 45, abs=9)
+
+
+def test_a_polygon_is_clipped_to_the_image_even_where_it_runs_along_the_frame():
+    polygon = np.array([(0, 0), (50, 0), (120, 0), (80, 100), (0, 100), (0, 40)], float)
+    assert cv2.contourArea(clipped(polygon, (100, 100)).astype(np.float32)) == 9500
 
 
 def test_levelling_cuts_off_no_mark_in_a_corner():

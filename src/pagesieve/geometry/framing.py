@@ -17,10 +17,8 @@ from .quads import rectangle, sides_of
 from .view import View
 
 _SIDE, _STROKE = 600, 9  # Pixels along the copy in which strokes are found, and across one, or a cable.
-_BUSY, _MERE_STROKES = (
-    0.12,
-    0.25,
-)  # The share of a cell that is strokes; and what it then weighs against text.
+_BUSY = 0.12  # The share of a cell that is strokes.
+_MERE_STROKES = 0.25  # What such a cell weighs against text.
 _LINES = 9  # For each side.
 _SAMPLES = 128  # Along the diagonal.
 _POOL = 3  # Cells each way that are scored as one.

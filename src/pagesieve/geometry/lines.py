@@ -12,10 +12,7 @@ from ._planes import reduced, resized
 from .view import View
 
 _SIDE = 300  # Pixels along the copy that is searched.
-_FAINTEST, _CLEAR = (
-    1.0,
-    1.5,
-)  # Slopes, in grey levels a pixel: the least that votes, and one that scores half.
+_FAINTEST, _CLEAR = 1.0, 1.5  # Grey levels a pixel: the least slope that votes, and one that scores half.
 _COLOUR = 5.0  # The weight of chroma against luma. It has little noise, and no shadows.
 _ANGLES, _SPREAD = 180, 3  # A pixel votes for so many angles on each side of its own.
 _MOST_LINES = 56

@@ -58,3 +58,17 @@ def beyond(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Return how far each point lies outside each side, in shape (points, 4); negative inside."""
     ways = np.roll(corners, -1, axis=0) - corners
     return cross(points[:, None] - corners, ways / np.hypot(*ways.T)[:, None])
+
+
+def clipped(polygon: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Return the part of a convex polygon within an image. OpenCV's function fails where sides coincide."""
+    for side in range(4):
+        distances, points = beyond(rectangle(*size), polygon)[:, side], []
+        for index, (point, distance) in enumerate(zip(polygon, distances, strict=True)):
+            before, was = polygon[index - 1], distances[index - 1]
+            if was * distance < 0:
+                points.append(before + (point - before) * was / (was - distance))
+            if distance <= 0:
+                points.append(point)
+        polygon = np.reshape(points, (-1, 2))
+    return polygon

@@ -12,7 +12,7 @@ from ..page import Page
 from ..transform import mapped
 from ._planes import closed, continued, grown, luma, most, reduced, resized
 from .plans import Plan
-from .quads import rectangle, shifting
+from .quads import clipped, rectangle, shifting
 
 _TILE = 2048  # Pixels of the result that are resampled at a time.
 _TURNS = {
@@ -44,7 +44,8 @@ def straightened(page: Page, plan: Plan) -> Page:
 def _resampled(page: Page, plan: Plan) -> Image.Image:
     source, (width, height) = page.pixels, plan.transform.size
     to_source = shifting(-0.5, -0.5) @ np.array(plan.transform.inverse) @ shifting(0.5, 0.5)
-    flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
+    # Interpolating would wash out the single dots of a black-and-white page.
+    flags = (cv2.INTER_NEAREST if page.image.mode == "1" else cv2.INTER_CUBIC) | cv2.WARP_INVERSE_MAP
     pixels = np.empty((height, width, *source.shape[2:]), np.uint8)
     # OpenCV cannot resample from or to more than 32,767 pixels each way.
     for top in range(0, height, _TILE):
@@ -66,11 +67,7 @@ def _resampled(page: Page, plan: Plan) -> Image.Image:
 
 def _fill_beyond(pixels: np.ndarray, plan: Plan) -> None:
     """Give the nearby paper's colour to what lies outside the sheet or the old page."""
-    frame = rectangle(*plan.transform.source_size).astype(np.float32)
-    _, kept = cv2.intersectConvexConvex(plan.kept.astype(np.float32), frame)
-    if kept is None:
-        return
-    polygon = plan.transform.to_page(kept[:, 0]) - 0.5
+    polygon = plan.transform.to_page(clipped(plan.kept, plan.transform.source_size)) - 0.5
     outside = np.ones(pixels.shape[:2], np.uint8)
     cv2.fillConvexPoly(outside, np.rint(polygon * 16).astype(np.int32), (0,), shift=4)
     small = reduced(pixels, min(1, _SIDE / max(outside.shape)))
