@@ -30,7 +30,7 @@ from pagesieve.errors import InputError, OutputError, UsageError
 def source(tmp_path, monkeypatch):
     use_known_labels(monkeypatch)
     image = scan()
-    ImageDraw.Draw(image).rectangle((30, 450, 250, 700), (30, 90, 60))  # Its edges need repair.
+    ImageDraw.Draw(image).rectangle((30, 450, 250, 700), (30, 90, 60))
     image.save(tmp_path / "scan.tif", dpi=(100, 100))
     return tmp_path / "scan.tif"
 
@@ -130,7 +130,7 @@ def test_a_jpeg_that_is_smaller_already_is_kept_as_it_is(source, target, suffix)
 @pytest.mark.parametrize("share", [1.0, 0.9, 0.6])
 def test_a_budget_is_met_by_the_whole_document_and_mostly_used(source, target, share):
     budget = int(share * pagesieve.compress([source] * 3, target))
-    assert 0.85 * budget < pagesieve.compress([source] * 3, target, max_size=budget) <= budget
+    assert 0.9 * budget < pagesieve.compress([source] * 3, target, max_size=budget) <= budget
     check_with_qpdf(target)
     assert psnr(Image.open(source), render(target, page=3)) > 24
 
@@ -168,10 +168,7 @@ def test_saved_layers_are_image_files(source, target):
     files = {
         path.name.removeprefix("scan-0001."): Image.open(path) for path in source.parent.glob("layers/*")
     }
-    assert set(files) == {"paper.jpg", "picture-1.jpg", "repair.jpg", "ink.jpg", "mask.png"} | {
-        "coloured-ink.jpg",
-        "coloured-mask.png",
-    }
+    assert set(files) == {"background.jp2", "ink.jp2", "mask.png"}
     assert 0.9 < np.asarray(files["mask.png"]).mean() < 0.99
 
 

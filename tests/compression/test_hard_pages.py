@@ -11,13 +11,14 @@ from PIL import Image
 from support import ROOT, library
 
 import pagesieve
-from pagesieve.compression.screens import descreen
+from pagesieve.compression.raster.screens import descreen
 
 LEAST_KEPT = 0.6  # Of an entry's strokes. Blurred into the paper, it keeps about a quarter.
 KINDS = (
     *("pale-entries", "pencil-in-shadow", "stamps", "strikeouts", "halftone", "captions", "on-a-photograph"),
     *("panels", "highlighter", "dot-matrix", "carbon-copy", "faded-receipt", "cheque", "squared-paper"),
     *("show-through", "chalkboard", "bright-inks", "small-print", "out-of-focus", "matrix-codes"),
+    *("marker", "banners", "light-on-a-photograph", "patterned-paper", "ruled-paper"),
 )
 
 
@@ -75,13 +76,12 @@ def test_a_budget_that_spoils_marks_says_so(name, tmp_path, caplog):
 def test_print_stays_black_and_a_pen_keeps_its_colour(tmp_path):
     page, shown = (
         hard("strikeouts"),
-        compressed("strikeouts", tmp_path / "out.pdf", save_layers=tmp_path / "layers"),
+        compressed("strikeouts", tmp_path / "out.pdf"),
     )
     original, bare = np.asarray(page.image, int), np.asarray(page.without_entries, int)
     is_pen, is_print = np.ptp(original, axis=2) > 100, (original.max(axis=2) < 70) & (bare.min(axis=2) > 150)
     assert np.median(np.ptp(shown[is_pen], axis=1)) > 80
     assert np.percentile(np.ptp(shown[is_print], axis=1), 95) < 30
-    assert (tmp_path / "layers" / "scan-0001.coloured-mask.png").exists()
 
 
 def test_a_screen_becomes_an_even_tint():

@@ -54,14 +54,7 @@ def page_to_layers(
 
 def layers(options: CompressOptions, segment: Segmenter, page: Page) -> Versions:
     """Return the page at the preset, and at lower levels if there is a budget."""
-    return layered_versions(
-        page,
-        segment,
-        preset=options.preset,
-        lower_levels=options.max_size is not None,
-        mask_codec=options.mask_codec,
-        look=options.look,
-    )
+    return layered_versions(page, segment, options)
 
 
 def in_fitting_colours(

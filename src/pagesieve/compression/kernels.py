@@ -4,21 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from .cells import CELL
-from .jbig2 import encode_jbig2
-from .jpeg.layout import arrange
-from .jpeg.trellis import bit_costs, quantize
-from .layers.coding import code_units, steps_of
+from .codecs.jbig2 import encode_jbig2
+from .layers.tones import as_wavelets
 from .legibility.comparing import compare, contrast_at
+from .raster.cells import CELL
 
 
 def compile_coders() -> None:
     """Run the kernels that a page meets last, in the order in which it meets them."""
-    plane = np.eye(CELL, dtype=np.uint8)
-    units, steps = arrange([plane], 1), steps_of(1, subsampled=False)
-    code_units(
-        quantize(units, steps, np.ones(units.pixels.shape[:2]), bit_costs()), units, steps, plane.shape
-    )
+    plane = np.eye(CELL, dtype=np.uint8) * np.uint8(255)
+    tone = as_wavelets([plane], [[np.ones((1, 1), np.float32)] * 2])
     found = compare(plane, plane, np.zeros((1, 1), np.uint8), np.s_[0:CELL, 0:CELL], with_changes=True)
     contrast_at(plane, found.rows, found.columns, 1)
+    tone.encode()
     encode_jbig2(plane)

@@ -54,6 +54,14 @@ def change_warnings(changes: Mapping[int, Change], source: str | None) -> list[s
     ]
 
 
+def reduced_warning(pages: Iterable[int], options: CompressOptions) -> str:
+    """Say that a budget has cost black-and-white pages their exactness."""
+    return (
+        f"fits in {options.max_size:,} bytes only by lowering the resolution of black-and-white "
+        f"{named_pages(pages)}; allow a larger size, or compare with the original"
+    )
+
+
 def spoiled_warning(pages: Iterable[int], options: CompressOptions, budget: int | None) -> str:
     """Say that marks are spoiled, to meet a budget or else by the options."""
     if budget is not None:

@@ -50,6 +50,7 @@ class CompressOptions:
     drop_blank: bool = False
     split_spreads: bool = False
     paper: str | None = None
+    allows_jpeg2000: bool = True  # No argument: a PDF's own claim of a standard turns it off.
 
     @property
     def look(self) -> Look:
@@ -60,6 +61,11 @@ class CompressOptions:
     def arrangement(self) -> Arrangement:
         """The options that change which pages there are, and how they lie."""
         return Arrangement(self.straighten, self.drop_blank, self.split_spreads, self.paper)
+
+    @property
+    def uses_jpeg2000(self) -> bool:
+        """Whether layers are JPEG 2000. Older readers, and some checkers of PDF/A, know only JPEG."""
+        return self.allows_jpeg2000 and not self.pdfa and self.mask_codec != "g4"
 
     @property
     def reading(self) -> ReadOptions:

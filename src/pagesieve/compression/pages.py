@@ -11,17 +11,19 @@ import numpy as np
 from ..errors import OutputError
 from ..page import Page
 from ..segmentation import Segmentation
-from .cells import CELL
 from .intent import Intent, intent_of
 from .jpeg import encode_jpeg
 from .jpeg.checked import encode_legibly
+from .layered import shaded_versions
+from .layers.bilevel import bilevel_versions
 from .layers.coding import LONGEST_JPEG_SIDE
 from .layers.model import Doubt, LayeredPage
-from .layers.quality import PRESETS, ladder
-from .layers.split import bilevel_page, split_page
 from .legibility import Findings
 from .look import Look
+from .options import CompressOptions
 from .pdf.drawing import size_in_file
+from .pdf.placing import assumed_dpi
+from .raster.cells import CELL
 from .restyling import restyle
 
 Segmenter = Callable[[Page], Segmentation]
@@ -39,19 +41,19 @@ class CheckedJpeg:
     intent: Intent | None = None
 
 
-def layered_versions(
-    page: Page, segment: Segmenter, *, preset: str, lower_levels: bool, mask_codec: str, look: Look
-) -> tuple[LayeredPage, ...]:
-    """Return the page at the preset and, with `lower_levels`, in ever smaller versions.
+def layered_versions(page: Page, segment: Segmenter, options: CompressOptions) -> tuple[LayeredPage, ...]:
+    """Return the page at the preset and, under a budget, in ever smaller versions.
 
     Each version has the page's own width and height, whatever the resolution of its layers.
     """
+    look, findings = options.look, None
     if page.image.mode == "1" and look.scales(page.dpi) == (1, 1):
-        exact = bilevel_page(~np.asarray(page.image), mask_codec)
-        return (replace(exact, intent=intent_of(page.image, page.image)),)
-    styled, labels, findings = _in_look(page, segment, look)
+        styled = page
+    else:
+        styled, labels, findings = _in_look(page, segment, look)
     if styled.image.mode == "1":
-        versions: tuple[LayeredPage, ...] = (bilevel_page(~np.asarray(styled.image), mask_codec),)
+        black, dpi = ~np.asarray(styled.image), min(styled.dpi or assumed_dpi(styled.image.size))
+        versions = shrinking(bilevel_versions(black, dpi, options.mask_codec, options.max_size))
     elif max(styled.shape) > LONGEST_JPEG_SIDE - CELL:
         raise OutputError(
             f"has a side of {max(styled.shape):,} pixels, and a layer can have {LONGEST_JPEG_SIDE - CELL:,}",
@@ -60,8 +62,7 @@ def layered_versions(
         )
     else:
         finest_mask = look.max_dpi / max(styled.dpi) if look.max_dpi and styled.dpi else math.inf
-        qualities = ladder(preset) if lower_levels else (PRESETS[preset],)
-        versions = shrinking(split_page(styled.image, labels, qualities, mask_codec, finest_mask))
+        versions = shrinking(shaded_versions(styled.image, labels, options, finest_mask))
     intent = intent_of(page.image, styled.image)
     versions = tuple(replace(version, intent=intent) for version in versions)
     if findings is None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-from collections import Counter
 
 from PIL import Image
 
@@ -14,18 +13,17 @@ from .pdf.pdfium_images import decode_bilevel
 
 
 def layer_files(page: LayeredPage, prefix: str) -> dict[str, bytes]:
-    """Return each layer as it is stored, by a name such as ``0001.paper.jpg`` or ``0001.picture-2.jpg``."""
-    files, seen = {}, Counter[str]()
+    """Return each layer as it is stored, by a name such as ``0001.background.jp2`` or ``0001.mask.png``."""
+    files = {}
     for layer in page.layers:
-        seen[layer.name] += 1
-        is_numbered = layer.name == "picture" or seen[layer.name] > 1
-        name = f"{layer.name}-{seen[layer.name]}" if is_numbered else layer.name
         if layer.image.codec in BILEVEL_CODECS:
             files[f"{prefix}.mask.png"] = _png(layer.image)
+        elif layer.image.codec == "jpx":
+            files[f"{prefix}.{layer.name}.jp2"] = layer.image.data
         else:
-            files[f"{prefix}.{name}.jpg"] = jpeg_file(layer.image)
+            files[f"{prefix}.{layer.name}.jpg"] = jpeg_file(layer.image)
         if layer.mask:
-            files[f"{prefix}.{name.replace('ink', 'mask')}.png"] = _png(layer.mask)
+            files[f"{prefix}.mask.png"] = _png(layer.mask)
     return files
 
 

@@ -16,8 +16,8 @@ from ..segmentation import Label
 from .legibility import Findings
 from .legibility.looks import Unstyled
 from .look import Look
-from .resampling import resize
-from .screens import descreen
+from .raster.resampling import resize
+from .raster.screens import descreen
 
 # Pixels. Thinner strokes have their shape in their shades, which black and white keeps only on a finer grid.
 _THINNEST_STROKE, _SMALL_PAGE = 2.5, 6_000_000

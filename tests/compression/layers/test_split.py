@@ -4,23 +4,36 @@ import io
 
 import numpy as np
 import pytest
-from layered_pages import PAPER, PHOTO, SIZE, TEXT, labels_of_scan, psnr, render, scan, with_noise, write
-from PIL import Image, ImageDraw
+from layered_pages import (
+    PAPER,
+    PHOTO,
+    SIZE,
+    TEXT,
+    labels_of_scan,
+    photograph,
+    psnr,
+    render,
+    scan,
+    with_noise,
+    write,
+)
+from PIL import Image, ImageDraw, ImageFilter
 from support import shared
 
 from pagesieve import Label
-from pagesieve.compression.layers.coding import decode_jpeg, to_image
+from pagesieve.compression.layered import shaded_versions
+from pagesieve.compression.layers.coding import to_image
 from pagesieve.compression.layers.quality import PRESETS
-from pagesieve.compression.layers.split import split_page
 from pagesieve.compression.options import PRESET_NAMES, CompressOptions
+from pagesieve.compression.raster.resampling import lowest
 from pagesieve.compression.records import Record, Unit
 from pagesieve.compression.steps import assemble
 
 
-def split(image, labels=None, preset="small"):
+def split(image, labels=None, preset="small", **options):
     pixels = np.atleast_3d(np.asarray(image))
     labels = labels_of_scan(pixels.shape[:2]) if labels is None else labels
-    return next(split_page(to_image(pixels), labels, [PRESETS[preset]], "jbig2"))
+    return shaded_versions(to_image(pixels), labels, CompressOptions(preset=preset, **options), 3)[0]
 
 
 def shown(page, zoom=1):
@@ -45,31 +58,50 @@ def test_presets_rise_in_size_and_fidelity():
 
 @pytest.mark.parametrize("preset", PRESET_NAMES)
 def test_the_paper_holds_no_ghost_of_the_text(preset):
-    paper = decode_jpeg(layer(split(scan(), preset=preset), "paper").image)
-    assert abs(paper[: len(paper) * 370 // 800].astype(int) - PAPER).max() <= 6
+    is_clear = lowest(np.asarray(scan().convert("L"))[TEXT], 7) > 220
+    errors = (shown(split(scan(), preset=preset))[TEXT][is_clear] - PAPER) @ (0.3, 0.59, 0.11)
+    assert np.percentile(abs(errors), 99.9) <= 6
 
 
 def test_a_photograph_stays_whole_although_its_labels_have_holes():
     labels = labels_of_scan()
     labels[480:540, 400:470] = labels[400:430, 320:380] = Label.BACKGROUND
     page = split(scan(), labels, "balanced")
-    assert layer(page, "picture").box == (320, 400, 608, 640)
     assert psnr(np.asarray(scan())[PHOTO], shown(page)[PHOTO]) > 32
 
 
-def test_a_soft_photograph_gets_fewer_pixels_than_a_sharp_one():
-    sharp = scan()
-    sharp.paste(scan().crop((30, 30, 310, 270)), (320, 400))
-    widths = [layer(split(image), "picture").image.width for image in (scan(), sharp)]
-    assert widths[0] < widths[1] == 288
+def test_a_photograph_gets_no_mask_and_only_the_pixels_that_it_needs():
+    soft = Image.fromarray(photograph(60, 70)).resize((640, 480), Image.BICUBIC)
+    sharp = with_noise(soft, 12)
+    labels = np.full((480, 640), Label.PHOTO, np.uint8)
+    (smaller,), (larger,) = (split(image, labels, "high").layers for image in (soft, sharp))
+    assert smaller.image.width < larger.image.width
+
+
+@pytest.mark.parametrize(("paper", "ink"), [(PAPER, (200, 20, 30)), ((20, 30, 80), (250, 240, 120))])
+def test_dark_and_light_letters_go_into_the_mask_and_keep_their_colour(paper, ink):
+    image = Image.new("RGB", SIZE, paper)
+    for top in range(40, 700, 50):
+        write(image, (30, top), ink, 32, "Sphinx of black quartz, judge my vow")
+    page, is_solid = (
+        split(image, np.full(SIZE[::-1], Label.TEXT, np.uint8)),
+        (np.asarray(image) == ink).all(axis=2),
+    )
+    assert len(layer(page, "ink").mask.data) > 0.5 * page.size
+    assert abs(np.median(shown(page)[is_solid], axis=0) - ink).max() < 25
+
+
+@pytest.mark.parametrize("options", [{}, {"mask_codec": "g4"}, {"pdfa": True}, {"allows_jpeg2000": False}])
+def test_jpeg_2000_and_interpolation_are_used_only_where_they_are_allowed(options):
+    page = split(scan(), preset="balanced", **options)
+    assert {(each.image.codec == "jpx", each.is_smooth) for each in page.layers} == {(not options,) * 2}
+    assert psnr(np.asarray(scan())[PHOTO], shown(page)[PHOTO]) > 30
 
 
 def draw_marks(image, name):
     draw = ImageDraw.Draw(image)
     if name == "pencil":
         draw.line([(40, 700), (90, 690), (120, 730), (260, 705)], (205, 200, 190), 2)
-    elif name == "pencil between the lines":
-        draw.line([(40, 114), (500, 114)], (195, 190, 180), 1)
     elif name == "thin rule":
         draw.line([(30, 760), (600, 760)], (200, 195, 185), 1)
     elif name == "stamp over text":
@@ -88,7 +120,6 @@ def draw_marks(image, name):
     "name",
     [
         "pencil",
-        "pencil between the lines",
         "thin rule",
         "stamp over text",
         "yellow text",
@@ -105,37 +136,45 @@ def test_marks_that_the_segmenter_missed_survive_the_smallest_preset(name, label
     mark = np.asarray(after, int) - np.asarray(before)
     kept = shown(split(after, labels)) - np.asarray(before)
     on_paper = (abs(np.asarray(before, int) - PAPER).max(axis=2) < 8) | (name == "light on dark")
-    least = 0.55 if name == "pencil" else 0.7  # A pale stroke is kept as tone, at half the resolution.
-    assert (kept * mark)[on_paper].sum() / (mark**2)[on_paper].sum() > least
+    assert (kept * mark)[on_paper].sum() / (mark**2)[on_paper].sum() > 0.7
+
+
+@pytest.mark.parametrize("labels", [labels_of_scan(), np.zeros(SIZE[::-1], np.uint8)], ids=["known", "blank"])
+def test_pencil_between_the_lines_stays_unbroken_at_the_smallest_preset(labels):
+    ImageDraw.Draw(image := scan()).line([(40, 114), (500, 114)], (195, 190, 180), 1)
+    # It is tone, so its darkness may spread to the next row on either side.
+    darkness = (
+        (np.asarray(scan(), int) - shown(split(image, labels)))[113:116, 44:492].mean(axis=2).sum(axis=0)
+    )
+    assert darkness.mean() > 0.7 * 43
+    assert darkness.reshape(-1, 16).mean(axis=1).min() > 0.4 * 43
 
 
 @pytest.mark.parametrize("label", [Label.BACKGROUND, Label.TEXT, Label.GRAPHIC])
-def test_a_photograph_under_the_wrong_label_is_repaired(label):
+def test_a_photograph_under_the_wrong_label_is_kept(label):
     labels = labels_of_scan()
     labels[PHOTO] = label
     assert psnr(np.asarray(scan())[PHOTO], shown(split(scan(), labels, "balanced"))[PHOTO]) > 27
 
 
-def test_repairs_leave_no_seams_when_enlarged():
+def test_panels_leave_no_seams_when_enlarged():
     image = Image.new("RGB", SIZE, "white")
     for corner in (100, 400):
         ImageDraw.Draw(image).rectangle((corner + 4, corner + 4, corner + 139, corner + 139), (0, 60, 160))
     page = split(image, np.zeros(SIZE[::-1], np.uint8), "balanced")
-    assert layer(page, "repair").windows
     enlarged = shown(page, zoom=3)
     for corner in (100, 400):
         enlarged[3 * corner : 3 * (corner + 144), 3 * corner : 3 * (corner + 144)] = 255
     assert enlarged.min() > 225
 
 
-def test_strokes_that_cross_into_a_repair_stay_whole():
+def test_strokes_that_cross_other_colours_stay_whole():
     image = Image.new("RGB", SIZE, "white")
     draw = ImageDraw.Draw(image)
     for x in range(193, 208, 2):  # Colours that change too fast for the ink's layer.
         draw.line([(x, 192), (x, 207)], (255, 0, 0) if x % 4 == 1 else (0, 160, 0))
     draw.rectangle((100, 199, 300, 201), "black")
     page = split(image, np.zeros(SIZE[::-1], np.uint8), "balanced")
-    assert layer(page, "repair").windows
     assert shown(page)[200, 101:300].mean(axis=1).max() < 100
 
 
@@ -146,9 +185,14 @@ def page_of_text(size):
     return with_noise(image), np.full((400, 600), Label.TEXT, np.uint8)
 
 
-def test_smaller_letters_get_a_finer_mask_and_the_smallest_keep_their_shades():
-    large, middling, tiny = (split(*page_of_text(size), "balanced") for size in (40, 18, 9))
-    assert layer(large, "ink").mask.width < 700 < 1000 < layer(middling, "ink").mask.width
+def test_a_soft_scan_gets_a_coarser_mask_and_the_smallest_letters_keep_their_shades():
+    image, labels = page_of_text(40)
+    soft, sharp = (
+        layer(split(each, labels), "ink").mask
+        for each in (image.filter(ImageFilter.GaussianBlur(1.2)), image)
+    )
+    assert soft.width < sharp.width
+    tiny = split(*page_of_text(9), "balanced")
     assert psnr(page_of_text(9)[0], shown(tiny)[..., 0]) > 30
 
 

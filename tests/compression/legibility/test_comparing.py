@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from pagesieve.compression.legibility import comparing
-from pagesieve.compression.legibility.marks import NARROW, WIDE, ridges
-from pagesieve.compression.resampling import highest, lowest
+from pagesieve.compression.raster.marks import NARROW, WIDE, ridges
+from pagesieve.compression.raster.resampling import highest, lowest
 
 MARGIN = 8
 
@@ -28,9 +28,7 @@ def plain_faults(original, shown, with_changes):
     if with_changes:
         high, low = highest(shown, 3), lowest(shown, 3)
         shade = np.maximum(original - high.astype(int), low.astype(int) - original)
-        steepest = highest(high - low, 3).astype(int)
-        blur = highest(original, 3) - lowest(original, 3) - (steepest * comparing.MOST_BLUR + 128 >> 8)
-        fault = np.maximum.reduce([fault, shade * comparing.SHADE_WEIGHT + 128 >> 8, blur])
+        fault = np.maximum(fault, shade * comparing.SHADE_WEIGHT + 128 >> 8)
     return [plane[MARGIN:-MARGIN, MARGIN:-MARGIN] for plane in (fault, lost, marks.max(axis=0))]
 
 

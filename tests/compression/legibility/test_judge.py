@@ -6,7 +6,7 @@ import pytest
 from layered_pages import PAPER, photograph, with_noise
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
-from pagesieve.compression.cells import cell_shape
+from pagesieve import Label
 from pagesieve.compression.legibility import Judge, Planes
 
 AMOUNT_AT = 40, 150
@@ -27,9 +27,7 @@ def page(amount="1684.35 due", ink=(30, 30, 30), light=1.0, ground=None, speck=N
 
 
 def findings(original, shown, is_photograph=False):
-    judge = Judge(
-        Planes.of(original), *(np.full(cell_shape(original.shape), is_so) for is_so in (False, is_photograph))
-    )
+    judge = Judge.of_labelled(Planes.of(original), np.full(original.shape[:2], Label.PHOTO * is_photograph))
     return judge.examine(Planes.of(shown).part)
 
 
@@ -78,7 +76,7 @@ def test_on_a_photograph_the_writing_must_stay_sharp_and_the_rest_may_blur():
 
 
 def test_checking_the_changed_cells_equals_checking_all():
-    judge = Judge(Planes.of(page()), *np.zeros((2, 16, 20), bool))
+    judge = Judge.of_labelled(Planes.of(page()), np.zeros((256, 320), np.uint8))
     before, after = (Planes.of(page(amount)).part for amount in ("1684 35 due", "1884.35 due"))
     changed = np.zeros((16, 20), bool)
     changed[AMOUNT_CELLS] = True

@@ -1,5 +1,7 @@
 """A scan is compressed wherever it lies on a page, and what is no scan is not."""
 
+import io
+
 import numpy as np
 import pikepdf
 import pypdfium2
@@ -31,8 +33,7 @@ import pagesieve
 from pagesieve import Label, Segmentation
 from pagesieve.compression import steps
 from pagesieve.compression.intent import intent_of
-from pagesieve.compression.layers.coding import code_jpeg
-from pagesieve.compression.layers.model import Layer, LayeredPage
+from pagesieve.compression.layers.model import Coded, Layer, LayeredPage
 from pagesieve.compression.options import CompressOptions
 from pagesieve.compression.pdf.likeness import shows_writing
 from pagesieve.compression.pdf.samples import read_samples
@@ -301,9 +302,10 @@ def test_a_damaged_scan_is_warned_of(run):
 def test_a_look_gets_the_resolution_on_the_page_and_overrides_keeping_the_original(run, monkeypatch):
     asked = []
 
-    def in_grey(page, segment, *, look, **settings):
-        asked.append((page.dpi, look.max_dpi))
-        whole = Layer("page", code_jpeg(page.grey[..., None], 1), (0, 0, *SIZE))
+    def in_grey(page, segment, options):
+        asked.append((page.dpi, options.max_dpi))
+        page.image.convert("L").save(file := io.BytesIO(), "JPEG", quality=100)
+        whole = Layer("page", Coded("jpeg", file.getvalue(), *SIZE), (0, 0, *SIZE))
         return (LayeredPage(*SIZE, True, (whole,), intent=intent_of(page.image, page.image.convert("L"))),)
 
     monkeypatch.setattr("pagesieve.compression.image_pages.layered_versions", in_grey)

@@ -10,8 +10,8 @@ from PIL import Image
 
 from ...features.pixel_blocks import BLOCK
 from ...page import Page
-from ..cells import CELL, cell_shape, padded_pixels, to_pixels
 from ..legibility import Findings, Judge, Planes
+from ..raster.cells import CELL, cell_shape, padded_pixels, to_pixels
 
 Encoder = Callable[[np.ndarray], bytes]  # From each block's largest step, by [table, row, column].
 

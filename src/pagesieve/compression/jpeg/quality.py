@@ -10,7 +10,7 @@ import numpy as np
 
 from ...features.pixel_blocks import BLOCK, block_range, pad_to_multiple
 from ...segmentation import Label
-from ..cells import cell_maxima
+from ..raster.cells import cell_maxima
 from .entropy import ZIGZAG
 from .layout import Units, in_units
 

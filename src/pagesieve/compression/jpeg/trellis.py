@@ -52,6 +52,11 @@ def bit_costs(counts: np.ndarray | None = None) -> np.ndarray:
     return np.ascontiguousarray(costs, np.float32)
 
 
+def coarseness_at(weights: np.ndarray) -> np.ndarray:
+    """Return the coarseness at which a squared error of 1 is worth so many bits."""
+    return 1 / np.sqrt(_PRICE * weights)
+
+
 def quantize(units: Units, steps: np.ndarray, coarseness: np.ndarray, costs: np.ndarray) -> np.ndarray:
     """Return the int16 values to code, in the shape of ``units.pixels`` and in zigzag order.
 

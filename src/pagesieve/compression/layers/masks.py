@@ -1,4 +1,4 @@
-"""From inkiness to a 1-bit mask."""
+"""From inkiness to a 1-bit mask, and what that will cost."""
 
 from __future__ import annotations
 
@@ -8,32 +8,34 @@ import cv2
 import numpy as np
 
 from ..._jit import lean
-from ..resampling import resize
-from .ink import INK_FROM, PLAIN_PAPER
+from ..raster.resampling import rescaled
+from .inkiness import INK_FROM
 
-_UNDECIDED = 14  # A pixel further than this from the threshold keeps its side at any cost.
+_UNDECIDED = 30  # A pixel further than this from the threshold keeps its side at any cost.
 _CONTEXTS = 1 << 11  # Three pixels two rows up, five one row up, and three to the left.
 _WORD = 8  # Pixels that are passed over at once.
-_CLEAR_PAPER = PLAIN_PAPER + 12
+_CLEAR_PAPER = INK_FROM - _UNDECIDED
+_STRIP = 64
+_BITS_A_CORNER = 2.2
+_THRIFT = 2.0  # The inkiness that one bit outweighs, at the page's own resolution.
 
 
-def ink_mask(inkiness: np.ndarray, scale: float, thrift: float = 0.0) -> np.ndarray:
-    """Return uint8, 255 on ink and 0 elsewhere, at `scale` times the page's height and width.
-
-    `thrift` is the inkiness that one bit of the coded mask outweighs, at the page's own resolution.
-    """
-    if scale != 1:
-        shape = tuple(max(1, round(side * scale)) for side in inkiness.shape)
-        inkiness = resize(inkiness, shape, cv2.INTER_CUBIC)
-    threshold_thriftily(mask := inkiness.copy() if scale == 1 else inkiness, thrift / max(scale, 1))
+def ink_mask(inkiness: np.ndarray, scale: float) -> np.ndarray:
+    """Return uint8, 255 on ink and 0 elsewhere, at `scale` times the page's height and width."""
+    shape = tuple(max(1, round(side * scale)) for side in inkiness.shape)
+    mask = inkiness.copy() if shape == inkiness.shape else rescaled(inkiness, shape, cv2.INTER_CUBIC)
+    threshold_thriftily(mask, _THRIFT / max(scale, 1))
     return mask
 
 
-def coverage_of(mask: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """Return the share of each of the page's pixels (255 for all) that a mask covers."""
-    if mask.shape == shape[:2]:
-        return mask
-    return resize(mask, shape, cv2.INTER_AREA if len(mask) > 2 * shape[0] else cv2.INTER_LINEAR)
+def mask_bits(mask: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Estimate the bits of a coded mask on a coarser grid. A straight edge costs next to nothing."""
+    corners = np.zeros_like(mask)
+    for top in range(0, len(mask) - 1, _STRIP):
+        rows = mask[top : top + _STRIP + 1]
+        changes = rows[1:] ^ rows[:-1]
+        np.bitwise_xor(changes[:, 1:], changes[:, :-1], corners[top : top + len(changes), 1:])
+    return rescaled(corners, shape) * np.float32(_BITS_A_CORNER * mask.size / math.prod(shape) / 255)
 
 
 def threshold_thriftily(inkiness: np.ndarray, bit_worth: float) -> None:

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ..doubt import Box, Doubt
 from ..intent import Intent
 
 BILEVEL_CODECS = ("jbig2", "g4")
 
-Box = tuple[int, int, int, int]  # Left, top, right and bottom in pixels; right and bottom are exclusive.
-
 
 @dataclass(frozen=True)
 class Coded:
-    """One encoded image. Its `codec` is jbig2, g4, jpeg or deflated-jpeg."""
+    """One encoded image. Its `codec` is jbig2, g4, jpx, jpeg or deflated-jpeg."""
 
     codec: str
     data: bytes
@@ -23,21 +22,17 @@ class Coded:
 
 @dataclass(frozen=True)
 class Layer:
-    """An image stretched over `box`, and seen only inside `windows` and where `mask` is black."""
+    """An image stretched over `box`, and seen only inside `windows` and where `mask` is black.
+
+    `is_smooth` asks viewers to interpolate. Only the stored progress of releases up to 0.2 has `windows`.
+    """
 
     name: str
     image: Coded
     box: Box
     windows: tuple[Box, ...] = ()
     mask: Coded | None = None
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """A spot where the check of legibility was least sure. From a `harm` of 1 on, a mark there is spoiled."""
-
-    box: Box
-    harm: float
+    is_smooth: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,7 +41,7 @@ class LayeredPage:
 
     `doubts` come worst first. `spoiled` says that marks are lost or changed. `grid` is the width and
     height in which the layers' boxes are given, if the page's resolution was lowered. `intent` is what
-    the saved page is compared with.
+    the saved page is compared with. `coarseness` orders the versions of all pages under a budget.
     """
 
     width: int
@@ -56,6 +51,7 @@ class LayeredPage:
     doubts: tuple[Doubt, ...] = ()
     spoiled: bool = False
     grid: tuple[int, int] | None = None
+    coarseness: float = 0.0
     intent: Intent | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -1,72 +1,148 @@
-"""From a page and its labels to layers: each area takes the cheapest form that passes the check."""
+"""From a page and its weights to layers: a background, and ink that shows through a mask."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
+import cv2
 import numpy as np
-from PIL import Image
 
-from ..._memory import give_back
-from ..cells import grown, padded_pixels
-from ..legibility import Findings, Judge
-from .analysis import Analysis
-from .coding import code_jpeg, code_mask
-from .draft import Draft
-from .model import Layer, LayeredPage
+from ..codecs.jpeg2000 import LONGEST_SIDE
+from ..raster.planes import Planes
+from ..raster.resampling import highest, rescaled, resize, smooth_mean
+from .choosing import Candidate, halvings
+from .coding import code_mask
+from .detail import PATCH_LEVEL, detail_of
+from .inkiness import inkiness_of
+from .inks import background, blend, halo_of
+from .masks import ink_mask
+from .model import Layer
 from .quality import Quality
+from .specimen import Specimen
+from .tones import Tone, as_blocks, as_wavelets
+from .weights import Costs, Maps, Weights
 
-_ROUNDS, _THRIFTY_ROUNDS = 8, 3  # After the thrifty ones, what still fails gets the dearest form at once.
-_LARGE_PAGE = 10_000_000  # Pixels. For a smaller one, fresh memory costs more time than it is worth.
-_NARROWEST, _SLIVER_STEP = 16, 6  # A narrower page has no paper to tell ink from, and is one fine JPEG.
-
-
-def bilevel_page(black: np.ndarray, mask_codec: str) -> LayeredPage:
-    """Return a black-and-white page as one exact layer."""
-    height, width = black.shape
-    return LayeredPage(
-        width, height, True, (Layer("page", code_mask(black, mask_codec), (0, 0, width, height)),)
-    )
+_LARGE_PAGE = 2_900_000  # Pixels. From here on a spot has 4 on a side, and not 2.
+_MOST_MASK_PIXELS = 14_000_000  # For a mask that is finer than its page.
+_INK_WEIGHT = (3.0, 6.0)  # Of luma and chroma: the background cannot make up for a wrong ink.
+_INK_IN_STROKES = 0.35
+_SHARPENING = 0.16
+_AS_IF_SHARPENED = 1.3  # Or a background would lose its second level by keeping its first.
 
 
-def split_page(
-    image: Image.Image,
-    labels: np.ndarray,
-    qualities: Sequence[Quality],
-    mask_codec: str,
-    finest_mask: float = math.inf,
-) -> Iterator[LayeredPage]:
-    """Yield the page as layers at each quality, with what the check says of them.
+@dataclass(frozen=True, eq=False)
+class Split:
+    """A page's layers, quantised but not yet encoded. `coverage` is the mask at the page's resolution."""
 
-    `labels` holds values of `Label`. `finest_mask` bounds the mask's resolution, as a multiple of the page's.
-    """
-    (width, height), is_grey = image.size, image.mode != "RGB"
-    pixels = padded_pixels(image)
-    if min(height, width) < _NARROWEST:
-        sliver = code_jpeg(pixels[:height, :width], _SLIVER_STEP, subsample=False)
-        yield LayeredPage(width, height, is_grey, (Layer("page", sliver, (0, 0, width, height)),))
-        return
-    make_room = give_back if width * height > _LARGE_PAGE else int
-    make_room()
-    page = Analysis(pixels, labels)
-    for number, quality in enumerate(qualities, 1):
-        make_room()
-        draft = Draft(page, quality, page.specimen.mask_scale(quality, finest_mask), number == len(qualities))
-        findings = _mended(draft, page.judge, quality)
-        layers = draft.layers(mask_codec)
-        del draft
-        yield LayeredPage(
-            width, height, is_grey, layers, findings.doubts((height, width)), findings.is_spoiled
+    background: Tone
+    ink: Tone | None
+    mask: np.ndarray
+    coverage: np.ndarray
+
+    def shown(self) -> Planes:
+        """Return what a viewer shows."""
+        shape = self.coverage.shape
+        half = shape[0] // 2, shape[1] // 2
+        planes = [resize(plane, half if n else shape) for n, plane in enumerate(self.background.planes)]
+        for plane, ink in zip(planes, self.ink.planes if self.ink else (), strict=False):
+            blend(plane, resize(ink, plane.shape), rescaled(self.coverage, plane.shape))
+        return Planes(planes[0], tuple(planes[1:]))
+
+    def layers(self, mask_codec: str) -> tuple[Layer, ...]:
+        """Encode the layers. PDF/A forbids interpolation, and gets no JPEG 2000."""
+        box, under = (0, 0, self.coverage.shape[1], len(self.coverage)), self.background.encode()
+        layers = [Layer("background", under, box, is_smooth=under.codec == "jpx")]
+        if self.ink:
+            mask = code_mask(self.mask, mask_codec)
+            layers.append(Layer("ink", self.ink.encode(), box, mask=mask, is_smooth=layers[0].is_smooth))
+        return tuple(layers)
+
+
+class Splitter:
+    """Splits one page at any quality. `finest_mask` is a multiple of the page's resolution."""
+
+    def __init__(
+        self, page: Planes, weights: Weights, as_jpeg2000: bool, finest_mask: float = math.inf
+    ) -> None:
+        self._page, self._weights = page, weights
+        self._code = as_wavelets if as_jpeg2000 and max(page.luma.shape) <= LONGEST_SIDE else as_blocks
+        self._spot = 4 if page.luma.size > _LARGE_PAGE else 2
+        self._inkiness, self._false_edges = inkiness_of(page.luma, self._spot)
+        finest_mask = min(finest_mask, max(math.sqrt(_MOST_MASK_PIXELS / page.luma.size), 1))
+        self._specimen = Specimen(page.luma, self._inkiness, weights.writing, finest_mask)
+        self._last: dict[float, Candidate] = {}
+
+    def quality_at(self, coarseness: float) -> Quality:
+        """Return a coarseness with the mask's resolution that suits it."""
+        return Quality(coarseness, self._specimen.best_scale(self._weights.at(coarseness).masked[0]))
+
+    def split(self, quality: Quality, spoiled: np.ndarray | None = None) -> Split:
+        """Return the layers that cost least in error and bits together. `Weights.at` explains `spoiled`."""
+        shape, candidate = self._page.luma.shape, self._candidate(quality.mask_scale)
+        costs = self._weights.at(quality.coarseness, candidate.rest[0], spoiled)
+        mask, lifted = candidate.paying(self._weights.detail, costs)
+        coverage = rescaled(mask, shape)
+        ink = self._ink(candidate.ink, coverage, costs.masked) if mask.any() else None
+        under = self._background(
+            candidate, ink, coverage if lifted is mask else rescaled(lifted, shape), costs
         )
+        return Split(under, ink, mask, coverage)
+
+    def _candidate(self, scale: float) -> Candidate:
+        if scale not in self._last:
+            self._last.clear()
+            mask = ink_mask(self._inkiness, scale)
+            self._last[scale] = Candidate(self._page, mask, self._false_edges, self._specimen.softness)
+        return self._last[scale]
+
+    def _ink(self, fitted: list[np.ndarray], coverage: np.ndarray, weights: Maps) -> Tone:
+        """Code the ink. Away from the mask it is filled in smoothly, and has no weight."""
+        pixels = np.atleast_3d(cv2.merge(fitted))
+        share = rescaled(coverage, pixels.shape)
+        luma, *chroma = cv2.split(smooth_mean(pixels, share, 1))
+        planes = [luma, *map(_sharpened, chroma)]
+        first, share = self._spot.bit_length() - 1, share * np.float32(1 / 255)
+        squares = np.square(share)
+        maps: Maps = [[] for _ in weights]
+        for level in range(first, len(weights[0])):
+            share, squares = cv2.pyrDown(share), cv2.pyrDown(squares)
+            for own, of_page, factor in zip(maps, weights, _INK_WEIGHT, strict=False):
+                # A wrong ink shifts the mean colour, and is also seen in each stroke.
+                weight = resize(of_page[level], share.shape) * np.square(share)
+                weight += _INK_IN_STROKES * rescaled(of_page[first], share.shape) * squares
+                own.append(weight * (factor * self._spot**2))
+        return self._code(planes, maps)
+
+    def _background(self, candidate: Candidate, ink: Tone | None, coverage: np.ndarray, costs: Costs) -> Tone:
+        """Code all that the ink, as it will be decoded, leaves wrong."""
+        half = rescaled(coverage, (len(coverage) // 2, coverage.shape[1] // 2))
+
+        dropped = halo_of(cv2.subtract(candidate.coverage, coverage), 0)
+        half_dropped = halo_of(rescaled(dropped, half.shape), 0)
+
+        def under(number: int, own: np.ndarray, tone: np.ndarray) -> np.ndarray:
+            plane = rescaled(self._page.all[number], own.shape)
+            return background(plane, own, tone, candidate.paper[number], ink.planes[number]) if ink else plane
+
+        planes = [under(number, half, half_dropped) for number in range(len(candidate.paper))]
+        left = detail_of(planes[0].__getitem__, len(half), 2, PATCH_LEVEL)
+        share = rescaled(half, left[0].shape[1:])
+        has_tone = rescaled(half_dropped, share.shape) > 0
+        maps, rules = costs.under(share, has_tone | (share == 0)), costs.of_rules(left)
+        for weights in maps[0][1:PATCH_LEVEL]:
+            weights += rules
+        finest = self._weights.detail[0][0] * (has_tone | (highest(share, 3) == 0))
+        if times := halvings([finest, *left], maps[0]):
+            shape = [side >> times for side in coverage.shape]
+            planes = [_sharpened(rescaled(plane, shape)) for plane in planes]
+        else:
+            planes[0] = under(0, coverage, dropped)
+            maps[0][1] *= _AS_IF_SHARPENED
+        return self._code(planes, [[each * 4**times for each in levels[times:]] for levels in maps])
 
 
-def _mended(draft: Draft, judge: Judge, quality: Quality) -> Findings:
-    """Mend a draft until it passes the check or the rounds run out; return what is left to find."""
-    findings = judge.examine(draft.shown)
-    for number in range(_ROUNDS if quality.keeps_marks else 0):
-        if findings.harm.max() < quality.most_harm:
-            break
-        changed = draft.mend(findings, insist=number >= _THRIFTY_ROUNDS)
-        findings = judge.examine(draft.shown, findings, grown(changed))
-    return findings
+def _sharpened(plane: np.ndarray) -> np.ndarray:
+    """Make up for the blur of the viewer that will enlarge a layer."""
+    taps = np.array([-_SHARPENING, 1 + 2 * _SHARPENING, -_SHARPENING], np.float32)
+    return cv2.sepFilter2D(plane, -1, taps, taps)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ..cells import CELL, cell_maxima, to_pixels
-from ..resampling import highest
-from .marks import BROAD, FINE, MEDIUM, PATCH, Scale, dimming, noise_height, tallest_marks
-from .planes import Planes
-from .writing import find_writing, whole_codes
+from ..raster.cells import CELL, to_pixels
+from ..raster.marks import BROAD, FINE, MEDIUM, PATCH, Scale, dimming, tallest_marks
+from ..raster.resampling import highest
+from ..raster.writing import Writing
 
 PATCHES_A_CELL = CELL // PATCH
 
@@ -57,12 +56,11 @@ class Attention:
     """
 
     def __init__(
-        self, page: Planes, views: dict[Scale, np.ndarray], text: np.ndarray, photographs: np.ndarray
+        self, writing: Writing, views: dict[Scale, np.ndarray], text: np.ndarray, photographs: np.ndarray
     ) -> None:
         self._views = views
-        chance, chance_of_code = find_writing(page)
-        self.codes = whole_codes(chance_of_code, views[FINE])
-        self.dimming, noise = dimming(views[BROAD]), noise_height(views[FINE])
+        chance, self.codes, noise = writing.chance.copy(), writing.codes, writing.noise
+        self.dimming = dimming(views[BROAD])
         self.floor: np.ndarray = np.maximum(noise, FINE.faintest * self.dimming)
         fine, light, is_text = self._heights(FINE), self.in_patches(self.dimming), self.in_patches(text)
         self._strongest = np.maximum(fine, self._heights(MEDIUM))
@@ -103,11 +101,6 @@ class Attention:
         matters = self.writing & (np.maximum(luma, colour) > _CLEAR_OF_NOISE * tolerance)
         carries = [matters & (luma >= colour * _LUMA_CARRIES), matters & (colour > luma)]
         return np.where(carries, [luma, colour], np.float32(np.inf))
-
-    def paler_than(self, height: float) -> np.ndarray:
-        """Return the cells whose marks are all clutter, or lower than this would be on white."""
-        marks = self._strongest * (self._strongest > self.clutter)
-        return cell_maxima(marks, PATCHES_A_CELL) < height * self.dimming
 
     def in_patches(self, cells: np.ndarray) -> np.ndarray:
         """Give each patch the value of its cell."""

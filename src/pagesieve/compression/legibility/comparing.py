@@ -4,7 +4,7 @@ A fault is in grey levels, and is the worst of these:
 
 lost      a narrow ridge of the original is higher than what is left of it allows;
 invented  a narrow ridge that is shown is higher than the original explains;
-changed   a shade of the original is far from all that is shown near it, or an edge is blurred.
+changed   a shade of the original is far from all that is shown near it.
 
 A mark may come out a little wider or narrower, so its counterpart is sought among wider ridges.
 """
@@ -21,8 +21,7 @@ from ..._jit import helper, inlined, lean
 # A mark is lost if it keeps less than one part in so many of its height, and invented if it has gained
 # more than so many times. Thresholding makes soft strokes and their gaps higher, which does no harm.
 MOST_LOSS, MOST_GAIN = 2, 3
-# In 256ths. The original's edges may be so much steeper; and a wrong shade counts less than a lost ridge.
-MOST_BLUR, SHADE_WEIGHT = 333, 154
+SHADE_WEIGHT = 154  # In 256ths: a wrong shade counts less than a lost ridge.
 
 # A tile stays in the processor's cache. It is one flat row, since only its margins mind the wrapping round.
 _ROWS, _COLUMNS, _MARGIN = 96, 256, 8
@@ -137,12 +136,6 @@ def _filter(tile: np.ndarray, height: int, width: int) -> None:
         for source, target, apart, flip in _PASSES:
             _highest_of_three(planes[source], spare, size, apart, np.int64(0))
             _highest_of_three(spare, planes[target], size, apart * stride, flip)
-    # The steepness of what is shown, and then the steepest near each pixel.
-    high, low, steepness = tile[_SHOWN, _HIGHEST], tile[_SHOWN_NEGATIVE, _HIGHEST], tile[_RESULTS, _FAULT]
-    for x in range(size):
-        steepness[x] = high[x] - _U(~low[x])
-    _highest_of_three(steepness, spare, size, np.int64(1), np.int64(0))
-    _highest_of_three(spare, steepness, size, stride, np.int64(0))
 
 
 @helper
@@ -156,13 +149,11 @@ def _highest_of_three(
 
 @lean
 def _weigh(tile: np.ndarray, height: int, width: int, changes: int) -> None:
-    """Work out the results. `changes` is 255 if shades and edges count, and else 0."""
+    """Work out the results. `changes` is 255 if shades count, and else 0."""
     size = (width + 2 * _MARGIN) * (height + _MARGIN)
     fault, lost, tallest = tile[_RESULTS, _FAULT], tile[_RESULTS, _LOST], tile[_RESULTS, _HEIGHT]
-    high, low = tile[_ORIGINAL, _HIGHEST], tile[_ORIGINAL_NEGATIVE, _HIGHEST]
     for x in range(size):
-        blur = _less(_less(_U(high[x] - _U(~low[x])), fault[x]), _scaled(fault[x], MOST_BLUR - 256))
-        fault[x], lost[x], tallest[x] = blur & _U(changes), 0, 0
+        fault[x], lost[x], tallest[x] = 0, 0, 0
     for sign in range(_SHOWN):
         old, new = tile[_ORIGINAL + sign], tile[_SHOWN + sign]
         for x in range(size):

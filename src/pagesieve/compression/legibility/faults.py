@@ -5,8 +5,8 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from ..raster.marks import WIDE, ridges
 from .comparing import MOST_LOSS
-from .marks import WIDE, ridges
 
 _MOST_COLOUR_LOSS = 8.0  # Yellow ink keeps little more in grey, and can still be read.
 

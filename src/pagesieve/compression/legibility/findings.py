@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cells import CELL, Window, box_of, widened
-from ..layers.model import Doubt
+from ..doubt import Doubt
+from ..raster.cells import CELL, Window, box_of, widened
 
 _DOUBTS, _LEAST_DOUBT = 5, 0.1
 _DOUBT_REACH = 3  # Cells.

@@ -3,49 +3,65 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import cv2
 import numpy as np
 
 from ...segmentation import Label
-from ..cells import Window, bands, in_pixels, inside, to_pixels, touched_cells, widened
+from ..raster.cells import Window, bands, cell_maxima, in_pixels, inside, to_pixels, touched_cells, widened
+from ..raster.marks import BROAD, FINE, MEDIUM, NARROW, PATCH, Scale, ridges, views
+from ..raster.planes import Planes
+from ..raster.resampling import highest, lowest
+from ..raster.writing import Writing
 from . import faults
 from .attention import PATCHES_A_CELL, Attention
 from .comparing import Faults, compare, contrast_at
 from .findings import Findings
-from .marks import BROAD, FINE, MEDIUM, NARROW, PATCH, Scale, ridges, views
-from .planes import Planes
+from .letters import letter_heights
 
 Viewer = Callable[[Window], Planes]  # Gives a window of cells as it is shown.
 
 _CONTRAST_WINDOW = 7
-_LUMA_HIDES_COLOUR = 0.4
+_LUMA_HIDES_COLOUR = 0.7
 _FULL_HARM = 4.0  # Faults in one cell that add up to this many tolerances spoil a mark.
 # A fault at the finest scale matters less in letters taller than this.
-_TELLING_HEIGHT, _LEAST_WEIGHT = 17, 0.06
+_TELLING_HEIGHT, _LEAST_WEIGHT = 14, 0.06
 # A mark that has lost this share of its height is gone, and may have been a decimal point.
 _ERASED, _WEIGHT_OF_ERASED = 0.8, 4.0
+_WHOLE_MARK = 0.4  # Of the contrast there. A lower ridge is the grain of a stroke.
 
+_LARGE_STROKE, _GRAIN_SHARE = 17, 0.17
+
+_NEARLY = 0.2
 _MARGIN = 3  # Cells.
 
 
 class Judge:
     """Checks versions of one page. `text` and `photographs` hold the cells that are labelled so."""
 
-    def __init__(self, original: Planes, text: np.ndarray, photographs: np.ndarray) -> None:
+    def __init__(self, original: Planes, writing: Writing, text: np.ndarray, photographs: np.ndarray) -> None:
         self._views, self._cells = views(original), text.shape
-        self.attention = Attention(original, self._views, text, photographs)
-        self._letter_heights = np.zeros_like(self.attention.weights)
+        self.attention = Attention(writing, self._views, text, photographs)
         self._least_faults = {scale: self._least_fault(scale) for scale in self._views}
 
     @staticmethod
-    def of_labelled(original: Planes, labels: np.ndarray) -> Judge:
+    def of_labelled(original: Planes, labels: np.ndarray, writing: Writing | None = None) -> Judge:
         """Return the judge of a page, given the `Label` of each pixel."""
-        return Judge(original, *(touched_cells(labels == int(label)) for label in (Label.TEXT, Label.PHOTO)))
+        text, photographs = (touched_cells(labels == int(label)) for label in (Label.TEXT, Label.PHOTO))
+        return Judge(original, writing or Writing.on(original), text, photographs)
 
-    def expect_letters(self, heights: np.ndarray) -> None:
-        """Take note of how tall the letters in each cell are; 0 stands for unknown."""
-        self._letter_heights = self.attention.in_patches(heights) * ~self.attention.codes
+    @cached_property
+    def _letter_heights(self) -> np.ndarray:
+        return self.attention.in_patches(letter_heights(self._views[MEDIUM])) * ~self.attention.codes
+
+    @cached_property
+    def _grain(self) -> np.ndarray:
+        """For each patch inside black ink, the height up to which marks are only its texture."""
+        broad, patches = self._views[BROAD], np.s_[:: BROAD.patch, :: BROAD.patch]
+        darkest = lowest(broad, _LARGE_STROKE)[patches]
+        grain = _level(_GRAIN_SHARE * (highest(broad, _LARGE_STROKE)[patches] - darkest).astype(np.float32))
+        return grain * (broad[patches] - darkest < grain)
 
     def examine(
         self, viewer: Viewer, before: Findings | None = None, changed: np.ndarray | None = None
@@ -69,6 +85,13 @@ class Judge:
                     )
                 self._note(findings, wide, scale, found)
         return findings
+
+    def spoiled_heights(self, findings: Findings) -> np.ndarray:
+        """Return the height of the mark to mend in each cell that nearly fails, and infinity elsewhere."""
+        least = _WHOLE_MARK * cell_maxima(self.attention.contrast, PATCHES_A_CELL)
+        return np.where(findings.harm > _NEARLY, np.maximum(findings.height, least), np.inf).astype(
+            np.float32
+        )
 
     def examine_writing(self, page: Planes) -> Findings:
         """Check only that no writing is lost, in a page whose paper and colours were changed on purpose."""
@@ -111,7 +134,8 @@ class Judge:
             contrast, _level(np.float32(2 * _hiding(scale)) * attention.contrast[patches] - contrast)
         )
         hidden = _level(contrast * attention.shares[patches] / 255)
-        return np.maximum(_level(hidden + attention.floors[scale][patches]), attention.clutter[patches])
+        least = np.maximum(attention.clutter[patches], self._grain[patches])
+        return np.maximum(_level(hidden + attention.floors[scale][patches]), least)
 
     def _note(self, findings: Findings, window: Window, scale: Scale, found: Faults) -> None:
         """Weigh one scale's faults, whose places count from the corner of a window of cells."""
@@ -131,7 +155,9 @@ class Judge:
             (telling / np.maximum(self._letter_heights[patches], telling)) ** 3, _LEAST_WEIGHT
         )
         is_erased = (lost > _ERASED * heights) & self.attention.writing[patches]
+        is_erased &= heights > _WHOLE_MARK * self.attention.contrast[patches]
         weights *= np.maximum(self.attention.weights[patches], _WEIGHT_OF_ERASED * is_erased)
+        np.maximum(weights, is_erased, out=weights)
         harms = (fault.astype(np.float32) / np.maximum(tolerance[beyond], 1) - 1) * weights / _FULL_HARM
         findings.add(rows, columns, harms, np.maximum(heights, fault), scale is FINE)
 

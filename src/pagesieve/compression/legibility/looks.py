@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..cells import pad_to_cells
-from ..resampling import resize
+from ..raster.cells import pad_to_cells
+from ..raster.marks import PATCH
+from ..raster.planes import Planes
+from ..raster.resampling import resize
 from .findings import Findings
 from .judge import Judge
-from .marks import PATCH
-from .planes import Planes
 
 
 class Unstyled:

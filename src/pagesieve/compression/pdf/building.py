@@ -29,7 +29,7 @@ from .claims import (
     drop_conformance_claims,
     set_title,
 )
-from .drawing import PDF_VERSION
+from .drawing import PDF_VERSION, version_needed
 from .joining import append_document, restart_labels
 from .opening import open_pdf
 from .placing import NewPage, ReplacedImage, empty_page
@@ -140,6 +140,7 @@ class _Document:
             self._profiles[record.profile] = Stream(pdf, record.profile, N=channels_in(record.profile))
         new = NewPage(pdf, record, self._profiles.get(record.profile), page)
         new.show(record, version, srgb)
+        self._version = max(self._version, version_needed(version))
         self._origins[page.objgen] = made
         if new.needs_user_unit:
             self._version = max(self._version, _VERSION_WITH_USER_UNIT)
@@ -203,7 +204,7 @@ class _Document:
             describe_new(self._pdf, self._options.pdfa)
         elif self._original is not None:
             self._refuse_pdfa(self._original)
-            self._original, self._version = None, PDF_VERSION
+            self._original, self._version = None, max(self._version, PDF_VERSION)
             drop_conformance_claims(self._pdf)
         if self._ends_in_pdf:
             restart_labels(self._pdf)
@@ -271,6 +272,7 @@ class _Document:
                 continue
             if version := self._pick(number, record):
                 places[number].show(record, version)
+                self._version = max(self._version, version_needed(version))
                 self._replaced.add(number)
             self._may_be_copied &= not record.is_restyled
             self._shown.append(_shown(part, record, rearranger.output_page(record.unit.page), version))

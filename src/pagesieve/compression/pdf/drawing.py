@@ -1,19 +1,18 @@
-"""Layers as PDF objects.
-
-Only what PDF 1.4 and PDF/A-1 allow is used: no soft mask, no transparency, no interpolation flag.
-"""
+"""Layers as PDF objects, with no soft mask and no transparency."""
 
 from __future__ import annotations
 
 from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream
 
-from ..cells import CELL
 from ..layers.model import BILEVEL_CODECS, Coded, Layer, LayeredPage
+from ..raster.cells import CELL
 
 PDF_VERSION = "1.4"  # The first with JBIG2.
+_VERSIONS = {"jbig2": PDF_VERSION, "jpx": "1.5"}
 _FILTERS = {
     "jbig2": "/JBIG2Decode",
     "g4": "/CCITTFaxDecode",
+    "jpx": "/JPXDecode",
     "jpeg": "/DCTDecode",
     "deflated-jpeg": "/FlateDecode /DCTDecode",
 }
@@ -29,6 +28,12 @@ def size_in_file(page: LayeredPage) -> int:
     images = sum(2 if layer.mask else 1 for layer in page.layers)
     windows = sum(len(layer.windows) for layer in page.layers)
     return page.size + images * _BYTES_AN_IMAGE + windows * _BYTES_A_WINDOW
+
+
+def version_needed(page: LayeredPage) -> str:
+    """Return the least version of PDF that knows the codecs of these layers."""
+    codecs = (image.codec for layer in page.layers for image in (layer.image, layer.mask) if image)
+    return max(_VERSIONS.get(codec, "1.3") for codec in codecs)
 
 
 def filter_of(coded: Coded) -> tuple[Name | Array, Dictionary | None]:
@@ -52,6 +57,8 @@ def draw_layers(pdf: Pdf, page: LayeredPage, colour_space: Object) -> tuple[byte
     for index, layer in enumerate(page.layers):
         images[f"/L{index}"] = image = Stream(pdf, b"", Type=Name.XObject, ColorSpace=colour_space)
         write_image(image, layer.image)
+        if layer.is_smooth:
+            image.Interpolate = True
         if layer.mask:
             image.Mask = Stream(pdf, b"", Type=Name.XObject, ImageMask=True)
             write_image(image.Mask, layer.mask)

@@ -29,7 +29,7 @@ from ..options import PRESET_NAMES, CompressOptions
 from ..pages import Segmenter, checked_jpeg, shrinking
 from ..profiles import without_profile
 from ..records import Mosaic, Record, Scan, Unit
-from .claims import claims_pdfa, claims_pdfx
+from .claims import claims_pdfa, claims_pdfx, forbids_jpeg2000
 from .drawing import size_in_file
 from .ledger import left_alone
 from .likeness import is_drawn, shows_writing
@@ -91,6 +91,7 @@ def compress_scan(
     elif scan.size[0] * scan.size[1] > options.max_pixels:
         return left_alone(unit, _OVER_LIMIT, scan.is_sure)
     with nullcontext(file) if file else closing(ScanFile(path, options.password)) as opened:
+        options = replace(options, allows_jpeg2000=not forbids_jpeg2000(opened.pdf))
         if claims_pdfx(opened.pdf):  # Its older levels forbid JBIG2.
             options = replace(options, mask_codec="g4")
         images: list[Object] = []

@@ -205,6 +205,45 @@ def _highlighter(form: _Form) -> None:
         form.rule((left, (top + bottom) // 2), (right, top + 4), 9, shade)
 
 
+def _marker(form: _Form) -> None:
+    """Dark strokes of a highlighter, whose edges run through the letters."""
+    form.enter(points=(9, 12))
+    for (left, top, right, bottom), *_ in form.marks:
+        shade = form.dice.choice(((1, 0.35, 0.6), (0.3, 0.65, 1), (1, 0.6, 0.15), (0.3, 0.9, 0.3)))
+        start = round(form.dice.uniform(left - 20, (left + right) / 2))
+        form.rule((start, top), (right + 20, bottom), form.dice.uniform(7, 12), shade)
+
+
+def _banners(form: _Form) -> None:
+    """Light letters on panels that are hardly taller than they are."""
+    form.enter(lambda: form.dice.choice((1.0, 0.7, (1.0, 0.9, 0.2))), (6, 12), ("sans", "serif"))
+    for (left, top, right, bottom), *_ in form.marks:
+        margin = round((bottom - top) * form.dice.uniform(0.15, 0.7))
+        panel = np.s_[top - margin : bottom + margin, left - form.pitch[0] // 9 : right + form.pitch[0] // 9]
+        form.ground[panel] = form.dice.choice(((0.75, 0.05, 0.05), (0.1, 0.2, 0.4), (0.1, 0.1, 0.1)))
+
+
+def _light_on_a_photograph(form: _Form) -> None:
+    form.ground[form.body] = form.grain(np.ones(form.ground[form.body].shape[:2]), 0.25)[..., None]
+    form.ground[form.body] *= 0.85 * form.photograph()
+    form.enter(lambda: 1.0, (5, 9), ("sans", "serif"))
+
+
+def _patterned_paper(form: _Form) -> None:
+    """Rings in two colours, as on a certificate or an identity card."""
+    y, x = np.mgrid[: form.height, : form.width].astype(np.float32) / form.dpi
+    for centre, shade in ((1, (0.45, 0.7, 0.85)), (3, (0.9, 0.55, 0.5))):
+        turns = 110 * np.hypot(x - centre, y - 2) + 3 * np.sin(14 * np.arctan2(y - 2, x - centre))
+        _paint(form.ground, np.clip(3 * np.cos(turns) - 2, 0, 1)[form.body], (0, form.body.start), shade)
+    form.enter(lambda: form.dice.uniform(0.1, 0.35), (6, 10))
+
+
+def _ruled_paper(form: _Form) -> None:
+    for y in range(form.body.start, form.height, form.dpi // 4):
+        form.rule((0, y), (form.width, y + 5), 0.4, (0.45, 0.65, 1))
+    form.enter(lambda: form.dice.choice(_PENS), (12, 15), ("hand", "sans"))
+
+
 def _dot_matrix(form: _Form) -> None:
     pin = max(2, form.dpi // _POINTS_AN_INCH)
 
@@ -284,6 +323,7 @@ _KINDS: dict[str, Callable[[_Form], None]] = {
         *(_pale_entries, _pencil_in_shadow, _stamps, _strikeouts, _halftone, _captions, _on_a_photograph),
         *(_panels, _highlighter, _dot_matrix, _carbon_copy, _faded_receipt, _cheque, _squared_paper),
         *(_show_through, _chalkboard, _bright_inks, _small_print, _out_of_focus, _matrix_codes),
+        *(_marker, _banners, _light_on_a_photograph, _patterned_paper, _ruled_paper),
     )
 }
 HARD_KINDS = tuple(_KINDS)

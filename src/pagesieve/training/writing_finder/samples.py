@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from ...compression.legibility import Planes
-from ...compression.legibility.writing import PATCH, describe
+from ...compression.raster.writing import PATCH, describe
 from ...segmentation import Label
 from ..generator.dice import Dice
 from ..generator.typefaces import Face

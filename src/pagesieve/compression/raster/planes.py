@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..cells import CELL, Window, in_pixels
-from ..resampling import resize
+from .cells import CELL, Window, in_pixels
+from .resampling import resize
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from .._pillow import strip_copier
-from .layers.model import Box
+from ..._pillow import strip_copier
+from ..doubt import Box
 
 CELL = 16  # Pixels; a whole number of JPEG blocks, with or without chroma subsampling.
 _BAND, _GAP = 30, 12  # Cells. A wider gap is worth a window of its own.
@@ -61,11 +61,6 @@ def gather(values: np.ndarray, places: Places, side: int = CELL) -> np.ndarray:
     return _squares(values, side)[places[0], :, places[1]]
 
 
-def scatter(values: np.ndarray, places: Places, squares: np.ndarray) -> None:
-    """Undo `gather`."""
-    _squares(values, squares.shape[1])[places[0], :, places[1]] = squares
-
-
 def pad_to_cells(pixels: np.ndarray) -> np.ndarray:
     """Repeat the last row and column until both sides are whole cells."""
     below, beside = (-side % CELL for side in pixels.shape[:2])
@@ -87,11 +82,6 @@ def padded_pixels(image: Image.Image) -> np.ndarray:
     return pixels
 
 
-def as_mask(cells: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """Return uint8 of `shape` that is 255 in the true cells and 0 elsewhere."""
-    return to_pixels(cells * np.uint8(255), shape)
-
-
 def groups(cells: np.ndarray) -> Iterator[tuple[Window, np.ndarray]]:
     """Yield the bounds of each connected group of true cells, largest first, and its cells within them."""
     _, numbers, stats, _ = cv2.connectedComponentsWithStats(cells.view(np.uint8))
@@ -99,12 +89,6 @@ def groups(cells: np.ndarray) -> Iterator[tuple[Window, np.ndarray]]:
     for number, (left, top, width, height, _) in boxes:
         window = np.s_[top : top + height, left : left + width]
         yield window, numbers[window] == number
-
-
-def bounds(cells: np.ndarray) -> Window:
-    """Return the bounds of all true cells."""
-    left, top, width, height = cv2.boundingRect(cells.view(np.uint8))
-    return np.s_[top : top + height, left : left + width]
 
 
 def in_pixels(window: Window, side: int = CELL) -> Window:
@@ -137,15 +121,6 @@ def inside(window: Window, outer: Window) -> Window:
     return rows, columns
 
 
-def moved(window: Window, outer: Window) -> Window:
-    """Undo `inside`."""
-    rows, columns = (
-        slice(span.start + origin.start, span.stop + origin.start)
-        for span, origin in zip(window, outer, strict=True)
-    )
-    return rows, columns
-
-
 def bands(cells: np.ndarray, height: int = _BAND) -> Iterator[Window]:
     """Cover the true cells with windows that do not overlap, and whose arrays stay small."""
     for top in range(0, len(cells), height):
@@ -168,15 +143,3 @@ def box_of(window: Window, shape: tuple[int, ...]) -> Box:
     """Return the part of a page of `shape` that a window of cells covers."""
     rows, columns = in_pixels(window)
     return columns.start, rows.start, min(columns.stop, shape[1]), min(rows.stop, shape[0])
-
-
-def as_boxes(cells: np.ndarray, shape: tuple[int, ...]) -> tuple[Box, ...]:
-    """Cover the true cells with few rectangles: runs along rows, joined where they repeat below."""
-    finished: list[Window] = []
-    top_of: dict[tuple[int, int], int] = {}
-    for y, row in enumerate(np.pad(cells, ((0, 1), (1, 1)))):
-        edges = np.flatnonzero(np.diff(row)).tolist()
-        runs = {run: top_of.pop(run, y) for run in zip(edges[::2], edges[1::2], strict=True)}
-        finished += [np.s_[top:y, left:right] for (left, right), top in top_of.items()]
-        top_of = runs
-    return tuple(box_of(window, shape) for window in finished)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 
 import cv2
 import numpy as np
 
-from .._jit import lean
+from ..._jit import lean
 
 FULL_WEIGHT = 255
 # How much the surroundings count in a reduced pixel, as a share of the page pixels that it spans.
@@ -20,16 +21,19 @@ def reduced_shape(shape: tuple[int, ...], reduction: float) -> tuple[int, int]:
     return max(1, round(shape[0] / reduction)), max(1, round(shape[1] / reduction))
 
 
-def resize(pixels: np.ndarray, shape: tuple[int, ...], interpolation: int = cv2.INTER_LINEAR) -> np.ndarray:
+def resize(pixels: np.ndarray, shape: Sequence[int], interpolation: int = cv2.INTER_LINEAR) -> np.ndarray:
     """Resize to a height and width. The default interpolation is the one that viewers enlarge with."""
     resized = cv2.resize(pixels, (shape[1], shape[0]), interpolation=interpolation)
     return resized.reshape(*shape[:2], *pixels.shape[2:])
 
 
-def widen(pixels: np.ndarray, times: int, width: int) -> np.ndarray:
-    """Repeat each column so many times, and the last until there are `width`."""
-    repeated = resize(pixels, (len(pixels), pixels.shape[1] * times), cv2.INTER_NEAREST_EXACT)[:, :width]
-    return cv2.copyMakeBorder(repeated, 0, 0, 0, width - repeated.shape[1], cv2.BORDER_REPLICATE)
+def rescaled(plane: np.ndarray, shape: Sequence[int], enlarging: int = cv2.INTER_LINEAR) -> np.ndarray:
+    """Resize so that every pixel counts, and faster than OpenCV's means over areas."""
+    while len(plane) > 2 * shape[0]:
+        plane = resize(plane, (-(-len(plane) // 2), -(-plane.shape[1] // 2)))
+    if plane.shape[:2] == shape[:2]:
+        return plane
+    return resize(plane, shape, enlarging if len(plane) < shape[0] else cv2.INTER_LINEAR)
 
 
 def lowest(pixels: np.ndarray, side: int) -> np.ndarray:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from PIL import Image
 from support import program, shared
 
-from pagesieve.compression.jbig2 import encode_jbig2
+from pagesieve.compression.codecs.jbig2 import encode_jbig2
 
 
 def decoded_by_jbig2dec(data, folder):

@@ -12,9 +12,9 @@ from functools import reduce
 import cv2
 import numpy as np
 
-from ..cells import CELL, areas, cell_maxima, cell_shape, reduced
-from ..resampling import highest, lowest, resize
+from .cells import CELL, areas, cell_maxima, cell_shape, reduced
 from .planes import Planes
+from .resampling import highest, lowest, resize
 
 PATCH = 8  # Page pixels on a side of what the network judges.
 NARROW, WIDE = 5, 9  # Pixels of a view. A ridge is narrower than this.
@@ -53,13 +53,17 @@ _CONTRAST_ON_BLACK = 0.25  # As a share of that on white; a shadow takes contras
 _ROUNDING = 3.0  # Grey levels. Even on black, a JPEG's own rounding is no mark.
 
 
+def fine_view(plane: np.ndarray) -> np.ndarray:
+    """Return a plane without the noise of single pixels."""
+    return cv2.GaussianBlur(plane, (3, 3), 0)
+
+
 def views(planes: Planes) -> dict[Scale, np.ndarray]:
     """Return the page at each scale."""
     medium = cv2.pyrDown(planes.luma)
-    fine = cv2.GaussianBlur(planes.luma, (3, 3), 0)
-    colours = (cv2.GaussianBlur(plane, (3, 3), 0) for plane in planes.chroma)
+    colours = map(fine_view, planes.chroma)
     return {
-        FINE: fine,
+        FINE: fine_view(planes.luma),
         MEDIUM: medium,
         BROAD: cv2.pyrDown(medium),
         **dict(zip(_COLOUR_SCALES, colours, strict=False)),

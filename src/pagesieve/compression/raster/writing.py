@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 
@@ -9,10 +10,10 @@ import cv2
 import numpy as np
 import onnxruntime
 
-from ..cells import groups, grown, in_pixels, to_pixels
-from ..resampling import resize
-from .marks import NARROW, PATCH, ridges
+from .cells import groups, grown, in_pixels, to_pixels
+from .marks import NARROW, PATCH, fine_view, noise_height, ridges
 from .planes import Planes
+from .resampling import resize
 
 _SURROUND = 13  # Pixels at half the resolution.
 _BAND, _MARGIN = 512, 32  # Likewise.
@@ -24,6 +25,23 @@ _ZERO = 128
 _PART_OF_CODE, _LIKELY_CODE = 0.3, 0.5
 _LEAST_CODE = 6  # Patches.
 _NARROW_SHARE = 0.06  # The mean height of a code's narrow ridges, over its contrast.
+
+
+@dataclass(frozen=True, eq=False)
+class Writing:
+    """For each patch the probability of writing and whether it is part of a fine code; for each cell, the
+    height of the noise.
+    """
+
+    chance: np.ndarray
+    codes: np.ndarray
+    noise: np.ndarray
+
+    @staticmethod
+    def on(page: Planes) -> Writing:
+        """Look for writing on a page."""
+        (chance, chance_of_code), fine = find_writing(page), fine_view(page.luma)
+        return Writing(chance, whole_codes(chance_of_code, fine), noise_height(fine))
 
 
 def describe(page: Planes) -> np.ndarray:
