@@ -18,12 +18,13 @@ import pikepdf
 import psutil
 from commands import A4_AT_100_DPI, A4_AT_300_DPI, HUGE, Row, book, page, print_table
 from distributed import LocalCluster
+from pikepdf import Name
 from PIL import Image
 
 COMMAND = [sys.executable, "-m", "pagesieve"]
 REPEATS = 5
 TINY_PAGES = 2000
-TINY = (64, 88)
+TINY = (128, 176)
 
 
 def start(*arguments: object) -> subprocess.Popen[bytes]:
@@ -129,28 +130,32 @@ def memory(work: Path) -> Iterator[Row]:
     )
 
 
-def length(work: Path) -> Iterator[Row]:
-    def shared(pages: int) -> Path:
-        """All pages use one list of all the images, as some writers have it."""
-        with pikepdf.open(book(work / "own.pdf", TINY, pages)) as pdf:
-            resources = pdf.make_indirect(pikepdf.Dictionary(XObject={}))
-            for number, sheet in enumerate(pdf.pages):
-                (resources.XObject[f"/I{number}"],) = sheet.Resources.XObject.values()
-                content = sheet.Contents.read_bytes().replace(b"/image", b"/I%d" % number)
-                sheet.Resources, sheet.Contents = resources, pdf.make_stream(content)
-            pdf.save(path := work / "shared.pdf")
-        return path
+def shared_list(path: Path, pages: int) -> Path:
+    """Tiny black-and-white pages that all use one list of all the images, as some writers have it."""
+    bits = page(TINY).convert("1", dither=Image.Dither.NONE)
+    entries = {"Subtype": Name.Image, "ColorSpace": Name.DeviceGray, "BitsPerComponent": 1}
+    with pikepdf.new() as pdf:
+        resources = pdf.make_indirect(pikepdf.Dictionary(XObject={}))
+        for number in range(pages):
+            image = pdf.make_stream(bits.tobytes(), Width=bits.width, Height=bits.height, **entries)
+            resources.XObject[f"/I{number}"] = image
+            sheet = pdf.add_blank_page(page_size=TINY)
+            sheet.Resources = resources
+            sheet.Contents = pdf.make_stream(b"%d 0 0 %d 0 0 cm /I%d Do" % (*TINY, number))
+        pdf.save(path, compress_streams=False)
+    return path
 
-    seconds("compress", shared(2), "-o", work / "out.pdf")  # This compiles.
-    for command, target in (("compress", "out.pdf"), ("segment", "out")):
-        short, long = (
-            seconds(command, shared(pages), "-o", work / target, "--jobs", 1, "--force")
-            for pages in (300, 3000)
-        )
-        yield (
-            f"`{command}`, 1 job, PDFs of 300 and 3,000 tiny pages",
-            f"{short:.1f} s and {long:.1f} s: {long / short:.1f} times",
-        )
+
+def length(work: Path) -> Iterator[Row]:
+    def compress(pages: int) -> float:
+        source = shared_list(work / f"{pages}.pdf", pages)
+        return seconds("compress", source, "-o", work / f"{pages}.small.pdf", "--jobs", 1)
+
+    _, short, long = map(compress, (2, 300, 3000))  # The first run compiles.
+    yield (
+        "`compress`, 1 job, PDFs of 300 and 3,000 tiny pages",
+        f"{short:.1f} s and {long:.1f} s: {long / short:.1f} times as long",
+    )
 
 
 def large(work: Path) -> Iterator[Row]:

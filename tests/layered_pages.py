@@ -20,7 +20,7 @@ PAPER = 240, 234, 220
 PHOTO = np.s_[400:640, 320:600]
 TEXT = np.s_[30:370, 30:610]
 VIEWERS = "pdfium", "poppler", "mupdf", "ghostscript"
-SAME_WITHIN = 36  # Levels. Erasing or recolouring a line of `scan` makes more.
+SAME_WITHIN = 30  # Levels. Recolouring a line of `scan` makes 58, and erasing one 84.
 WORDS = "Sphinx of black quartz, judge my vow; 1684 or 1864, 38.5 or 86.3?"
 
 
@@ -155,8 +155,8 @@ def departure(first, second):
 def assert_shows_the_same(before, after, viewer="pdfium", page=1, after_page=None, password=None):
     """The one judge of an edit. `before` is a PDF, or the picture that the page should show."""
 
-    def seen(path, page):  # Drawn twice as fine, since viewers round an image's edges to their own pixels.
-        fine = render(path, viewer, (2 * size[0], 2 * size[1]), page, password)
+    def seen(path, page):  # Drawn finer, since viewers round an image's edges to their own pixels.
+        fine = render(path, viewer, (3 * size[0], 3 * size[1]), page, password)
         return cv2.resize(fine.astype(np.float32), size, interpolation=cv2.INTER_AREA)
 
     if isinstance(before, Image.Image):

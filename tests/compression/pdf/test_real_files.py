@@ -1,7 +1,6 @@
 """Every page of the real PDFs shows after compression what it showed before."""
 
 import json
-import re
 
 import pikepdf
 import pytest
@@ -44,8 +43,7 @@ def test_real_files_never_grow_or_change_their_look(tmp_path, caplog, folder):
             with pikepdf.open(source, password=password or "") as pdf:
                 for page in range(1, len(pdf.pages) + 1):
                     assert_shows_the_same(source, target, page=page, password=password)
-    put_back = set(re.findall(r"([\w-]+\.pdf): .*would not have", caplog.text))
-    assert put_back <= {"linearised.pdf"}  # Its highlighter is not kept well.
+    assert "would not have" not in caplog.text  # The proof had nothing to put back.
 
 
 def test_a_scanner_s_layers_take_a_look(tmp_path):
@@ -54,3 +52,14 @@ def test_a_scanner_s_layers_take_a_look(tmp_path):
     )
     assert "DCT" not in str(images_in(target)) and target.stat().st_size < source.stat().st_size
     assert abs(render(source).mean() - render(target).mean()) < 5
+
+
+def test_a_linearised_file_meets_a_budget_and_stays_sound(tmp_path):
+    source, target = shared("faults/linearised.pdf"), tmp_path / "out.pdf"
+    budget = pagesieve.compress(source, target) - 500
+    assert pagesieve.compress(source, target, max_size=budget) <= budget
+    check_with_qpdf(target)
+    with pikepdf.open(target) as pdf:
+        assert pdf.is_linearized
+    for page in (1, 2, 3):
+        assert_shows_the_same(source, target, page=page)

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO, cast
 
-import cv2
 import numpy as np
 import pypdfium2 as pdfium
-from pikepdf import Name, Object, ObjectStreamMode, Pdf
-from PIL import Image
+from pikepdf import Name, Object, ObjectStreamMode
 
 from ...errors import OutputError
 from ...reading.passwords import open_with_password
@@ -23,25 +21,20 @@ from ...reading.pdf_content import walk_page
 from ...reading.pdf_images import jpeg_data
 from ...reading.pdf_streams import parameters_of
 from ...reading.pdf_viewer import Cursor, Viewer, rendered
-from ...reading.profiles import in_srgb
-from ..intent import Intent, cells_for, pixels_of
-from ..layers.model import LayeredPage
-from ..profiles import channels_in
+from ..intent import cells_for
 from ..records import Record
+from .allowances import Coding, allowed_range
 from .building import Kept, Made, Trace
-from .drawing import draw_layers
 from .opening import open_pdf
-from .pdfium_images import drawn_by_pdfium
 from .placing import picture_points
 from .saving import save
 from .spool import Spool
 from .structure import is_same_structure, structure_of, without_keys_into_tags
-from .survey import PageSurvey, Showing, Survey
+from .survey import PageSurvey, Survey
 from .tiles import FINENESS, cells_of, differs, tiles_of
 
 _LOOKS_OTHER = "its page would not have looked the same"
 _OTHER_STRUCTURE = "its page would not have kept its tags and layers"
-_MOST_BY_CODING = 10  # Levels, beyond what `differs` allows: too few to excuse a lost line.
 
 
 @dataclass
@@ -141,7 +134,7 @@ class _Saved:
             return False
         if differs(shown, coded := tiles_of(coding.coded()), coded):
             raise _unsound(f"does not show page {number} as it was coded")
-        return differs(shown, *_range(meant, [coding.excused(coded - meant)]))
+        return differs(shown, *allowed_range(meant, [coding.excused(coded - meant)]))
 
     def fault_of(self, number: int, origin: Kept, survey: PageSurvey, original: _Original) -> str | None:
         """Compare an edited page with the input's."""
@@ -156,75 +149,23 @@ class _Saved:
                 after = _tiles(page, (before.shape[1], before.shape[0]), -origin.quarter_turns % 4)
         except pdfium.PdfiumError:
             return "its page cannot be drawn to be checked"
-        replaced = [showing for showing in survey.showings if showing.number in self._trace.replaced]
+        codings = [
+            (coding, showing)
+            for showing in survey.showings
+            if showing.number in self._trace.replaced and (coding := self._coding(showing.number))
+        ]
         for with_coding in (False, True):  # Most pages need no excuse, which saves decoding them again.
-            changes = (c for showing in replaced for c in self._changes(showing, before.shape, with_coding))
-            if not differs(after, *_range(before, changes)):
+            changes = (c for coding, at in codings for c in coding.changes(at, before.shape, with_coding))
+            if not differs(after, *allowed_range(before, changes)):
                 return None
         return _LOOKS_OTHER
 
-    def _changes(self, showing: Showing, shape: tuple[int, ...], with_coding: bool) -> Iterator[np.ndarray]:
-        """Yield what the look, and the coding, may add to the page's tiles."""
-        if (coding := self._coding(showing.number)) is None:
-            return
-        if coding.intent.given:
-            yield from _on_page(coding.meant() - pixels_of(coding.intent.given), showing, shape)
-        if with_coding:
-            yield from map(coding.excused, _on_page(coding.coded() - coding.meant(), showing, shape))
-
-    def _coding(self, number: int) -> _Coding | None:
+    def _coding(self, number: int) -> Coding | None:
         """Return None for the progress of a release that kept no intent."""
         record = self._spool[number]
         version = self._trace.pick(number, record) or record.versions[0]
         is_coarse = version.spoiled or bool(record.note) or version != record.versions[0]
-        return _Coding(version, version.intent, record.profile, is_coarse) if version.intent else None
-
-
-@dataclass(frozen=True)
-class _Coding:
-    """A version of a picture. It `is_coarse` if a budget has lowered it, or the user is warned of it."""
-
-    version: LayeredPage
-    intent: Intent
-    profile: bytes
-    is_coarse: bool
-
-    def meant(self) -> np.ndarray:
-        """Return the cells of the picture before it was coded."""
-        return _in_colours(pixels_of(self.intent.styled), self.profile)
-
-    def coded(self) -> np.ndarray:
-        """Return the same cells of the layers, drawn by themselves."""
-        height, width, _ = pixels_of(self.intent.styled).shape
-        with Pdf.new() as scratch:
-            layers = draw_layers(
-                scratch, self.version, Name.DeviceGray if self.version.grey else Name.DeviceRGB
-            )
-            drawing = drawn_by_pdfium(scratch, *layers, (FINENESS * width, FINENESS * height))
-        return _in_colours(cells_of(drawing), self.profile)
-
-    def excused(self, change: np.ndarray) -> np.ndarray:
-        """Return as much of a change to tiles as coding may make."""
-        return change if self.is_coarse else change.clip(-_MOST_BY_CODING, _MOST_BY_CODING)
-
-
-def _in_colours(cells: np.ndarray, profile: bytes) -> np.ndarray:
-    if not profile:
-        return cells
-    image = Image.fromarray(cells.round().astype(np.uint8)).convert(
-        "L" if channels_in(profile) == 1 else "RGB"
-    )
-    image.info["icc_profile"] = profile
-    return np.asarray(in_srgb(image).convert("RGB"), np.float32)
-
-
-def _range(tiles: np.ndarray, changes: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Return the least and the most that tiles may become. What lies over a scan hides part of its change."""
-    least, most = tiles.copy(), tiles.copy()
-    for change in changes:
-        least += np.minimum(change, 0)
-        most += np.maximum(change, 0)
-    return least, most
+        return Coding(version, version.intent, record.profile, is_coarse) if version.intent else None
 
 
 def _picture(page: pdfium.PdfPage, size: tuple[int, int], record: Record) -> np.ndarray:
@@ -239,19 +180,6 @@ def _picture(page: pdfium.PdfPage, size: tuple[int, int], record: Record) -> np.
 
 def _tiles(page: pdfium.PdfPage, size: tuple[int, int], quarter_turns: int = 0) -> np.ndarray:
     return tiles_of(cells_of(rendered(page, (FINENESS * size[0], FINENESS * size[1]), quarter_turns)))
-
-
-def _on_page(cells: np.ndarray, showing: Showing, shape: tuple[int, ...]) -> list[np.ndarray]:
-    """Turn a change to a picture's cells into the changes that it may make to the page's tiles."""
-    to_cells = np.reshape(showing.to_page, (3, 2)).T * ((shape[1],), (shape[0],))
-    sides = np.hypot(*to_cells[:, :2]).round().clip(1, cells.shape[1::-1]).astype(int)
-    cells = cv2.resize(cells, tuple(sides), interpolation=cv2.INTER_AREA)  # Warping does not average.
-    matrix = to_cells / (*sides, 1)
-    matrix[:, 2] += (matrix[:, :2].sum(axis=1) - 1) / 2  # OpenCV counts from the centres of pixels.
-    size = shape[1], shape[0]
-    inside = cv2.warpAffine(np.ones(cells.shape[:2], np.float32), matrix, size)[..., None] > 0
-    change = tiles_of(cv2.warpAffine(cells, matrix, size, borderMode=cv2.BORDER_REPLICATE) * inside)
-    return [change] if showing.has_own_colours else [change, -change]
 
 
 def _unsound(finding: str) -> OutputError:
