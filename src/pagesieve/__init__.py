@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from ._api import segment, straighten
     from ._compress import compress
     from ._intermediate import intermediate_map
+    from ._text import Line, Word
     from .errors import DamagedError, LockedError, PagesieveError, SignedError, TooLargeError
-    from .exports.saving import export, overlay
+    from .exports.saving import crop, export, overlay
     from .page import Page
     from .reading import read_pages
     from .segmentation import Label, Region, Role, Segmentation
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "DamagedError",
     "Label",
+    "Line",
     "LockedError",
     "Page",
     "PagesieveError",
@@ -31,7 +33,9 @@ __all__ = [
     "SignedError",
     "TooLargeError",
     "Transform",
+    "Word",
     "compress",
+    "crop",
     "export",
     "intermediate_map",
     "overlay",
@@ -47,6 +51,7 @@ os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 _HOMES = {
     "DamagedError": "errors",
     "Label": "segmentation",
+    "Line": "_text",
     "LockedError": "errors",
     "Page": "page",
     "PagesieveError": "errors",
@@ -56,7 +61,9 @@ _HOMES = {
     "SignedError": "errors",
     "TooLargeError": "errors",
     "Transform": "transform",
+    "Word": "_text",
     "compress": "_compress",
+    "crop": "exports.saving",
     "export": "exports.saving",
     "intermediate_map": "_intermediate",
     "overlay": "exports.saving",

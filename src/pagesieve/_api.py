@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from .methods import DEFAULT_METHOD, load_method, survey_of
 from .reading import as_page
+from .words import find_engine, with_text
 
 if TYPE_CHECKING:
     from .page import Page
@@ -23,6 +24,7 @@ def segment(
     options: Mapping[str, object] | None = None,
     right_to_left: bool = False,
     straighten: bool = False,
+    ocr: str | None = None,
 ) -> Segmentation:
     """Label every pixel of one page as background, text, photo or graphic.
 
@@ -41,6 +43,9 @@ def segment(
         Put columns in reading order from right to left, as for Arabic or Hebrew.
     straighten : bool
         Label the page that `straighten` gives. The result's `transform` leads back to the image.
+    ocr : str, optional
+        Read the text with the installed Tesseract, in languages such as ``"eng"`` or ``"deu+eng"``.
+        A PDF's visible live text is taken as it is, with or without this.
 
     Returns
     -------
@@ -50,7 +55,8 @@ def segment(
     Raises
     ------
     PagesieveError
-        If the page or the model cannot be read, or the method or an option is unknown.
+        If the page or the model cannot be read, the method or an option is unknown, or Tesseract or
+        its language is missing.
 
     Examples
     --------
@@ -59,8 +65,11 @@ def segment(
     >>> result.labels.shape, len(result.regions)
     ((110, 85), 0)
     """
+    if ocr is not None:
+        find_engine(ocr)
     label, page = load_method(method, model, options, right_to_left=right_to_left), as_page(image)
-    return label(_straightened(page) if straighten else page)
+    page = _straightened(page) if straighten else page
+    return with_text(page, label(page), ocr)
 
 
 def straighten(image: Source) -> Page:

@@ -12,6 +12,7 @@ from PIL import Image
 from .errors import UsageError
 
 if TYPE_CHECKING:
+    from ._text import Line
     from .geometry.plans import Plan
     from .transform import Transform
 
@@ -41,6 +42,8 @@ class Page:
     # For a file of one page, its place among the inputs from its folder, which are taken for one book.
     _place: int | None = field(default=None, kw_only=True, repr=False)
     _plan: Plan | None = field(default=None, kw_only=True, repr=False)  # By which it was straightened.
+    # A PDF's visible text, with each word as a line of its own.
+    _live_words: tuple[Line, ...] = field(default=(), kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         if self.image.mode not in ("1", "L", "RGB"):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import io
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ import numpy as np
 from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Region, Role
 
 if TYPE_CHECKING:
+    from ._text import Line
     from .geometry.bearings import Bearings
     from .geometry.plans import Plan
     from .geometry.survey import Survey
@@ -41,6 +43,8 @@ class Segmentation:
         The probability of the chosen label, as float32 on a coarse grid that spans the page.
     right_to_left : bool
         Whether `reading_order` takes columns from right to left.
+    lines : mapping from Region to tuple of Line
+        The lines of each region whose text was read, by OCR or from a PDF.
     """
 
     labels: np.ndarray
@@ -48,6 +52,7 @@ class Segmentation:
     dpi: tuple[float, float] | None = None
     certainty: np.ndarray | None = None
     right_to_left: bool = field(default=False, kw_only=True)
+    lines: Mapping[Region, tuple[Line, ...]] = field(default_factory=dict, kw_only=True)
     # What a method hands on to the step that makes regions, and what that step has found so far.
     _evidence: Evidence | None = field(default=None, kw_only=True)
     _findings: Findings | None = field(default=None, kw_only=True)
@@ -60,6 +65,17 @@ class Segmentation:
     def mask(self, label: Label) -> np.ndarray:
         """Return a bool array that is true where the page has this label."""
         return self.labels == int(label)
+
+    def text(self, region: Region | None = None) -> str:
+        """Return a region's `lines`, or all in the order of reading with an empty line between regions."""
+        if region is None:
+            return "\n\n".join(filter(None, map(self.text, self.reading_order)))
+        return "\n".join(line.text for line in self.lines.get(region, ()))
+
+    def _with_lines(self, lines: Mapping[Region, tuple[Line, ...]]) -> Segmentation:
+        """Unlike `replace`, this keeps the regions that have been found."""
+        object.__setattr__(result := copy.copy(self), "lines", lines)
+        return result
 
     @property
     def confidence(self) -> float:

@@ -12,7 +12,7 @@ from PIL import Image
 from support import ROOT, library, shared
 
 import pagesieve
-from pagesieve import Label, Page, PagesieveError, Segmentation
+from pagesieve import Label, Line, Page, PagesieveError, Segmentation, Word
 from pagesieve.exports import FORMATS, render
 from pagesieve.exports.colours import COLOURS
 from pagesieve.exports.records import RESULT_FORMAT, RESULT_VERSION, image_name, read_record
@@ -23,6 +23,15 @@ AWKWARD_NAME = '<b>x & "y".png'
 def only(format, page, result):
     (content,) = render(format, page, result, "cover").values()
     return content
+
+
+def read(result):
+    """The result with one word in each region of text."""
+    lines = {
+        region: (Line((Word("word", region.box, 0.9),), (region.box[:2], region.box[2:]), 1),)
+        for region in result.reading_order
+    }
+    return replace(result, lines=lines)
 
 
 def opened(content):
@@ -41,6 +50,7 @@ def validated(content, schema):
 @pytest.mark.parametrize(("shape", "label"), [((1, 1), 0), ((1, 1), 2), ((70_000, 1), 3), ((1, 20_000), 1)])
 def test_every_format_takes_odd_pages_and_names_its_files_as_stated(mode, shape, label):
     page, result = Page(Image.new(mode, shape[::-1])), Segmentation(np.full(shape, label, np.uint8), "m")
+    result = read(result)
     for name, format in FORMATS.items():
         files = render(name, page, result, "a")
         assert bool(files) == {"crops": label >= 2, "tables": False}.get(name, True)
@@ -48,7 +58,7 @@ def test_every_format_takes_odd_pages_and_names_its_files_as_stated(mode, shape,
 
 
 def test_exports_repeat_exactly_and_leave_the_page_alone(page, result):
-    pixels, labels = page.image.tobytes(), result.labels.copy()
+    pixels, labels, result = page.image.tobytes(), result.labels.copy(), read(result)
     first, second = ([render(name, page, result, "a") for name in FORMATS] for _ in range(2))
     assert first == second
     assert page.image.tobytes() == pixels and np.array_equal(result.labels, labels)

@@ -14,6 +14,7 @@ from ..exports.corrections import check_numbers
 from . import storage
 from .executors import Call, Executor, Outcome, Value
 from .inputs import Input
+from .joining import Joint
 from .ledger import Ledger, digest
 from .log import Entry
 from .names import page_stem, plain_base
@@ -37,6 +38,7 @@ class _Target:
     parts: list[tuple[Part, dict[int, Entry]]] = field(default_factory=list)  # With the unfailed pages.
     rights: Rights = field(default_factory=Rights)
     shelf: Shelf | None = None
+    joint: Joint | None = None
     inputs: int = 1
     running: int = 1  # Units under way, and one more until all have been handed out.
 
@@ -68,18 +70,26 @@ class Job:
 
     def _run_pages(self, inputs: Iterable[Input]) -> None:
         for part in self._listed(inputs):
-            if (base := self.ledger.claim(part.item, part.pages)) is None:
+            ending = self.steps.joined_ending if part.pages > 1 else None
+            if (base := self.ledger.claim(part.item, part.pages, bool(ending))) is None:
                 continue
             earlier = self.ledger.earlier_pages(part.item, part.pages)
             self._tally.expected += len(part.numbers) - 1
-            for number in part.numbers:
-                more = *_corrections(part.item, number), *self.steps.circumstances(part)
-                stamp = self.ledger.stamp(self.steps.identity, part.item.identity, *more)
-                target = _Target(page_stem(base, number, part.pages), stamp)
+            stamps = {number: self._page_stamp(part, number) for number in part.numbers}
+            joint = Joint(self.ledger, self.executor, part, base, ending, stamps) if ending else None
+            for number, stamp in stamps.items():
+                target = _Target(page_stem(base, number, part.pages), stamp, joint=joint)
                 before = {number: earlier[number]} if number in earlier else {}
-                if not self.ledger.skip(target.stem, stamp, [(part.item, [*before.values()])]):
+                usable = [entry for entry in before.values() if not joint or joint.may_skip(entry)]
+                if not self.ledger.skip(target.stem, stamp, [(part.item, usable)]):
                     self._add(target, replace(part, numbers=[number]), before, base, is_spooled=False)
                     self._one_less(target)
+                elif joint:
+                    joint.one_less()
+
+    def _page_stamp(self, part: Part, number: int) -> str:
+        more = *_corrections(part.item, number), *self.steps.circumstances(part)
+        return self.ledger.stamp(self.steps.identity, part.item.identity, *more)
 
     def _run_documents(self, inputs: Iterable[Input]) -> None:
         targets: dict[Input, _Target] = {}
@@ -255,6 +265,8 @@ class Job:
             self.ledger.fail_output(target.stem, target.parts, outcome.error)
             return
         self.ledger.succeed(target.parts, outcome.result(), outcome.alerts)
+        if target.joint:
+            target.joint.one_less()
         if missing:
             _log.warning(
                 "%s lacks %d of its %d inputs", self._output.show(target.stem), missing, target.inputs

@@ -49,12 +49,12 @@ class Ledger:
         """Digest all that decides an output: these causes, the method, the model and our version."""
         return digest([self._identity, causes])
 
-    def claim(self, item: Input, pages: int) -> str | None:
+    def claim(self, item: Input, pages: int, is_joined: bool = False) -> str | None:
         """Return the base of an input's output names, or fail the input."""
         try:
             if item.problem:
                 raise item.problem
-            return self._names.claim(item, pages)
+            return self._names.claim(item, pages, is_joined)
         except PagesieveError as error:
             self.fail_file(item, error)
             return None
@@ -62,16 +62,22 @@ class Ledger:
     def skip(self, stem: str, stamp: str, parts: Sequence[tuple[Input, Sequence[Entry]]]) -> bool:
         """Say whether an earlier run made just this output, which is still there; if so, count it."""
         done = [entry for _, entries in parts for entry in entries]
-        is_same = {(entry.status, entry.stem, entry.stamp) for entry in done} == {(DONE, stem, stamp)}
-        if self.settings.force or not is_same or not all(entries for _, entries in parts):
+        if self.settings.force or not all(entries for _, entries in parts):
             return False
-        if any(self._sizes(self._folder / name) != size for name, size in done[0].files.items()):
+        if not self.is_done(stem, stamp, done):
             return False
         self.tally.expected += len(done) - len(parts)
         self.tally.skipped += len(done)
         self.tally.advance(len(done))
         self._tell([item for item, _ in parts], done[0])
         return True
+
+    def is_done(self, stem: str, stamp: str, entries: Sequence[Entry]) -> bool:
+        """Say whether the entries tell of just this output, and its files were there when the run began."""
+        is_same = {(entry.status, entry.stem, entry.stamp) for entry in entries} == {(DONE, stem, stamp)}
+        return is_same and all(
+            self._sizes(self._folder / name) == size for name, size in entries[0].files.items()
+        )
 
     def earlier_pages(self, item: Input, pages: int) -> dict[int, Entry]:
         """Return the entries of a file that has opened. Pages that it has lost go, with their files."""
@@ -93,9 +99,9 @@ class Ledger:
         for number in part.numbers:
             entries[number] = replace(started, page=number, layers=earlier.get(number, blank).layers)
             self.log.add(entries[number])
-        return entries, self._rights(before)
+        return entries, self.rights(before)
 
-    def _rights(self, before: Entry) -> Rights:
+    def rights(self, before: Entry) -> Rights:
         """Return what an output may replace. Only beside the inputs does another's file stop us."""
         if self.settings.force or self.output.stem is not None:
             return Rights()
@@ -188,6 +194,10 @@ class Ledger:
         """Fail a file none of whose pages could be tried."""
         self.fail(item, Entry(item.location, 0, 0, plain_base(item.relative), FAILED), error)
         self.tally.advance()
+
+    def fail_joint(self, item: Input, error: PagesieveError) -> None:
+        """Note that an input's pages are done, and could not be joined. The next run tries again."""
+        self.tally.failed.append((item.shown, 0, _reason(error)))
 
     def fail_output(self, stem: str, parts: Started, error: PagesieveError) -> None:
         """Fail an output that was not written, in the name of the input at fault if there is one."""

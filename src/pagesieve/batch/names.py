@@ -131,7 +131,7 @@ class Names:
 
     def __init__(self, folder: Folder, inputs: Iterable[Input], log: Log) -> None:
         self._folder, self._log = folder, log
-        self._owners = {_key(entry.stem): entry.source for entry in log if entry.page}
+        self._owners = {_key(stem): entry.source for entry in log if entry.page for stem in _held(entry)}
         self._has_replaced = False
         self._identity = cache(storage.identity)
         self._homes: set[object] = set()  # The folders that hold inputs.
@@ -159,13 +159,13 @@ class Names:
         is_own = self._owners.get(_key(entry.stem)) == entry.source and not self._input_at(entry.stem)
         return is_inside and is_own and self._folder.stem_of(name) == entry.stem
 
-    def claim(self, item: Input, pages: int) -> str:
+    def claim(self, item: Input, pages: int, is_joined: bool = False) -> str:
         """Return the base for the stems of a file's pages: its name without the ending, if that is free."""
         bases = _bases(item.relative)
         wanted = base = next(bases)
-        while not all(self._is_free(stem, item) for stem in _stems(base, pages)):
+        while not all(self._is_free(stem, item) for stem in _stems(base, pages, is_joined)):
             base = next(bases)
-        keys = [_key(stem) for stem in _stems(base, pages)]
+        keys = [_key(stem) for stem in _stems(base, pages, is_joined)]
         previous = {self._owners.get(key, item.location) for key in keys}
         if base != wanted and self._owners.get(keys[0]) != item.location:
             logging.getLogger("pagesieve").warning(
@@ -211,8 +211,14 @@ def _bases(relative: str) -> Iterator[str]:
     yield from (f"{relative}~{number}" for number in count(2))
 
 
-def _stems(base: str, pages: int) -> Iterator[str]:
-    return (page_stem(base, page, pages) for page in range(1, pages + 1))
+def _stems(base: str, pages: int, is_joined: bool) -> Iterator[str]:
+    yield from (page_stem(base, page, pages) for page in range(1, pages + 1))
+    yield from [base] * is_joined
+
+
+def _held(entry: Entry) -> list[str]:
+    """Return the stem of an entry's page, and that of the Markdown into which its input's were joined."""
+    return [entry.stem, *(name.removesuffix(".md") for name in entry.files if name.endswith(".md"))]
 
 
 def _key(stem: str) -> str:

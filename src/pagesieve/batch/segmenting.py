@@ -8,8 +8,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from .._api import straighten
-from ..exports import find_format, render
+from ..errors import UsageError
+from ..exports import FORMATS, find_format, render
 from ..methods import survey_of
+from ..words import with_text
 from . import storage
 from .inputs import Input
 from .replacing import Rights
@@ -22,15 +24,27 @@ if TYPE_CHECKING:
 
 
 class Segmenting(Steps):
-    """Writes each page's result in some formats."""
+    """Writes each page's result in some formats. Markdown that `is_piped` comes without its crops."""
 
     is_per_page = True
 
-    def __init__(self, formats: Iterable[str], settings: Settings, straightens: bool = False) -> None:
+    def __init__(
+        self,
+        formats: Iterable[str],
+        settings: Settings,
+        straightens: bool = False,
+        ocr: str | None = None,
+        is_piped: bool = False,
+    ) -> None:
         self._formats, self._straightens = sorted(set(formats)), straightens
-        self.identity = [*self._formats, *["straighten"] * straightens]
+        self.identity = [*self._formats, *["straighten"] * straightens, *[f"ocr {ocr}"] * (ocr is not None)]
+        self.joined_ending = ".md" if "markdown" in self._formats else None
+        self._has_text = any(find_format(name).has_text for name in self._formats)
+        if ocr is not None and not self._has_text:
+            choices = ", ".join(name for name, format in FORMATS.items() if format.has_text)
+            raise UsageError("none of these formats holds text", f"add one of {choices}, or leave out `ocr`")
         self.endings = "|".join(find_format(name).ending for name in self._formats)
-        self._settings = settings
+        self._settings, self._ocr, self._is_piped = settings, ocr, is_piped
 
     def circumstances(self, part: Part) -> list[object]:
         states_place = "alto" in self._formats and part.pages == 1 and part.item.place > 1
@@ -48,10 +62,19 @@ class Segmenting(Steps):
         if self._straightens:
             page = straighten(page)
         segmentation = _on(page, given) if given else method.load()(page)
+        if self._has_text:
+            segmentation = with_text(page, segmentation, self._ocr)
         files: dict[str, bytes] = {}
         for format in self._formats:
-            files |= render(format, page, segmentation, name)
+            files |= self._render(format, page, segmentation, name)
         return Written({name: len(content) for name, content in files.items()}, rights.write(folder, files))
+
+    def _render(self, format: str, page: Page, segmentation: Segmentation, name: str) -> dict[str, bytes]:
+        if format == "markdown" and self._is_piped:
+            from ..exports.markdown import markdown_alone
+
+            return markdown_alone(page, segmentation, name)
+        return render(format, page, segmentation, name)
 
 
 def _on(page: Page, given: Segmentation) -> Segmentation:

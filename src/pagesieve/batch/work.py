@@ -52,6 +52,7 @@ class Steps:
 
     identity: object  # The options that decide the outputs, as JSON values.
     is_per_page: bool  # Whether each page has files of its own.
+    joined_ending: str | None = None  # Of the files of pages that are then joined into one for their input.
     compile_ahead: Callable[[], object] | None = None  # As in `Call`.
 
     def circumstances(self, part: Part) -> list[object]:

@@ -17,6 +17,7 @@ from pathlib import Path
 
 from .._files import remove_partial_files
 from ..errors import PagesieveError, is_out_of_memory, out_of_memory
+from ..words.tesseract import stop_all
 from .executors import Call, Outcome, Value
 
 PRINTED = "printed"
@@ -103,6 +104,7 @@ def _leave_when_unwanted() -> None:
 
 
 def _leave(*signal_and_frame: object) -> None:
+    stop_all()
     remove_partial_files()
     shutil.rmtree(_scratch, ignore_errors=True)
     os._exit(0)  # Tearing down the libraries one by one takes longer than a page.

@@ -80,6 +80,12 @@ Force = Annotated[
     typer.Option("--force", help="Do again what is done, and replace any file that has an output's name."),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only errors and warnings.")]
+Ocr = Annotated[
+    str | None,
+    typer.Option(
+        metavar="LANG", help="Read the text with the installed Tesseract, such as in eng or deu+eng."
+    ),
+]
 Straighten = Annotated[
     bool,
     typer.Option("--straighten", help="Crop to the sheet, undo the perspective, turn upright and level."),

@@ -27,6 +27,8 @@ from ..batch.work import Steps
 from ..errors import UsageError
 from ..reading.folders import has_input_ending, is_input, natural_key, natural_path_key
 from ..reading.options import ReadOptions, parse_pages
+from ..words import find_engine
+from ..words.tesseract import check_languages
 from .console import parse_options, parse_pixels, print_error, progress
 
 STANDARD = "-"  # Standard input or output.
@@ -44,6 +46,12 @@ def method_choice(
 def read_options(pages: str | None, password: str | None, dpi: float | None, max_pixels: str) -> ReadOptions:
     """Check --pages, --password, --dpi and --max-pixels."""
     return ReadOptions(parse_pages(pages), password, dpi, parse_pixels(max_pixels))
+
+
+def check_ocr(ocr: str | None, scheduler: str | None) -> None:
+    """Check --ocr. On a cluster, it is the workers that need the engine."""
+    if ocr is not None:
+        (check_languages if scheduler else find_engine)(ocr)
 
 
 def warn_of_folder(given: str) -> None:
@@ -162,7 +170,7 @@ def _send(files: list[Path]) -> None:
         cause = f"standard output takes one file, and there are {len(files)}"
         raise UsageError(cause, "choose a page with --pages, or write to a folder")
     for path in files:
-        if sys.stdout.isatty() and path.suffix not in (".json", ".xml"):
+        if sys.stdout.isatty() and path.suffix not in (".json", ".xml", ".md"):
             raise UsageError("standard output is a terminal", "redirect it, or give -o a path")
         copy_to_stream(path, sys.stdout.buffer, "<stdout>")
 

@@ -42,6 +42,7 @@ def segment(
         bool, typer.Option("--right-to-left", help="Read columns from right to left, as in Arabic or Hebrew.")
     ] = False,
     straighten: flags.Straighten = False,
+    ocr: flags.Ocr = None,
     method: flags.Method = DEFAULT_METHOD,
     model: flags.Model = None,
     options: flags.MethodOptions = None,
@@ -66,13 +67,15 @@ def segment(
     from ..batch.names import Folder, Output
     from ..batch.segmenting import Segmenting
     from ..batch.settings import Settings
-    from .jobs import STANDARD, method_choice, read_options, running, warn_of_folder
+    from .jobs import STANDARD, check_ocr, method_choice, read_options, running, warn_of_folder
 
     usual = ["json"] if output == STANDARD else ["labels", "json"]
     names = [name.strip() for name in ",".join(formats or usual).split(",")]
     choice = method_choice(method, model, options, right_to_left)
     settings = Settings(choice, read_options(pages, password, dpi, max_pixels), timeout, force)
-    steps, shown = Segmenting(names, settings, straighten), DEFAULT_FOLDER if output is None else output
+    steps = Segmenting(names, settings, straighten, ocr, is_piped=output == STANDARD)
+    shown = DEFAULT_FOLDER if output is None else output
+    check_ocr(ocr, scheduler)
     if output == STANDARD and len(set(names)) > 1:
         raise UsageError("standard output takes one format", "choose one, or write to a folder")
     with running("Segmenting", inputs, shown, settings, jobs, scheduler, quiet, regions) as run:

@@ -21,14 +21,22 @@ class Format:
     function: str
     ending: str
     summary: str
+    has_text: bool = False
 
 
 FORMATS = {
     "labels": Format("rasters", "label_map", r"\.labels\.png", "a palette PNG whose indices are the labels"),
-    "json": Format("records", "result_json", r"\.json", "page size, dpi, method and regions"),
+    "json": Format("records", "result_json", r"\.json", "page size, dpi, method and regions", True),
     "overlay": Format("overlay", "overlay", r"\.overlay\.jpg", "the page with its regions drawn on it"),
-    "page": Format("layout_xml", "page_xml", r"\.page\.xml", "PAGE-XML 2019"),
-    "alto": Format("layout_xml", "alto_xml", r"\.alto\.xml", "ALTO 4"),
+    "page": Format("layout_xml", "page_xml", r"\.page\.xml", "PAGE-XML 2019", True),
+    "alto": Format("layout_xml", "alto_xml", r"\.alto\.xml", "ALTO 4", True),
+    "markdown": Format(
+        "markdown",
+        "markdown",
+        r"\.md|\.(?:photo|graphic|figure|table|text)-\d+\.png",
+        "the text, with links to crops of the figures",
+        True,
+    ),
     "coco": Format("records", "coco_json", r"\.coco\.json", "COCO annotations"),
     "masks": Format("rasters", "masks", r"\.(?:text|photo|graphic)-mask\.png", "a 1-bit PNG for each class"),
     "crops": Format(

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from statistics import fmean
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from .._text import Box, Line
 from ..page import Page
 from ..segmentation import Label, Region, Role, Segmentation
 from .records import DIGITS, image_name, numbered
+from .text_outlines import Polygon, baseline_within, corners, line_outline, outline_round
 
 _PAGE_NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _ALTO_NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
@@ -22,7 +25,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def page_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
-    """PAGE-XML 2019 with its regions, the reading order of the text, and links from captions."""
+    """PAGE-XML 2019 with its regions and their text, the order of reading, and links from captions."""
     root = _root("PcGts", _PAGE_NAMESPACE, f"{_PAGE_NAMESPACE}/pagecontent.xsd")
     metadata = _add(root, "Metadata")
     _add(metadata, "Creator", f"pagesieve, method {segmentation.method}")
@@ -48,8 +51,32 @@ def page_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, byt
         element = _add(sheet, tag, id=f"r{number}")
         if region.role and tag == "TextRegion":
             element.set("type", _text_type(region, segmentation))
-        _add(element, "Coords", points=_points(region), conf=round(region.confidence, DIGITS))
+        lines = segmentation.lines.get(region)
+        points = _points(outline_round(region, lines) if lines else region.polygon)
+        _add(element, "Coords", points=points, conf=round(region.confidence, DIGITS))
+        if lines and tag == "TableRegion":  # It cannot hold lines itself.
+            element = _add(element, "TextRegion", id=f"r{number}-text")
+            _add(element, "Coords", points=points)
+        if lines:
+            _add_page_lines(element, f"r{number}", lines)
     return {f"{stem}.page.xml": _encoded(root)}
+
+
+def _add_page_lines(region: Element, name: str, lines: Sequence[Line]) -> None:
+    """PAGE wants each level's text to be that of its parts, with spaces between words in any script."""
+    texts = [" ".join(word.text for word in line.words) for line in lines]
+    for number, (line, text) in enumerate(zip(lines, texts, strict=True), 1):
+        element = _add(region, "TextLine", id=f"{name}-l{number}")
+        _add(element, "Coords", points=_points(line_outline(line)))
+        if baseline := baseline_within(line):
+            _add(element, "Baseline", points=_points(baseline))
+        for place, word in enumerate(line.words, 1):
+            item = _add(element, "Word", id=f"{name}-l{number}-w{place}")
+            _add(item, "Coords", points=_points(corners(word.box)))
+            _add(_add(item, "TextEquiv", conf=round(word.confidence, DIGITS)), "Unicode", word.text)
+        confidence = fmean(word.confidence for word in line.words)
+        _add(_add(element, "TextEquiv", conf=round(confidence, DIGITS)), "Unicode", text)
+    _add(_add(region, "TextEquiv"), "Unicode", "\n".join(texts))
 
 
 def _text_type(region: Region, segmentation: Segmentation) -> str:
@@ -84,18 +111,33 @@ def alto_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, byt
     space = _add(sheet, "PrintSpace", HPOS=0, VPOS=0, WIDTH=width, HEIGHT=height)
     pictures = [region for region in segmentation.regions if region.label != Label.TEXT]
     for number, region in _numbered([*segmentation.reading_order, *pictures], segmentation):
-        left, top, right, bottom = region.box
         # ALTO's GraphicalElement is a rule between blocks; drawings and charts are illustrations.
         tag = "TextBlock" if region.label == Label.TEXT else "Illustration"
-        block = _add(
-            space, tag, ID=f"r{number}", HPOS=left, VPOS=top, WIDTH=right - left, HEIGHT=bottom - top
-        )
+        block = _add(space, tag, None, ID=f"r{number}", **_place(region.box))
         if region.label != Label.TEXT:
             block.set("TYPE", region.label.name.lower())
         if region.role:
             block.set("TAGREFS", region.role)
-        _add(_add(block, "Shape"), "Polygon", POINTS=_points(region))
+        _add(_add(block, "Shape"), "Polygon", POINTS=_points(region.polygon))
+        for place, line in enumerate(segmentation.lines.get(region, ()), 1):
+            _add_alto_line(block, f"r{number}-l{place}", line)
     return {f"{stem}.alto.xml": _encoded(root)}
+
+
+def _add_alto_line(block: Element, name: str, line: Line) -> None:
+    element = _add(block, "TextLine", None, ID=name, **_place(line.box))
+    if baseline := baseline_within(line):
+        element.set("BASELINE", _points(baseline))
+    for place, word in enumerate(line.words, 1):
+        if place > 1:
+            _add(element, "SP")
+        reading = {"CONTENT": word.text, "WC": round(word.confidence, DIGITS)}
+        _add(element, "String", None, ID=f"{name}-w{place}", **_place(word.box), **reading)
+
+
+def _place(box: Box) -> dict[str, int]:
+    left, top, right, bottom = box
+    return {"HPOS": left, "VPOS": top, "WIDTH": right - left, "HEIGHT": bottom - top}
 
 
 def _numbered(regions: Sequence[Region], segmentation: Segmentation) -> list[tuple[int, Region]]:
@@ -116,8 +158,8 @@ def _add(parent: Element, tag: str, text: str | None = None, **attributes: objec
     return element
 
 
-def _points(region: Region) -> str:
-    return " ".join(f"{x},{y}" for x, y in region.polygon)
+def _points(polygon: Polygon) -> str:
+    return " ".join(f"{x},{y}" for x, y in polygon)
 
 
 def _encoded(root: Element) -> bytes:

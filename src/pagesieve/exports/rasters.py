@@ -57,20 +57,21 @@ def crops(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]
     regions = segmentation.regions
     pictures = [(region.label.name.lower(), [region]) for region in regions if region.label != Label.TEXT]
     wholes = [("figure", panels) for panels in figures(regions, segmentation.captions)]
-    return _cut_out(page, regions, stem, pictures + wholes)
+    return cut_out(page, regions, stem, pictures + wholes)
 
 
 def tables(page: Page, segmentation: Segmentation, stem: str) -> dict[str, bytes]:
     """The box of each table, numbered likewise."""
     regions = segmentation.regions
-    return _cut_out(
+    return cut_out(
         page, regions, stem, [("table", [region]) for region in regions if region.role == Role.TABLE]
     )
 
 
-def _cut_out(
+def cut_out(
     page: Page, regions: Sequence[Region], stem: str, groups: list[tuple[str, list[Region]]]
 ) -> dict[str, bytes]:
+    """The box round each group of regions, named by its kind and its lowest number."""
     numbers, profile, files = numbered(regions), profile_of(page.image), {}
     for kind, group in groups:
         name = f"{stem}.{kind}-{min(numbers[id(region)] for region in group):03}.png"

@@ -53,6 +53,7 @@ def result_json(page: Page, segmentation: Segmentation, stem: str) -> dict[str, 
                 "box": region.box,
                 "polygon": region.polygon,
             }
+            | ({"text": segmentation.text(region)} if region in segmentation.lines else {})
             for region in segmentation.regions
         ],
     }

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._files import refuse_overwriting, whole_file
-from ..errors import OutputError
+from ..errors import OutputError, UsageError
 from ..reading import as_page
+from ..words.crops import masked_crop
 from . import check_match, find_format, render
 from .overlay import overlay_image
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
     from ..page import Page
     from ..reading import Source
-    from ..segmentation import Segmentation
+    from ..segmentation import Region, Segmentation
 
 
 def export(
@@ -40,7 +41,7 @@ def export(
         The files' path without their endings: ``"out/cover"`` gives ``out/cover.labels.png`` and so on.
         Missing folders are made, and earlier exports are replaced.
     formats : str or iterable of str
-        Any of labels, json, overlay, page, alto, coco, masks, crops, tables, text-only and image.
+        Any of labels, json, overlay, page, alto, markdown, coco, masks, crops, tables, text-only and image.
 
     Returns
     -------
@@ -50,7 +51,8 @@ def export(
     Raises
     ------
     PagesieveError
-        If a format is unknown, the result is of another size than the page, or a file cannot be written.
+        If a format is unknown, the result is of another size than the page, a file cannot be written,
+        or markdown is asked of a scan that was segmented without `ocr`.
 
     Examples
     --------
@@ -108,6 +110,45 @@ def overlay(image: Source, segmentation: Segmentation) -> Image.Image:
     page = _labelled_page(image, segmentation)
     check_match(page, segmentation)
     return overlay_image(page, segmentation)
+
+
+def crop(image: Source, segmentation: Segmentation, region: Region) -> Image.Image:
+    """Return a region's box, with all outside its outline, and any region within it, painted as paper.
+
+    Parameters
+    ----------
+    image : path, bytes, binary stream, PIL.Image.Image, numpy.ndarray or Page
+        What was given to `segment`. If that straightened it, so does this. For many crops give a `Page`,
+        from `read_pages` or `straighten`, which is then used as it is.
+    segmentation : Segmentation
+        Its result.
+    region : Region
+        One of the result's regions.
+
+    Returns
+    -------
+    PIL.Image.Image
+        In the page's mode and resolution.
+
+    Raises
+    ------
+    PagesieveError
+        If the page cannot be read, the result is of another size, or the region is not the result's.
+
+    Examples
+    --------
+    >>> import numpy as np, pagesieve
+    >>> labels = np.zeros((110, 85), np.uint8)
+    >>> labels[10:40, 20:70] = pagesieve.Label.TEXT
+    >>> result = pagesieve.Segmentation(labels, "drawn")
+    >>> pagesieve.crop(np.ones((110, 85)), result, result.regions[0]).size
+    (50, 30)
+    """
+    page = _labelled_page(image, segmentation)
+    check_match(page, segmentation)
+    if region not in segmentation.regions:
+        raise UsageError("the region is not one of this segmentation", "give one of its regions", page.source)
+    return masked_crop(page.image, region, segmentation.regions)
 
 
 def _labelled_page(image: Source, segmentation: Segmentation) -> Page:

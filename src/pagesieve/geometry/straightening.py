@@ -8,8 +8,9 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from .._text import Line
 from ..page import Page
-from ..transform import mapped
+from ..transform import Transform, mapped
 from ._planes import closed, continued, grown, luma, most, reduced, resized
 from .plans import Plan
 from .quads import clipped, rectangle, shifting
@@ -38,7 +39,18 @@ def straightened(page: Page, plan: Plan) -> Page:
     else:
         image = _resampled(page, plan)
     image.info = {key: value for key, value in page.image.info.items() if key == "icc_profile"}
-    return replace(page, image=image, dpi=plan.dpi, _differs_from_file=True, _plan=plan)
+    words = tuple(filter(None, (_carried(word, transform) for word in page._live_words)))
+    return replace(page, image=image, dpi=plan.dpi, _differs_from_file=True, _plan=plan, _live_words=words)
+
+
+def _carried(line: Line, transform: Transform) -> Line | None:
+    """Return a PDF's word on the new page, unless it is cut off."""
+    (word,), (left, top, right, bottom) = line.words, line.box
+    points = transform.to_page([*line.baseline, (left, top), (right, top), (right, bottom), (left, bottom)])
+    corners = points[2:].round().clip(0, transform.size).astype(int)
+    (x0, y0), (x1, y1) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
+    baseline = tuple(map(tuple, points[:2].tolist()))
+    return Line((replace(word, box=(x0, y0, x1, y1)),), baseline, line.size) if x0 < x1 and y0 < y1 else None
 
 
 def _resampled(page: Page, plan: Plan) -> Image.Image:

@@ -31,6 +31,7 @@ from .pdf_layout import Grid, PlacedImage, choose_grid, inset_images, place_imag
 from .pdf_objects import masks_of, size_of
 from .pdf_scan import decode_scan, is_whole_page
 from .pdf_streams import JPEG, codec_of
+from .pdf_text import live_words
 from .pdf_viewer import PDFIUM_LOCK, RENDERING, Cursor, Viewer, white_bitmap
 from .pixels import narrowest
 from .resolution import tidy_dpi
@@ -70,10 +71,11 @@ class PdfDecoder:
             self._options.check_size(grid.size, self._source, f"page {number}", ", or lower `dpi`")
             is_scan = not has_live_content and _is_one_scan(structure, images, grid)
             pixels = self._checked_scan(structure.content, page, images[0] if is_scan else None, number)
+            words = live_words(page, grid) if has_live_content and structure.content.has_text else ()
             if pixels is None:
                 pixels = _render(page, grid, structure.repairs)
         dpi = tidy_dpi(grid.dpi[0]), tidy_dpi(grid.dpi[1])
-        return Page(narrowest(pixels), dpi, self._source, number, _differs_from_file=True)
+        return Page(narrowest(pixels), dpi, self._source, number, _differs_from_file=True, _live_words=words)
 
     def close(self) -> None:
         self._viewer.close()

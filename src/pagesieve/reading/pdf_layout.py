@@ -114,7 +114,7 @@ def _snap(start: float, end: float, density: float) -> tuple[float, float]:
 
 def inset_images(page: pdfium.PdfPage, grid: Grid) -> None:
     """Shrink each image by a hair. PDFium rounds its edges outwards, and blurs it if that adds a pixel."""
-    to_pixels = _upright_matrix(page).scale(*grid.scale)
+    to_pixels = pixel_matrix(page, grid)
     for item in page.get_objects([pdfium_c.FPDF_PAGEOBJ_IMAGE], max_depth=DEEPEST_FORM + 1):
         matrix, form = item.get_matrix(), item.container
         while form is not None:
@@ -122,6 +122,11 @@ def inset_images(page: pdfium.PdfPage, grid: Grid) -> None:
         a, b, c, d, _, _ = matrix.multiply(to_pixels).get()
         x, y = _INSET / max(1, math.hypot(a, b)), _INSET / max(1, math.hypot(c, d))
         item.set_matrix(pdfium.PdfMatrix(1 - 2 * x, 0, 0, 1 - 2 * y, x, y).multiply(item.get_matrix()))
+
+
+def pixel_matrix(page: pdfium.PdfPage, grid: Grid) -> pdfium.PdfMatrix:
+    """From the page's own coordinates to the grid's pixels."""
+    return _upright_matrix(page).scale(*grid.scale).translate(*grid.shift)
 
 
 def _upright_matrix(page: pdfium.PdfPage) -> pdfium.PdfMatrix:
