@@ -32,6 +32,7 @@ from .reading.options import DEFAULT_MAX_PIXELS, parse_pages
 from .reading.pixels import narrowest
 from .reading.streams import is_data, name_of
 from .segmentation import Segmentation
+from .words import find_engine
 
 if TYPE_CHECKING:
     from .reading import Source
@@ -50,6 +51,7 @@ def compress(
     drop_blank: bool = False,
     split_spreads: bool = False,
     paper: str | None = None,
+    ocr: str | None = None,
     pdfa: bool = False,
     title: str | None = None,
     to: str | None = None,
@@ -92,6 +94,9 @@ def compress(
         For PDF: leave out blank pages, which a warning names; cut an open book into two pages at its fold.
     paper : str, optional
         For PDF: fit each page on paper such as ``"a4"``, ``"letter"`` or ``"80x200mm"``.
+    ocr : str, optional
+        For PDF: add invisible text, read by the installed Tesseract in languages such as ``"eng"`` or
+        ``"deu+eng"``, to each page that has no text.
     pdfa : bool
         Write PDF/A-2b. An input PDF must be PDF/A already, or hold only scans.
     title : str, optional
@@ -155,9 +160,12 @@ def compress(
         drop_blank=drop_blank,
         split_spreads=split_spreads,
         paper=paper,
+        ocr=ocr,
         pdfa=pdfa,
         title=title,
     )
+    if ocr is not None:
+        find_engine(ocr)
     reading = replace(compression.reading, pages=parse_pages(pages))
     settings, tally = Settings(MethodChoice(method), reading, is_strict=True), Tally()
     layers = None if save_layers is None else _located(save_layers)

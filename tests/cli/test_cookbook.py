@@ -111,6 +111,13 @@ def test_figures(cook, workspace):
     assert (workspace / "figures/review/index.html").exists()
 
 
+def test_getting_the_text(cook, letter, workspace):
+    cook("Make a scan searchable, or get its text")
+    assert "quick brown fox" in pypdfium2.PdfDocument("searchable.pdf")[0].get_textpage().get_text_range()
+    assert "quick brown fox" in (workspace / "text/scan.md").read_text()
+    assert 'CONTENT="quick"' in (workspace / "text/scan.alto.xml").read_text()
+
+
 def test_tesseract(cook, letter, workspace):
     cook("Feed Tesseract")
     assert "quick brown fox" in (workspace / "clean/page1.txt").read_text()

@@ -8,6 +8,7 @@ import pytest
 from io_commands import rewritten, stamps
 from worded_pages import live_pdf, note, shown
 
+from pagesieve import PagesieveError
 from pagesieve.batch.segmenting import Segmenting
 
 LINES = [" ".join(word.text for word in line.words) for line in note().lines[0]]
@@ -38,7 +39,7 @@ def done(monkeypatch):
 
     def spy(steps, stem, parts, rights):
         if parts[0].numbers[0] in pages.failing:
-            raise MemoryError
+            raise PagesieveError("is damaged", "scan it again")
         pages.extend(parts[0].numbers)
         return real(steps, stem, parts, rights)
 

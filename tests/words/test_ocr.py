@@ -14,7 +14,7 @@ from pagesieve.segmentation import from_outlines
 from pagesieve.words import with_text
 from pagesieve.words.cells import cells
 
-AROUND = (40, 40), (640, 40), (640, 96), (250, 96), (250, 204), (40, 204)
+AROUND = (40, 40), (640, 40), (640, 96), (280, 96), (280, 204), (40, 204)
 BODY = "Farmers moved their cattle to higher ground\nbefore morning\nbecause nobody\ncould remember"
 
 
@@ -124,7 +124,7 @@ def test_the_function_and_the_command_read_a_page_inline(tesseract, run):
     assert " ".join(region["text"] for region in regions).split() == true
 
 
-@pytest.mark.parametrize("command", ["segment -o out"])
+@pytest.mark.parametrize("command", ["segment -o out", "compress -o out.pdf"])
 def test_what_is_missing_is_one_error_before_any_work(run, stand_in, workspace, monkeypatch, command):
     for name in "a.png", "b.png":
         Image.new("L", (50, 50)).save(name)

@@ -58,6 +58,7 @@ def compress(
             metavar="a4", help=f"Fit each page on this paper: {', '.join(PAPERS)}, or such as 80x200mm."
         ),
     ] = None,
+    ocr: flags.Ocr = None,
     pdfa: Annotated[
         bool, typer.Option("--pdfa", help="Write PDF/A-2b. An input PDF must be PDF/A, or all scans.")
     ] = False,
@@ -109,7 +110,7 @@ def compress(
     from ..batch.settings import REMARK, Settings
     from ..compression.options import CompressOptions
     from .compress_outputs import Destination
-    from .jobs import STANDARD, method_choice, read_options, running
+    from .jobs import STANDARD, check_ocr, method_choice, read_options, running
 
     output = STANDARD if output is None and STANDARD in inputs else output
     destination = Destination(output, to, save_layers, log)
@@ -136,9 +137,11 @@ def compress(
         drop_blank=drop_blank,
         split_spreads=split_spreads,
         paper=paper,
+        ocr=ocr,
         pdfa=pdfa,
         title=title,
     )
+    check_ocr(ocr, scheduler)
     settings, lines = Settings(choice, reading, timeout, force), []
     with running("Compressing", inputs, output, settings, jobs, scheduler, quiet, regions) as run:
         if dpi is not None and max_dpi is None:

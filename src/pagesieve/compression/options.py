@@ -11,6 +11,7 @@ from numbers import Integral
 from ..errors import UsageError
 from ..methods import DEFAULT_METHOD, find_method
 from ..reading.options import DEFAULT_MAX_PIXELS, ReadOptions
+from ..words.tesseract import check_languages
 from .arrangement import Arrangement
 from .look import Look
 
@@ -51,6 +52,7 @@ class CompressOptions:
     split_spreads: bool = False
     paper: str | None = None
     allows_jpeg2000: bool = True  # No argument: a PDF's own claim of a standard turns it off.
+    ocr: str | None = None
 
     @property
     def look(self) -> Look:
@@ -94,6 +96,10 @@ class CompressOptions:
         if replace(self.arrangement, straighten=False) and self.to != "pdf":
             cause = "dropping blanks, splitting spreads and a paper size apply to PDF output"
             raise UsageError(cause, "write a PDF, or leave them out")
+        if self.ocr is not None:
+            check_languages(self.ocr)
+            if self.to != "pdf":
+                raise UsageError("a JPEG cannot hold text", "write a PDF, or leave out `ocr`")
         if self.previews and self.to != "pdf":
             raise UsageError("a JPEG has no layers to save", "write a PDF, or do not save the layers")
         if (self.pdfa or self.title is not None) and self.to != "pdf":

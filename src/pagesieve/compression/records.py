@@ -98,7 +98,7 @@ class Unit:
     """A page of an image file, or a scan in a PDF.
 
     `image` is a scan's object and generation number; for a mosaic, 0 and its first step.
-    Where pages are to be arranged, a PDF's unit is a `whole` page, whose `image` is (0, 0).
+    Where pages are to be arranged or read, a PDF's unit is a `whole` page, whose `image` is (0, 0).
     """
 
     page: int
@@ -114,6 +114,7 @@ class WholePage:
 
     scans: tuple[Unit, ...]
     fixed_by: str | None
+    is_to_read: bool = False  # By OCR, as it has no text.
 
 
 @dataclass(frozen=True)
@@ -128,11 +129,14 @@ class Change:
         Whether new pages, or none, take its place.
     remark : str or None
         What the user must be told: that it is left out, or what was not done to it and why.
+    text : bytes
+        The packed `TextLayer` that a PDF's page gains, as it lay before the turn.
     """
 
     turn: int = 0
     is_replaced: bool = False
     remark: str | None = None
+    text: bytes = field(default=b"", repr=False)
 
 
 @dataclass(frozen=True)
@@ -163,6 +167,8 @@ class Record:
         For an arranged page: what becomes of it, and the records of its new pages or else of its scans.
     paper : (float, float) or None
         The size in points of a new page on which the picture is centred.
+    text : bytes
+        The packed `TextLayer` of a new page.
     """
 
     unit: Unit
@@ -182,6 +188,7 @@ class Record:
     change: Change | None = None
     parts: tuple[Record, ...] = ()
     paper: tuple[float, float] | None = None
+    text: bytes = field(default=b"", repr=False)
 
     @property
     def size(self) -> int:

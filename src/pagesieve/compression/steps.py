@@ -21,6 +21,7 @@ from ..errors import DamagedError, UsageError
 from ..methods import load_method
 from ..page import Page
 from ..reading.document import Document, decoding, open_document
+from ..reading.pdf_content import walk_page
 from ..segmentation import Segmentation
 from .arrangement import Arrangement
 from .arranging import Leaf, arrange, only_turn
@@ -38,6 +39,7 @@ from .pdf.scans import find_scans
 from .pdf.spool import Part
 from .previews import layer_files
 from .records import Assembled, Change, Record, Scan, Shown, Unit, WholePage
+from .text_layer import read_layer
 
 
 def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[Unit]:
@@ -52,27 +54,27 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
         if options.pdfa:
             require_archivable(pdf, source)
         scans = find_scans(pdf, options.look, options.max_size is not None)
+        pages = dict(enumerate((page.obj for page in pdf.pages), 1))
+        to_read = {number for number, page in pages.items() if options.ocr and not walk_page(page).has_text}
         if not options.allow_signed:
-            is_scanned = bool(options.arrangement) or any(
+            is_scanned = bool(options.arrangement or to_read) or any(
                 scan.is_sure and not scan.obstacle for _, _, scan in scans
             )
             refuse_signed(pdf, is_scanned or options.pdfa or options.title is not None, source)
             if has_usage_rights(pdf):
                 obstacle = "it is covered by the signature that grants the file's usage rights"
                 scans = [(page, image, replace(scan, obstacle=obstacle)) for page, image, scan in scans]
-        fixed = [why_fixed(pdf, page.obj) for page in pdf.pages] if options.arrangement else []
+        fixed = {n: why_fixed(pdf, page) for n, page in pages.items()} if options.arrangement else {}
     units, on_page = [], Counter[int]()
     for page, image, scan in scans:
         on_page[page] += 1
         name = f"{page:04}" + (f"-{on_page[page]}" if on_page[page] > 1 else "")
         units.append(Unit(page, name, image, scan))
-    if not fixed:
-        return units
     on = {page: tuple(group) for page, group in groupby(units, lambda unit: unit.page)}
-    return [
-        Unit(page, f"{page:04}", (0, 0), whole=WholePage(on.get(page, ()), reason))
-        for page, reason in enumerate(fixed, 1)
-    ]
+    for page in fixed.keys() | to_read:
+        whole = WholePage(on.get(page, ()), fixed.get(page), page in to_read)
+        on[page] = (Unit(page, f"{page:04}", (0, 0), whole=whole),)
+    return [unit for page in sorted(on) for unit in on[page]]
 
 
 def compress_unit(
@@ -122,7 +124,15 @@ def compress_page(
     labeller = _Labeller(options, segment, given)
     if options.to == "jpeg":
         return page_to_jpeg(page, unit, options, labeller, original)
-    return _with_previews(page_to_layers(page, unit, options, labeller, original, pages_in_file), options)
+    record = page_to_layers(page, unit, options, labeller, original, pages_in_file)
+    return _with_previews(replace(record, text=_text_of(page, options, segment, given)), options)
+
+
+def _text_of(
+    page: Page, options: CompressOptions, segment: Segmenter | None, given: Segmentation | None
+) -> bytes:
+    """Label the page anew, since the coder may have labelled it in another look."""
+    return read_layer(page, _Labeller(options, segment, given)(page), options.ocr) if options.ocr else b""
 
 
 def _of_pdf(
@@ -134,7 +144,7 @@ def _of_pdf(
     segment: Segmenter | None,
     given: Segmentation | None,
 ) -> Record:
-    """Compress a scan, or arrange a whole page, of a PDF whose page has been read."""
+    """Compress a scan, or arrange and read a whole page, of a PDF whose page has been read."""
 
     def of_scan(each: Unit) -> Record:
         labeller = _Labeller(options, segment, given, each.scan)
@@ -142,12 +152,16 @@ def _of_pdf(
 
     if unit.whole is None:
         return of_scan(unit)
-    if reason := unit.whole.fixed_by:
+    if not options.arrangement:
+        change = Change()
+    elif reason := unit.whole.fixed_by:
         change = only_turn(page, options.arrangement, reason)
     else:
         change, leaves = arrange(page, given, options.arrangement, can_turn=True)
         if change.is_replaced:
             return _with_parts(unit, change, _of_leaves(leaves, unit, options, segment))
+    if unit.whole.is_to_read:
+        change = replace(change, text=_text_of(page, options, segment, given))
     return _with_parts(unit, change, [of_scan(each) for each in unit.whole.scans])
 
 

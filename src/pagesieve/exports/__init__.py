@@ -33,7 +33,7 @@ FORMATS = {
     "markdown": Format(
         "markdown",
         "markdown",
-        r"\.md|\.(?:photo|graphic|figure|table|text)-\d+\.png",
+        r"\.(?:md|(?:photo|graphic|figure|table|text)-\d+\.png)",
         "the text, with links to crops of the figures",
         True,
     ),

@@ -17,7 +17,8 @@ from ..words.paragraphs import goes_on, paragraphs, run_together
 from .rasters import cut_out
 
 # What is markup anywhere, in CommonMark or a common extension; and what is so at the start of a line.
-_MARKUP = re.compile(r"[\\`*_\[\]<>&|~#${}^]|\A[-+=:%]|(?:(?<=\A\d)|(?<=\d\d))[.)](?= |\Z)")
+_MARKUP = re.compile(r"[\\`*_\[\]<>&|~#${}^]|\A[-+=:%]")
+_LIST_NUMBER = re.compile(r"\A(\d+)([.)](?: |\Z))")
 _TITLE = 1.6  # Of the size of the page's other letters.
 
 
@@ -33,7 +34,7 @@ def markdown_alone(page: Page, segmentation: Segmentation, stem: str) -> dict[st
 
 def escaped(text: str) -> str:
     """Return Markdown that shows one line of text as it is."""
-    return _MARKUP.sub(lambda match: f"\\{match[0]}", text)
+    return _LIST_NUMBER.sub(r"\1\\\2", _MARKUP.sub(r"\\\g<0>", text))
 
 
 class _Writer:

@@ -49,8 +49,10 @@ def _carried(line: Line, transform: Transform) -> Line | None:
     points = transform.to_page([*line.baseline, (left, top), (right, top), (right, bottom), (left, bottom)])
     corners = points[2:].round().clip(0, transform.size).astype(int)
     (x0, y0), (x1, y1) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
-    baseline = tuple(map(tuple, points[:2].tolist()))
-    return Line((replace(word, box=(x0, y0, x1, y1)),), baseline, line.size) if x0 < x1 and y0 < y1 else None
+    start, end = map(tuple, points[:2].tolist())
+    return (
+        Line((replace(word, box=(x0, y0, x1, y1)),), (start, end), line.size) if x0 < x1 and y0 < y1 else None
+    )
 
 
 def _resampled(page: Page, plan: Plan) -> Image.Image:

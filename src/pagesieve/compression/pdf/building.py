@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
@@ -30,6 +31,7 @@ from .claims import (
     set_title,
 )
 from .drawing import PDF_VERSION, version_needed
+from .invisible_text import InvisibleText
 from .joining import append_document, restart_labels
 from .opening import open_pdf
 from .placing import NewPage, ReplacedImage, empty_page
@@ -124,6 +126,11 @@ class _Document:
         self._shown: list[Shown] = []
         self._ends_in_pdf = False
 
+    @cached_property
+    def _text(self) -> InvisibleText:
+        assert self._pdf is not None
+        return InvisibleText(self._pdf)
+
     def add_pages(self, part: int, source: Source) -> None:
         """Append the pages of an image file."""
         pdf = self._extended()
@@ -141,6 +148,8 @@ class _Document:
         new = NewPage(pdf, record, self._profiles.get(record.profile), page)
         new.show(record, version, srgb)
         self._version = max(self._version, version_needed(version))
+        if record.text:
+            self._text.add(page, record.text, new.placement)
         self._origins[page.objgen] = made
         if new.needs_user_unit:
             self._version = max(self._version, _VERSION_WITH_USER_UNIT)
@@ -170,6 +179,7 @@ class _Document:
         assert pdf is not None
         if not len(pdf.pages):
             raise OutputError("would have no page, since all are blank", "leave out `drop_blank=True`")
+        self._text.finish()
         if self._options.title is not None:
             set_title(pdf, self._options.title)
         was_linear = self._original is not None and pdf.is_linearized
@@ -276,6 +286,10 @@ class _Document:
                 self._replaced.add(number)
             self._may_be_copied &= not record.is_restyled
             self._shown.append(_shown(part, record, rearranger.output_page(record.unit.page), version))
+        for number, change in source.changes.items():
+            if change.text:
+                self._text.add(pages[number - 1], change.text)
+                self._may_be_copied = False
         rearranger.finish()
 
 

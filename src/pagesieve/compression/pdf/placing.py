@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream, String
+from pikepdf import Array, Dictionary, Matrix, Name, Object, Pdf, Stream, String
 
 from ...reading.pdf_objects import inherited, resources_of
 from ...reading.pdf_state import default_spaces
@@ -81,6 +81,7 @@ class NewPage:
         if unit > 1:
             self._page.UserUnit = unit
         self.needs_user_unit = unit > 1
+        self.placement = Matrix(self._width, 0, 0, self._height, self._left, self._bottom)
 
     def show(self, record: Record, version: LayeredPage, srgb: SrgbSpaces | None = None) -> None:
         """Make one of the record's versions the page's content. An input PDF has its own `srgb`."""
