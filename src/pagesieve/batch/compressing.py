@@ -82,6 +82,7 @@ class Compressing(Steps):
         target = stem + self._suffix
         names: dict[str, str] = {}
         pages: dict[tuple[int, int], dict[str, Any]] = defaultdict(dict)
+        may_be_lowered: set[tuple[int, int]] = set()  # Left alone, unless a budget needs them.
 
         def records(index: int, part: Part) -> Iterator[Record]:
             for unit in [Unit(part.numbers[0], "0001")] if self.is_per_page else part.units:
@@ -89,6 +90,8 @@ class Compressing(Steps):
                 record, layers = (stored, []) if stored else self._compress(part, unit)
                 if (note := note_on(record)) or layers:
                     pages[index, unit.page] |= {"note": note} | ({"layers": layers} if layers else {})
+                if record.note and record.versions:
+                    may_be_lowered.add((index, unit.page))
                 yield record
 
         def path_of(part: Part) -> str:
@@ -107,6 +110,8 @@ class Compressing(Steps):
             stream.seek(0)
             digest = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
             rights.make_way(target, digest)
+        for key in may_be_lowered - {(shown.part, shown.page) for shown in made.pages if shown.is_left_alone}:
+            pages[key]["note"] = None
         for shown in made.pages:
             page = pages[shown.part, shown.page]  # A page of a PDF may have several images.
             page.setdefault("output_page", shown.output_page)  # And a spread becomes two pages.

@@ -248,6 +248,7 @@ class Shown:
     size: int
     doubts: tuple[Spot, ...] = ()
     spoiled: bool = False
+    is_left_alone: bool = False
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ from layered_pages import (
 from pdf_samples import LIVE_TEXT, page_of, squeeze, squeezed
 from PIL import Image
 
+import pagesieve
+
 STENCIL = {"ImageMask": True, "ColorSpace": None}
 
 
@@ -77,6 +79,14 @@ def test_layers_that_fit_are_not_coded_again(tmp_path):
     by_us(source := tmp_path / "layered.pdf", True)
     squeeze(source, target := tmp_path / "out.pdf", max_size=10**6, max_dpi=600)
     assert target.read_bytes() == source.read_bytes()
+
+
+@pytest.mark.parametrize(("share", "is_left_alone"), [(2, True), (0.5, False)])
+def test_layers_are_said_to_be_left_alone_only_if_they_are(tmp_path, caplog, share, is_left_alone):
+    by_a_scanner(source := tmp_path / "in.pdf", is_masked=True)
+    with caplog.at_level("INFO", "pagesieve"):
+        pagesieve.compress(source, tmp_path / "out.pdf", max_size=int(share * source.stat().st_size))
+    assert ("left alone" in caplog.text) == is_left_alone
 
 
 def test_jbig2_takes_a_lower_resolution(tmp_path):

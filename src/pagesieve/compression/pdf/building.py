@@ -296,7 +296,9 @@ class _Document:
 def _shown(part: int, record: Record, output_page: int, version: LayeredPage | None) -> Shown:
     unit = record.unit
     if version is None:
-        return Shown(part, unit.page, output_page, unit.scan.stored_bytes if unit.scan else 0)
+        return Shown(
+            part, unit.page, output_page, unit.scan.stored_bytes if unit.scan else 0, is_left_alone=True
+        )
     doubts = spots(version.doubts, (version.width, version.height), unit.scan)
     return Shown(part, unit.page, output_page, version.size, doubts, version.spoiled)
 
