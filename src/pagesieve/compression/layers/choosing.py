@@ -18,6 +18,7 @@ from .weights import Costs
 
 _COMPARED_LEVELS = 5
 _UNMENDED = 2  # So many of a plane's finest levels cannot be mended by the background beside a mask.
+_HIDDEN_FROM = 150.0  # Bits of detail, as of a black rule, that hide a mask's errors along it.
 _CHROMA_SOFTNESS = 0.6
 _WRONG_HUE = 12.0  # A stroke in its neighbour's colour is worse than one whose colour is blurred.
 _COLOUR_NOISE = 0.4  # So much of a scan's fine colour is bleeding, which a mask need not explain.
@@ -90,7 +91,7 @@ class Candidate:
                 elif kind:
                     left = _WRONG_HUE * masked * np.maximum(after - _COLOUR_NOISE * before, 0).sum(axis=0)
                 else:
-                    left = masked * after.sum(axis=0)
+                    left = (masked * after / (1 + before * (masked / _HIDDEN_FROM))).sum(axis=0)
                 saved += count_in_patch(1 + kind + number) * resize(_coded(before, bare) - left, saved.shape)
         return saved
 

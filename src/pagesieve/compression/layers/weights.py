@@ -36,13 +36,14 @@ _CHROMA_HIDES, _LUMA_HIDES_CHROMA = 0.4, 0.05
 # Weights in black print, by the page's level from 1.
 _READ = (0.0004, 0.00075, 0.00075, 0.0004)
 _BLACK_VARIANCE = 2000.0
-_PALE_POWER = 1.2
+_PALE_POWER = 1.1
 _USUAL_LEVEL = 2.6  # The mean level of the variance of usual print.
 _SIZE_POWER = 1.7  # The logarithm of what the weight gains for each level less.
 _FAINTEST_VARIANCE = 4.0
 _NOISE_PEAK = 4.0  # The height of the noise over its deviation.
 _CHANCES = (0.35, 0.85)  # From where the writing finder is heeded, and where it is believed.
 _LABELLED = 0.2  # Added to its chance in a labelled region.
+_LARGE_PAGE_POWER = 1.5  # A page of more pixels mostly has more of them in a letter.
 _IN_CODES = 6.0
 _RULED = 0.7
 _FAINT_RULE = 100.0  # A variance. Fainter lines, such as the grain of wood, weigh less again.
@@ -51,10 +52,8 @@ _AS_TONE = 4.0
 # Writing gives way far more slowly than the rest, whose power is 2, and faster only below the presets.
 _READ_POWERS = (1.0, 0.55)  # In a mask, and as tone.
 _BUDGET_POWER = 0.7
-_CARRIED = (
-    0.12,
-    0.4,
-)  # A mask that leaves the first share of the strokes carries them, and at the second not.
+# A mask that leaves the first share of the strokes carries them, and one that leaves the second does not.
+_CARRIED = (0.15, 0.5)
 _REPAIR = 260.0  # The weight of a mark to repair, times its squared height.
 
 Maps = list[list[np.ndarray]]  # By [luma or chroma, level - 1].
@@ -113,6 +112,7 @@ class Weights:
             ]
             self._seen.append(_seen(_SEEN_CHROMA, both, reduction, emphasis))
         self._read, smallness, self._colour_share = _read(luma, chroma, resize(found.noise, chance.shape))
+        self._read *= (_REDUCTIONS[0] / reduction) ** _LARGE_PAGE_POWER
         self._read *= np.maximum(self.writing, np.float32(_IN_CODES) * found.codes)
         # Of large letters a mask may leave more unexplained than of small ones.
         self._strokes = (luma[1] + luma[2] + _FAINTEST_VARIANCE) / smallness

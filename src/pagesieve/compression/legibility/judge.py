@@ -89,7 +89,9 @@ class Judge:
     def spoiled_heights(self, findings: Findings) -> np.ndarray:
         """Return the height of the mark to mend in each cell that nearly fails, and infinity elsewhere."""
         least = _WHOLE_MARK * cell_maxima(self.attention.contrast, PATCHES_A_CELL)
-        return np.where(findings.harm > _NEARLY, np.maximum(findings.height, least), np.inf).astype(
+        # A cell that only comes near to failing needs less.
+        heights = np.maximum(findings.height, least) / findings.harm.clip(_NEARLY, 1)
+        return np.where(findings.harm > _NEARLY, heights, np.inf).astype(
             np.float32
         )
 

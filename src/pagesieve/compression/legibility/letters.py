@@ -21,7 +21,7 @@ def letter_heights(view: np.ndarray) -> np.ndarray:
     width, height, area = stats[1:, 2:].T
     # Small letters run together into words, whose shorter side tells.
     sizes = np.minimum(np.maximum(width, height), 1.3 * np.minimum(width, height) + 2).clip(0, _LARGEST)
-    weights = np.minimum(area, _LARGEST)
+    weights = np.minimum(area, 3 * _LARGEST)
     columns, rows = (centres[1:] // MEDIUM.cell).astype(int).T
     sums = np.zeros((len(view) // MEDIUM.cell, view.shape[1] // MEDIUM.cell, 2), np.float32)
     np.add.at(sums, (rows, columns), np.stack([sizes * weights, weights], axis=1))
