@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from PIL import Image
 
-from .layers.model import LayeredPage
+from .._memory import give_back
+from .layers.model import Layer, LayeredPage
 from .layers.quality import PRESETS, Quality, ladder, strides_from
-from .layers.split import Splitter
+from .layers.split import Split, Splitter
 from .layers.weights import Weights
-from .legibility import Judge
+from .legibility import Findings, Judge
 from .options import CompressOptions
 from .raster.cells import padded_pixels
 from .raster.planes import Planes
 from .raster.screens import descreen
 from .raster.writing import Writing
+
+# One cell that only just fails when it has been repaired is a doubt: the check itself is no more exact.
+_HARM_AFTER_REPAIR = 2.0
+_LARGE_PAGE = 8_000_000  # Pixels. For a smaller one, fresh memory costs more time than it is worth.
 
 
 def shaded_versions(
@@ -25,22 +32,28 @@ def shaded_versions(
     `labels` holds values of `Label`. `finest_mask` bounds the mask's resolution, as a multiple of the page's.
     """
     page = _descreened(image)
+    _make_room(image)
     writing = Writing.on(page)
+    _make_room(image)
     judge = Judge.of_labelled(page, labels, writing)
     weights = Weights(page, writing, labels)
     splitter = Splitter(page, weights, options.uses_jpeg2000, finest_mask)
 
+    def judged(split: Split) -> tuple[Callable[[], tuple[Layer, ...]], Findings]:
+        _make_room(image)
+        return split.encoder(options.mask_codec), judge.examine(split.shown().part)
+
     def code(quality: Quality) -> LayeredPage:
-        split = splitter.split(quality)
-        findings = judge.examine(split.shown().part)
-        if findings.is_spoiled and quality.coarseness <= PRESETS["small"]:
-            repaired = splitter.split(quality, judge.spoiled_heights(findings))
-            left = judge.examine(repaired.shown().part)
-            if left.harm[left.failing].sum() < findings.harm[findings.failing].sum():
-                split, findings = repaired, left
-        layers, doubts = split.layers(options.mask_codec), findings.doubts(labels.shape)
+        _make_room(image)
+        layers, findings = judged(splitter.split(quality))
+        is_spoiled = findings.is_spoiled
+        if is_spoiled and quality.coarseness <= PRESETS["small"]:
+            repaired = judged(splitter.split(quality, judge.spoiled_heights(findings)))
+            layers, findings = min((layers, findings), repaired, key=lambda each: each[1].total_harm)
+            is_spoiled = findings.total_harm >= _HARM_AFTER_REPAIR
+        doubts = findings.doubts(labels.shape)
         return LayeredPage(
-            *image.size, not page.chroma, layers, doubts, findings.is_spoiled, coarseness=quality.coarseness
+            *image.size, not page.chroma, layers(), doubts, is_spoiled, coarseness=quality.coarseness
         )
 
     if options.max_size is None:
@@ -53,3 +66,8 @@ def shaded_versions(
 def _descreened(image: Image.Image) -> Planes:
     descreen(pixels := padded_pixels(image))
     return Planes.of(pixels)
+
+
+def _make_room(image: Image.Image) -> None:
+    if image.width * image.height > _LARGE_PAGE:
+        give_back()

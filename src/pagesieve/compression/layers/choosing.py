@@ -43,9 +43,9 @@ class Candidate:
     def __init__(self, page: Planes, mask: np.ndarray, false_edges: np.ndarray, softness: float) -> None:
         """`false_edges` has a value for each spot."""
         luma, coverage = page.luma, rescaled(mask, page.luma.shape)
-        self.coverage = coverage
         half = len(luma) // 2, luma.shape[1] // 2
         halved, half_coverage = [rescaled(luma, half), *page.chroma], rescaled(coverage, half)
+        self.half_coverage = half_coverage
         self.paper = paper_under(np.atleast_3d(cv2.merge(halved)), coverage, len(luma) // len(false_edges))
         self.ink = [
             fit_ink(plane, paper, half_coverage) for plane, paper in zip(halved, self.paper, strict=True)

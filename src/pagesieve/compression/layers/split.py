@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
@@ -49,14 +50,25 @@ class Split:
             blend(plane, resize(ink, plane.shape), rescaled(self.coverage, plane.shape))
         return Planes(planes[0], tuple(planes[1:]))
 
-    def layers(self, mask_codec: str) -> tuple[Layer, ...]:
-        """Encode the layers. PDF/A forbids interpolation, and gets no JPEG 2000."""
-        box, under = (0, 0, self.coverage.shape[1], len(self.coverage)), self.background.encode()
-        layers = [Layer("background", under, box, is_smooth=under.codec == "jpx")]
-        if self.ink:
-            mask = code_mask(self.mask, mask_codec)
-            layers.append(Layer("ink", self.ink.encode(), box, mask=mask, is_smooth=layers[0].is_smooth))
-        return tuple(layers)
+    def encoder(self, mask_codec: str) -> Callable[[], tuple[Layer, ...]]:
+        """Return a call that encodes the layers, and holds no more than that takes."""
+        box, width = (0, 0, self.coverage.shape[1], len(self.coverage)), self.mask.shape[1]
+        background, ink, bits = (
+            self.background.encode,
+            self.ink and self.ink.encode,
+            np.packbits(self.mask, axis=1),
+        )
+
+        def encode() -> tuple[Layer, ...]:
+            under = background()
+            is_smooth = under.codec == "jpx"  # PDF/A forbids interpolation, and gets no JPEG 2000.
+            layers = [Layer("background", under, box, is_smooth=is_smooth)]
+            if ink:
+                mask = code_mask(np.unpackbits(bits, axis=1, count=width), mask_codec)
+                layers.append(Layer("ink", ink(), box, mask=mask, is_smooth=is_smooth))
+            return tuple(layers)
+
+        return encode
 
 
 class Splitter:
@@ -118,8 +130,7 @@ class Splitter:
         """Code all that the ink, as it will be decoded, leaves wrong."""
         half = rescaled(coverage, (len(coverage) // 2, coverage.shape[1] // 2))
 
-        dropped = halo_of(cv2.subtract(candidate.coverage, coverage), 0)
-        half_dropped = halo_of(rescaled(dropped, half.shape), 0)
+        half_dropped = halo_of(cv2.subtract(candidate.half_coverage, half), 0)
 
         def under(number: int, own: np.ndarray, tone: np.ndarray) -> np.ndarray:
             plane = rescaled(self._page.all[number], own.shape)
@@ -137,7 +148,7 @@ class Splitter:
             shape = [side >> times for side in coverage.shape]
             planes = [_sharpened(rescaled(plane, shape)) for plane in planes]
         else:
-            planes[0] = under(0, coverage, dropped)
+            planes[0] = under(0, coverage, resize(half_dropped, coverage.shape, cv2.INTER_NEAREST))
             maps[0][1] *= _AS_IF_SHARPENED
         return self._code(planes, [[each * 4**times for each in levels[times:]] for levels in maps])
 

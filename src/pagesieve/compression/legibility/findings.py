@@ -54,6 +54,11 @@ class Findings:
         """Whether any cell fails."""
         return bool(self.failing.any())
 
+    @property
+    def total_harm(self) -> float:
+        """The harm of all cells that fail."""
+        return float(self.harm[self.failing].sum())
+
     def clear(self, window: Window) -> None:
         """Forget what was found in a window of cells."""
         self.harm[window] = self.worst[window] = 0

@@ -91,9 +91,7 @@ class Judge:
         least = _WHOLE_MARK * cell_maxima(self.attention.contrast, PATCHES_A_CELL)
         # A cell that only comes near to failing needs less.
         heights = np.maximum(findings.height, least) / findings.harm.clip(_NEARLY, 1)
-        return np.where(findings.harm > _NEARLY, heights, np.inf).astype(
-            np.float32
-        )
+        return np.where(findings.harm > _NEARLY, heights, np.inf).astype(np.float32)
 
     def examine_writing(self, page: Planes) -> Findings:
         """Check only that no writing is lost, in a page whose paper and colours were changed on purpose."""

@@ -16,7 +16,7 @@ from .planes import Planes
 from .resampling import resize
 
 _SURROUND = 13  # Pixels at half the resolution.
-_BAND, _MARGIN = 512, 32  # Likewise.
+_BAND, _MARGIN = 256, 32  # Likewise.
 
 # Logarithmic beyond the noise, so that a pencil's strokes look much like a pen's.
 _COMPANDED = np.rint(np.arcsinh(np.arange(256) / 2) * 22).astype(np.uint8)

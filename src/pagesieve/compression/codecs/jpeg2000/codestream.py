@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -113,6 +114,7 @@ def _band_header(planes: np.ndarray, missing: np.ndarray, lengths: np.ndarray) -
     for height, parents in enumerate([*tree[1:], np.zeros((1, 1))]):
         firsts = is_told[:: 1 << height, :: 1 << height]
         firsts |= (parents != _NEVER).repeat(2, 0).repeat(2, 1)[: len(firsts), : firsts.shape[1]]
+    counts, sizes = planes.tolist(), lengths.tolist()
     for row, column in np.argwhere(is_told).tolist():
         for height, nodes in levels:
             is_empty = nodes[row >> height][column >> height] == _NEVER
@@ -128,10 +130,11 @@ def _band_header(planes: np.ndarray, missing: np.ndarray, lengths: np.ndarray) -
                     told.add(node)
                     bits.append("0" * (value - known) + "1")
                 known = value
-            bits.append(_passes_and_length(3 * int(planes[row, column]) - 2, int(lengths[row, column])))
+            bits.append(_passes_and_length(3 * counts[row][column] - 2, sizes[row][column]))
     return bits
 
 
+@cache
 def _passes_and_length(passes: int, length: int) -> str:
     """Table B.4, for whole bit planes, and B.10.7."""
     if passes < 6:
@@ -145,8 +148,11 @@ def _passes_and_length(passes: int, length: int) -> str:
 
 def _stuffed(bits: str) -> bytes:
     """Pack a header. A byte after 0xFF takes only seven bits, and the last byte is never 0xFF."""
-    packed, start, room = bytearray(), 0, 8
-    while start < len(bits) or room < 8:
-        packed.append(int(bits[start : start + room].ljust(room, "0"), 2))
-        start, room = start + room, 7 if packed[-1] == 0xFF else 8
+    packed = bytearray()
+    while bits:
+        count = -(-len(bits) // 8)
+        plain = int(bits.ljust(8 * count, "0"), 2).to_bytes(count)
+        before, found, _ = plain.partition(b"\xff")
+        packed += before + found
+        bits = "0" + bits[8 * len(before) + 8 :] if found else ""
     return bytes(packed)
