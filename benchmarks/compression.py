@@ -4,7 +4,7 @@ python benchmarks/compression.py hard
     Generated pages whose marks are easy to spoil.
 python benchmarks/compression.py scored PAGES --scorer SCRIPT [--shrinker SCRIPT] [--only LIST]
     PAGES holds KIND/NAME.jpg and the like, or those that LIST names. `SCORER PAGES OUTPUTS --json` prints
-    the figures under "all", and `SHRINKER NAME PAGES OUTPUTS` runs a peer.
+    the figures under "all", for legibility or appearance, and `SHRINKER NAME PAGES OUTPUTS` runs a peer.
 python benchmarks/compression.py speed [PAGES]
     The pages, or generated ones, as one PDF at 300 dpi, against Ghostscript's /ebook.
 python benchmarks/compression.py memory
@@ -67,6 +67,15 @@ def jpeg_as_small_as_plain(source: Path, target: Path) -> None:
     pagesieve.compress(source, target, max_size=file.tell())
 
 
+def jpeg2000_as_small_as_ours(source: Path, target: Path) -> None:
+    """Write plain JPEG 2000 of the size that `balanced` gives, in a PDF."""
+    size, image = pagesieve.compress(source, target), Image.open(source)
+    image = image.convert("L" if image.mode in ("1", "L") else "RGB")
+    ratio = image.width * image.height * len(image.getbands()) / size
+    image.save(file := io.BytesIO(), "JPEG2000", irreversible=True, mct=1, quality_layers=[ratio])
+    join([file.getvalue()], target)
+
+
 OURS: dict[str, tuple[str, Callable[[Path, Path], object]]] = {
     **{
         f"PDF `{name}`": (".pdf", partial(pagesieve.compress, preset=name))
@@ -119,8 +128,10 @@ def print_scored(scratch: Path, arguments: argparse.Namespace) -> None:
     )
 
     def outputs() -> Iterable[tuple[str, Path]]:
-        for number, (title, (suffix, shrink)) in enumerate(OURS.items()):
+        plain = {"Plain JPEG 2000, as large as `balanced`": (".pdf", jpeg2000_as_small_as_ours)}
+        for number, (title, (suffix, shrink)) in enumerate((OURS | plain).items()):
             for source in sources:
+                (scratch / str(number) / source.relative_to(pages)).parent.mkdir(parents=True, exist_ok=True)
                 shrink(source, (scratch / str(number) / source.relative_to(pages)).with_suffix(suffix))
             yield title, scratch / str(number)
         for peer in arguments.peers if arguments.shrinker else ():

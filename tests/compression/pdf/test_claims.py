@@ -1,5 +1,8 @@
 """What an output says of itself is true: PDF/A, other standards, tags, labels, title and producer."""
 
+import json
+import subprocess
+
 import pikepdf
 import pypdfium2
 import pytest
@@ -7,7 +10,7 @@ from layered_pages import assert_shows_the_same, bilevel_scan, images_in, scan, 
 from pdf_samples import LIVE_TEXT, page_of, scanner_profile, squeeze, squeezed, tiled_pdf, tiles
 from pikepdf import Dictionary, Name
 from PIL import Image
-from support import library
+from support import library, program
 
 from pagesieve.compression.options import CompressOptions
 from pagesieve.compression.profiles import srgb_profile
@@ -44,6 +47,22 @@ def test_images_become_pdfa(tmp_path, image, codec):
         metadata = pdf.open_metadata()
         assert (metadata.pdfa_status, metadata["dc:title"], pdf.docinfo.Title) == ("2B", TITLE, TITLE)
         assert metadata["pdf:Producer"] == pdf.docinfo.Producer
+
+
+def test_verapdf_passes_our_pdfa_and_fails_what_is_none(tmp_path, image):
+    scan().save(colour := tmp_path / "colour.tif", icc_profile=scanner_profile())
+    scan().convert("L").save(grey := tmp_path / "grey.png")
+    scanned_pdf().save(scans := tmp_path / "scans.pdf")
+    (outputs := tmp_path / "out").mkdir()
+    squeeze([image, colour, grey], outputs / "images.pdf", pdfa=True, title=TITLE)
+    squeeze([image, colour], outputs / "g4.pdf", pdfa=True, mask_codec="g4")
+    squeeze(scans, outputs / "scans.pdf", pdfa=True)
+    squeeze(outputs / "scans.pdf", outputs / "again.pdf", colour="grey")
+    squeeze(colour, outputs / "plain.pdf")
+    command = [program("verapdf"), "--flavour", "2b", "--format", "json", *outputs.iterdir()]
+    jobs = json.loads(subprocess.run(command, capture_output=True).stdout)["report"]["jobs"]
+    failed = [job["itemDetails"]["name"] for job in jobs if not job["validationResult"][0]["compliant"]]
+    assert (len(jobs), failed) == (5, [str(outputs / "plain.pdf")])
 
 
 def test_a_new_pdf_names_its_producer_and_is_pdfa_only_if_asked(tmp_path, image):

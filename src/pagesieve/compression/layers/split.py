@@ -26,7 +26,7 @@ from .weights import Costs, Maps, Weights
 
 _LARGE_PAGE = 2_900_000  # Pixels. From here on a spot has 4 on a side, and not 2.
 _MOST_MASK_PIXELS = 14_000_000  # For a mask that is finer than its page.
-_INK_WEIGHT = (3.0, 6.0)  # Of luma and chroma: the background cannot make up for a wrong ink.
+_INK_WEIGHT = (3.0, 7.5)  # Of luma and chroma: the background cannot make up for a wrong ink.
 _INK_IN_STROKES = 0.35
 _SHARPENING = 0.14
 _AS_IF_SHARPENED = 1.3  # Or a background would lose its second level by keeping its first.

@@ -79,7 +79,7 @@ class Judge:
                 if scale is FINE and not least.all():
                     # A scanner measures the widths of bars and modules, which even sharpening changes.
                     at = found.rows, found.columns
-                    error = abs(original[at] - shown[at].astype(np.int32))
+                    error = abs(original[at] - shown[at].astype(np.int32)) * 2 // 3
                     np.maximum(
                         found.fault, error * (least[at[0] // PATCH, at[1] // PATCH] == 0), out=found.fault
                     )

@@ -16,7 +16,7 @@ from .planes import Planes
 from .resampling import resize
 
 _SURROUND = 13  # Pixels at half the resolution.
-_BAND, _MARGIN = 256, 32  # Likewise.
+_BAND_PIXELS, _MARGIN = 350_000, 32  # Likewise. The network takes some 400 bytes for each pixel of a band.
 
 # Logarithmic beyond the noise, so that a pencil's strokes look much like a pen's.
 _COMPANDED = np.rint(np.arcsinh(np.arange(256) / 2) * 22).astype(np.uint8)
@@ -66,12 +66,12 @@ def describe(page: Planes) -> np.ndarray:
 def find_writing(page: Planes) -> np.ndarray:
     """Return two probabilities for each patch: that it holds writing or drawing, and a fine code."""
     described, step = describe(page), PATCH // 2
-    bands = []
-    for top in range(0, described.shape[1], _BAND):
+    bands, rows = [], max(_BAND_PIXELS // described.shape[2] // _MARGIN, 2) * _MARGIN
+    for top in range(0, described.shape[1], rows):
         above = min(top, _MARGIN)
-        band = np.ascontiguousarray(described[None, :, top - above : top + _BAND + _MARGIN])
+        band = np.ascontiguousarray(described[None, :, top - above : top + rows + _MARGIN])
         chance = _session().run(None, {"page": band})[0][0]
-        bands.append(chance[:, above // step :][:, : _BAND // step])
+        bands.append(chance[:, above // step :][:, : rows // step])
     return np.concatenate(bands, axis=1)
 
 
