@@ -154,8 +154,11 @@ def test_page_and_alto_hold_every_word_with_its_box_and_confidence(sheet):
 
 @pytest.fixture
 def overhanging(sheet):
-    """Words that reach out of their regions, and words that lie wholly outside."""
+    """Words that reach out of their regions, a baseline under its words, and words wholly outside."""
     sheet.write(500, 300, "one two three\nfour five", outline=((520, 320), (640, 310), (560, 365)))
+    sheet.write(500, 500, "up in the sun on a hill")
+    last = len(sheet.outlines) - 1
+    sheet.lines[last] = (replace(sheet.lines[last][0], baseline=((490, 537), (790, 539))),)
     return sheet.write(500, 420, "far away", outline=rectangle(800, 420, 850, 450))
 
 

@@ -12,7 +12,7 @@ from .._text import Box, Line
 from ..page import Page
 from ..segmentation import Label, Region, Role, Segmentation
 from .records import DIGITS, image_name, numbered
-from .text_outlines import Polygon, baseline_within, corners, line_outline, outline_round
+from .text_outlines import Polygon, baseline_of, corners, line_outline, outline_round
 
 _PAGE_NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _ALTO_NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
@@ -68,7 +68,7 @@ def _add_page_lines(region: Element, name: str, lines: Sequence[Line]) -> None:
     for number, (line, text) in enumerate(zip(lines, texts, strict=True), 1):
         element = _add(region, "TextLine", id=f"{name}-l{number}")
         _add(element, "Coords", points=_points(line_outline(line)))
-        if baseline := baseline_within(line):
+        if baseline := baseline_of(line):
             _add(element, "Baseline", points=_points(baseline))
         for place, word in enumerate(line.words, 1):
             item = _add(element, "Word", id=f"{name}-l{number}-w{place}")
@@ -126,7 +126,7 @@ def alto_xml(page: Page, segmentation: Segmentation, stem: str) -> dict[str, byt
 
 def _add_alto_line(block: Element, name: str, line: Line) -> None:
     element = _add(block, "TextLine", None, ID=name, **_place(line.box))
-    if baseline := baseline_within(line):
+    if baseline := baseline_of(line):
         element.set("BASELINE", _points(baseline))
     for place, word in enumerate(line.words, 1):
         if place > 1:

@@ -20,20 +20,14 @@ def corners(box: Box) -> Polygon:
 
 
 def line_outline(line: Line) -> Polygon:
-    """Return the convex hull of the words, which on a skewed page is much less than their box."""
-    return _hull([corner for word in line.words for corner in corners(word.box)])
+    """Return the convex hull of the words and baseline, which on a skewed page is less than their box."""
+    return _hull([*baseline_of(line), *(corner for word in line.words for corner in corners(word.box))])
 
 
-def baseline_within(line: Line) -> Polygon | None:
-    """Return the part of the baseline that lies in the line's outline, if any does."""
-    outline, (start, end) = np.array(line_outline(line), np.int32), np.array(line.baseline)
-    points = np.linspace(start, end, 200).round().astype(int).tolist()
-
-    def is_inside(point: list[int]) -> bool:
-        return cv2.pointPolygonTest(outline, point, measureDist=True) >= -1
-
-    first, last = (next(filter(is_inside, way), None) for way in (points, reversed(points)))
-    return (first, last) if first and last and first != last and min(*first, *last) >= 0 else None
+def baseline_of(line: Line) -> Polygon:
+    """Return the baseline's ends, within the line's box; nothing if they meet there."""
+    start, end = np.rint(line.baseline).astype(int).clip(line.box[:2], line.box[2:]).tolist()
+    return (start, end) if start != end else ()
 
 
 def outline_round(region: Region, lines: Sequence[Line]) -> Polygon:
