@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ..transform import Transform, as_matrix, mapped
-from ._planes import grown, resized
+from ._planes import grown, highest, resized
 from .perspective import rectifying
 from .quads import beyond, corners_of, rectangle, scaling, shifting, sides_of, turning
 from .sheet import Outline
@@ -20,6 +20,7 @@ _INSET = 1.5  # Pixels of the view: the blurred edge of the paper is cut off wit
 # A mark's slope, in grey levels a pixel, in the direction in which it is least; and that share of its energy.
 _MARK, _BENT = 1.5, 0.08
 _ON_PAPER, _SMALL_MARK = 0.8, 0.2  # A probability; and a share of the image.
+_NEAR, _SHADED = 4, 0.65  # Cells; and a share of the paper's light.
 _CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mark outside it is the edge.
 
 
@@ -126,11 +127,11 @@ def _marks(view: View, outline: Outline, leaves: tuple[Outline, ...]) -> np.ndar
     )
     is_marked &= is_text | (to_corner > _CLEAR_OF_EDGE)
     is_within = outside < -_CLEAR_OF_EDGE / 2
-    keep = (
-        is_within
-        | (is_text & outline.cells & (outside > 0))
-        | _cut_through(is_marked, is_within, outside > 1)
-    )
+    # Upholstery can look like text, but has no paper in it.
+    lightest = resized(highest(view.luma, round(cell)), is_text.shape, cv2.INTER_NEAREST)
+    is_on_paper = (outside < _NEAR) | (lightest > _SHADED * np.median(lightest[outline.cells]))
+    keep = is_within | (is_text & is_on_paper & outline.cells & (outside > 0))
+    keep |= _cut_through(is_marked, is_within, outside > 1)
     if outline.is_flat:
         # On a scanner, whatever lies beside the sheet was put there to be scanned. On a desk it was not.
         is_beside = ((outside > _CLEAR_OF_EDGE) & grown(is_text, 3)) | ~outline.is_edge.all()

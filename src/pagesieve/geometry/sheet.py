@@ -19,7 +19,8 @@ _FEWEST_CELLS = 9
 _MUCH_TEXT = 0.15  # Of the image.
 _EVEN_LIGHT = 5  # Levels by which the rim of a scan may differ from its middle.
 _AGREED = 0.3  # Of what lies outside the sheet, the network must take this much for surroundings.
-_FAINT_EDGE, _CLEAR_EDGE = 0.25, 0.5  # The least score of any side, and of their mean.
+_CLEAR_EDGE = 0.5  # The score of a side that needs no second opinion.
+_FAINT_EDGE, _PLAIN_EDGES = 0.25, 0.4  # To overrule the network: each side's least score, and their mean's.
 _DARKER = 0.8  # Of the light round a sheet.
 _OVERRULED = 0.9  # Of the area of the network's sheet.
 _NEARBY = 12  # Cells.
@@ -84,7 +85,7 @@ def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
     Those are level or have writing round them; and they lack margins, or are darker than their page.
     """
     corners = corners_of(framing.sides)
-    if framing.shown.min() < _FAINT_EDGE or framing.shown.mean() < _CLEAR_EDGE:
+    if framing.shown.min() < _FAINT_EDGE or framing.shown.mean() < _PLAIN_EDGES:
         return False
     inside = view.cells_within(corners)
     stray = text[grown(inside, 2 * _NEARBY + 1) & ~grown(inside, 3)].sum()

@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from ..transform import Corners
     from .bearings import Bearings
 
-_KEYSTONE = 2.0  # Degrees between the two sides.
-
 
 class Survey:
     """The rotation, skew, blankness and sheet of a page of this width and height in pixels."""
@@ -52,7 +50,7 @@ class Survey:
             return 0
         # People photograph a page from its foot, so a sheet that narrows to the top is not upside down.
         _, right, _, left = tilts(self.outline.corners)
-        is_from_foot = self.outline.is_edge.sum() >= 3 and right - left > _KEYSTONE
+        is_from_foot = not self.outline.is_flat and right > left
         return 0 if self._quarters == 2 and is_from_foot else 90 * self._quarters
 
     @cached_property
