@@ -9,6 +9,7 @@ import pytest
 from crooked_pages import PAPER, SIZE, back_of, laid_on, letter, likeness, scanned, seen_from, spread, write
 from layered_pages import render
 from PIL import Image
+from support import library
 
 import pagesieve
 from pagesieve.cli import main
@@ -204,6 +205,16 @@ def test_bookmarks_and_page_labels_follow_and_a_dropped_scan_is_gone(tmp_path):
         assert [page.label for page in pdf.pages] == ["i", "i", "iii"]
         assert [pikepdf.Page(item.destination[0]).index for item in outline.root] == [0, 2, 2]
         assert not old & {item.read_raw_bytes() for item in pdf.objects if isinstance(item, pikepdf.Stream)}
+
+
+@pytest.mark.parametrize("is_archival", [True, False])
+def test_a_straightened_pdf_stays_or_becomes_pdfa(is_archival, tmp_path, caplog):
+    source = saved(tmp_path / "scan.pdf", skewed())
+    if is_archival:
+        pagesieve.compress(skewed(), source, pdfa=True, preset="high")
+    pagesieve.compress(source, target := tmp_path / "out.pdf", straighten=True, pdfa=not is_archival)
+    assert not library("pikepdf.pdfa").validate_written(target, "2b").findings
+    assert abs(pagesieve.segment(shown(target)).skew) < 0.1 and "left alone" not in caplog.text
 
 
 def test_black_and_white_stays_so(tmp_path):

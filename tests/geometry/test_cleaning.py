@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from crooked_pages import PAPER, letter, multiplied, scanned, shaded, write
+from crooked_pages import PAPER, SIZE, laid_on, letter, multiplied, scanned, seen_from, shaded, write
 from PIL import Image, ImageDraw
 
 from pagesieve.geometry._planes import continued
@@ -92,6 +92,13 @@ def test_ink_is_deepened_only_in_dim_light():
     page = letter(ink=(140, 138, 135))
     bright, dim = (cleaned(scanned(multiplied(page, (0, 0, *page.size), share)))[0] for share in (1, 0.7))
     assert np.percentile(dim, 1) < np.percentile(bright, 1) - 20 and np.percentile(bright, 1) > 140
+
+
+def test_the_desk_stays_as_it_is_round_a_whitened_sheet():
+    pixels = np.array(multiplied(laid_on(letter(), seen_from(SIZE, (15, 0, 5))), (0, 0, 1000, 1300), 0.7))
+    light = find_light(pixels, NOWHERE, NOWHERE).on_sheet_alone()
+    white = on_white(pixels, light, np.ones((1, 1), np.float32))
+    assert np.array_equal(white[:100], pixels[:100]) and np.median(white[400:900, 300:700]) == 255
 
 
 def test_a_faint_mark_stays_only_if_it_is_writing():

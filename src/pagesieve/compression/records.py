@@ -115,6 +115,7 @@ class WholePage:
     scans: tuple[Unit, ...]
     fixed_by: str | None
     is_to_read: bool = False  # By OCR, as it has no text.
+    allows_jpeg2000: bool = True
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     light = Light.even(pixels.shape[2])
     if (look.white_paper or look.colour == "bw") and not is_bilevel:
         light = find_light(pixels, labels == int(Label.PHOTO), labels == int(Label.GRAPHIC))
-        pixels = on_white(pixels, light, before.writing)
+        pixels = on_white(pixels, light if look.colour == "bw" else light.on_sheet_alone(), before.writing)
 
     (height, width), (across, down) = page.shape, look.scales(page.dpi)
     if is_bilevel or look.colour == "bw":

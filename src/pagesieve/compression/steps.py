@@ -32,6 +32,7 @@ from .originals import Original, read_original
 from .pages import Segmenter
 from .pdf.archiving import require_archivable
 from .pdf.assembly import write_pdf
+from .pdf.claims import forbids_jpeg2000
 from .pdf.opening import ScanFile, has_usage_rights, open_pdf, refuse_signed
 from .pdf.rearranging import why_fixed
 from .pdf.recoding import compress_scan
@@ -64,6 +65,7 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
             if has_usage_rights(pdf):
                 obstacle = "it is covered by the signature that grants the file's usage rights"
                 scans = [(page, image, replace(scan, obstacle=obstacle)) for page, image, scan in scans]
+        allows_jpeg2000 = not forbids_jpeg2000(pdf)
         fixed = {n: why_fixed(pdf, page) for n, page in pages.items()} if options.arrangement else {}
     units, on_page = [], Counter[int]()
     for page, image, scan in scans:
@@ -72,7 +74,7 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
         units.append(Unit(page, name, image, scan))
     on = {page: tuple(group) for page, group in groupby(units, lambda unit: unit.page)}
     for page in fixed.keys() | to_read:
-        whole = WholePage(on.get(page, ()), fixed.get(page), page in to_read)
+        whole = WholePage(on.get(page, ()), fixed.get(page), page in to_read, allows_jpeg2000)
         on[page] = (Unit(page, f"{page:04}", (0, 0), whole=whole),)
     return [unit for page in sorted(on) for unit in on[page]]
 
@@ -159,7 +161,8 @@ def _of_pdf(
     else:
         change, leaves = arrange(page, given, options.arrangement, can_turn=True)
         if change.is_replaced:
-            return _with_parts(unit, change, _of_leaves(leaves, unit, options, segment))
+            own = replace(options, allows_jpeg2000=unit.whole.allows_jpeg2000)
+            return _with_parts(unit, change, _of_leaves(leaves, unit, own, segment))
     if unit.whole.is_to_read:
         change = replace(change, text=_text_of(page, options, segment, given))
     return _with_parts(unit, change, [of_scan(each) for each in unit.whole.scans])

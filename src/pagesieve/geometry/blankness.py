@@ -10,7 +10,7 @@ from .sheet import Outline
 from .view import View
 
 # Lengths are in pixels of the view, whose long side is about 1000. Depths are shares of the paper's light.
-_PLAIN_TEXT, _SAMPLES = 12, 300  # So many cells of text with plain marks settle it at once.
+_PLAIN_TEXT, _SAMPLES = 12, 100  # So many cells of text with plain marks settle it at once.
 _RIM = 10
 _GROUND_STEP, _WIDEST_MARK, _GUTTER = 4, 15, 6  # The others are in steps of the first.
 _PLAIN_MARK = 0.3  # No show-through is darker.

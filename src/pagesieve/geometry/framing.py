@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._planes import closed, reduced, resized
+from ._planes import closed, resized
 from .lines import Edges, crossings_of, lines_through, ways_of
 from .quads import rectangle, sides_of
 from .view import View
@@ -57,16 +57,18 @@ def best_framings(
 
     `inside` and `text` are probabilities for each cell. `folds` are candidates too.
     """
-    luma = reduced(view.luma, min(1, _SIDE / max(view.size)))
+    scale = min(1, _SIDE / max(view.size))
+    luma = resized(view.luma, tuple(max(1, round(side * scale)) for side in view.luma.shape))
     ground = closed(luma, _STROKE)
-    strokes = resized((ground - luma > ground // 16 + 2).astype(np.float32), text.shape, cv2.INTER_AREA)
+    strokes = resized(cv2.blur((ground - luma > ground // 16 + 2) * np.uint8(255), (5, 5)), text.shape)
     # Small or blurred print is not always found as text, and drawings never are.
-    writing = np.maximum(text, _MERE_STROKES * inside**2 * (cv2.blur(strokes, (3, 3)) > _BUSY))
+    writing = np.maximum(text, _MERE_STROKES * inside**2 * (cv2.blur(strokes, (3, 3)) > 255 * _BUSY))
     central = writing * _centrality(writing.shape)
     paper = central + inside / 5000 + 1e-9
     edges = Edges(view, ground, paper)
     given = np.vstack([sides_of(rectangle(*view.size)), folds])
-    middle = np.average(view.centres(np.ones(paper.shape, bool)), axis=0, weights=paper.ravel())
+    moments = cv2.moments(paper.astype(np.float32))
+    middle = (np.array([moments["m10"], moments["m01"]]) / moments["m00"] + 0.5) * view.cell
     quads = _Quadrilaterals(view, np.vstack([lines_through(given), edges.lines()]), middle)
 
     def network(cells: int) -> np.ndarray:

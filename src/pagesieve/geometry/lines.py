@@ -15,7 +15,7 @@ _SIDE = 300  # Pixels along the copy that is searched.
 _FAINTEST, _CLEAR = 1.0, 1.5  # Grey levels a pixel: the least slope that votes, and one that scores half.
 _COLOUR = 5.0  # The weight of chroma against luma. It has little noise, and no shadows.
 _ANGLES, _SPREAD = 180, 3  # A pixel votes for so many angles on each side of its own.
-_MOST_LINES = 56
+_MOST_LINES, _MOST_VOTERS = 56, 12_000
 _INWARD = 4  # Pixels from an edge to where its paper is looked at.
 _OTHER_COLOUR, _DEEP_SHADOW = 14.0, 0.5  # Chroma, and a share of the paper's luma.
 _DARK_RIM, _COVER = (0.8, 0.95), 0.4  # Shares of the light farther in; and the weight of such an edge.
@@ -33,7 +33,7 @@ class Edges:
         planes = cv2.GaussianBlur(cv2.merge([luma, *cv2.split(chroma * _COLOUR)]), (3, 3), 0)
         self._across, self._down = (cv2.Sobel(planes, -1, *way, scale=1 / 8) for way in ((1, 0), (0, 1)))
         cells = resized(planes, paper.shape)
-        usual = np.average(cells, axis=(0, 1), weights=paper + 1e-9).astype(np.float32)
+        usual = (paper.ravel() @ cells.reshape(-1, 3) / paper.sum()).astype(np.float32)
         own, blue, red = cv2.split(planes)
         self._luma = own
         colour = cv2.magnitude(blue - usual[1], red - usual[2]) / (_COLOUR * _OTHER_COLOUR)
@@ -48,19 +48,23 @@ class Edges:
         )
         energy = xx + yy
         is_ridge = energy >= np.minimum(*(cv2.dilate(energy, np.ones(shape)) for shape in ((1, 3), (3, 1))))
-        y, x = np.nonzero(is_ridge & (energy > _FAINTEST**2))
+        voters = np.flatnonzero(is_ridge & (energy > _FAINTEST**2))
+        share = 1 + len(voters) // _MOST_VOTERS
+        y, x = np.divmod(voters[::share], energy.shape[1])
         cosine, sine, total = (cv2.blur(plane, (5, 5))[y, x] for plane in (xx - yy, 2 * xy, energy))
         slope = np.sqrt(energy[y, x])
-        weights = slope / (slope + _CLEAR) * (np.hypot(cosine, sine) / total) ** 2
+        weights = share * slope / (slope + _CLEAR) * (np.hypot(cosine, sine) / total) ** 2
         angles = np.rint(np.arctan2(sine, cosine) / (2 * np.pi) * _ANGLES).astype(int)
-        angles = (angles[:, None] + np.arange(-_SPREAD, _SPREAD + 1)) % _ANGLES
+        angles = ((np.arange(_ANGLES)[:, None] + np.arange(-_SPREAD, _SPREAD + 1)) % _ANGLES)[angles]
         turns = np.arange(_ANGLES) * np.pi / _ANGLES
         normals, middle = np.column_stack([np.cos(turns), np.sin(turns)]), np.divide(energy.shape[::-1], 2)
         reach = int(np.hypot(*middle)) + 2
-        offsets = (
-            normals[angles, 0] * (x + 0.5 - middle[0])[:, None]
-            + normals[angles, 1] * (y + 0.5 - middle[1])[:, None]
+        nx, ny = normals.T.astype(np.float32)
+        across, down = (
+            (part + 0.5 - centre).astype(np.float32)[:, None]
+            for part, centre in zip((x, y), middle, strict=True)
         )
+        offsets = nx.take(angles) * across + ny.take(angles) * down
         places = angles * 2 * reach + (offsets + reach).astype(int)
         votes: np.ndarray = np.bincount(places.ravel(), weights.repeat(angles.shape[1]), _ANGLES * 2 * reach)
         votes = cv2.GaussianBlur(votes.reshape(_ANGLES, -1).astype(np.float32), (3, 1), 0)

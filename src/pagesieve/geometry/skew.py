@@ -15,9 +15,10 @@ from ._planes import resized
 
 MOST_SKEW = 16.0  # Degrees.
 _STRIP = 16  # Working pixels.
-_NEAR, _FAR = (1, 2, 3), (4, 6, 9)  # Distances in strips. Farther ones would join neighbouring columns.
+_NEAR, _FAR = (1, 2, 3), (3, 4, 6, 9)  # Distances in strips. Farther ones would join neighbouring columns.
 _ROUGH_STEP, _FINE_STEP, _FINE_REACH = 0.25, 0.02, 1.5  # Degrees.
 _STRONG_EDGE = 12  # Grey levels. A rule or a border counts for little more than a line of print.
+_OUTWEIGHED = 1.8  # Lines do not run in the direction whose profiles are so many times weaker.
 _NOT_TEXT = 0.15  # The weight of what is not text.
 # The far strips' correlation that proves lines. Without text it takes more: a horizon may be meant to slope.
 _AGREEMENT_OF_TEXT, _AGREEMENT_OF_DRAWING = 0.1, 0.4
@@ -28,17 +29,18 @@ def find_skew(luma: np.ndarray, text: np.ndarray) -> float | None:
 
     `luma` has square pixels, and `text` is the probability of text on a grid that spans it.
     """
-    if min(luma.shape) < _STRIP * (_NEAR[-1] + 1):
+    if min(luma.shape) < _STRIP * (_FAR[0] + 1):
         return None
     angles = np.arange(-MOST_SKEW, MOST_SKEW + _ROUGH_STEP / 2, _ROUGH_STEP)
+    ways = {1: _Profiles(cv2.transpose(luma), text.T), -1: _Profiles(luma, text)}
     candidates = []
-    for sign, (plane, weights) in ((1, (cv2.transpose(luma), text.T)), (-1, (luma, text))):
-        profiles = _Profiles(plane, weights)
-        scores = profiles.agreement(_NEAR, angles)
-        candidates.append((scores.max() - np.median(scores), sign, angles[scores.argmax()], profiles))
+    for sign, profiles in ways.items():
+        if profiles.energy * _OUTWEIGHED >= ways[-sign].energy:
+            scores = profiles.agreement(_NEAR, angles)
+            candidates.append((scores.max() - np.median(scores), sign, angles[scores.argmax()], profiles))
     _, sign, rough, profiles = max(candidates, key=lambda candidate: candidate[0])
     angles = rough + np.arange(-_FINE_REACH, _FINE_REACH + _FINE_STEP / 2, _FINE_STEP)
-    distances = [distance for distance in (_NEAR[-1], *_FAR) if distance < profiles.count]
+    distances = [distance for distance in _FAR if distance < profiles.count]
     scores = profiles.agreement(distances, angles)
     least = _AGREEMENT_OF_TEXT if text.max() > 0.5 else _AGREEMENT_OF_DRAWING
     if scores.max() <= least * profiles.energy * len(distances):
