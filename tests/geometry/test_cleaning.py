@@ -8,6 +8,7 @@ from PIL import Image, ImageDraw
 from pagesieve.geometry._planes import continued
 from pagesieve.geometry.cleaning import on_white
 from pagesieve.geometry.light import find_light
+from pagesieve.geometry.surroundings import sparing_the_desk, without_remains
 from pagesieve.geometry.thresholding import black_of, stroke_width
 
 NOWHERE = np.zeros((1, 1), bool)
@@ -96,9 +97,20 @@ def test_ink_is_deepened_only_in_dim_light():
 
 def test_the_desk_stays_as_it_is_round_a_whitened_sheet():
     pixels = np.array(multiplied(laid_on(letter(), seen_from(SIZE, (15, 0, 5))), (0, 0, 1000, 1300), 0.7))
-    light = find_light(pixels, NOWHERE, NOWHERE).on_sheet_alone()
+    light = sparing_the_desk(find_light(pixels, NOWHERE, NOWHERE))
     white = on_white(pixels, light, np.ones((1, 1), np.float32))
     assert np.array_equal(white[:100], pixels[:100]) and np.median(white[400:900, 300:700]) == 255
+
+
+def test_remains_of_the_desk_go_and_a_lettered_band_or_a_wide_panel_stays():
+    boxes = (0, 400, 40, 800), (200, 0, 640, 60), (600, 500, 840, 700)
+    page, is_labelled = Image.new("RGB", SIZE, PAPER), np.zeros(SIZE[::-1], bool)
+    for box in boxes:
+        page = multiplied(page, box, (0.5, 0.3, 0.2))
+    is_labelled[15:45, 300:500] = True
+    pixels = np.array(scanned(page))
+    result = without_remains(pixels, find_light(pixels, NOWHERE, NOWHERE), is_labelled)
+    assert [np.median(result[inside(box)]) == 255 for box in boxes] == [True, False, False]
 
 
 def test_a_faint_mark_stays_only_if_it_is_writing():

@@ -10,6 +10,7 @@ from PIL import Image
 
 from ..geometry.cleaning import on_white
 from ..geometry.light import Light, find_light
+from ..geometry.surroundings import sparing_the_desk, without_remains
 from ..geometry.thresholding import black_of, stroke_width
 from ..page import Page
 from ..segmentation import Label
@@ -32,7 +33,12 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     light = Light.even(pixels.shape[2])
     if (look.white_paper or look.colour == "bw") and not is_bilevel:
         light = find_light(pixels, labels == int(Label.PHOTO), labels == int(Label.GRAPHIC))
-        pixels = on_white(pixels, light if look.colour == "bw" else light.on_sheet_alone(), before.writing)
+        if page.transform and page.transform.sheet:
+            pixels = without_remains(on_white(pixels, light, before.writing), light, labels > 0)
+        else:
+            pixels = on_white(
+                pixels, light if look.colour == "bw" else sparing_the_desk(light), before.writing
+            )
 
     (height, width), (across, down) = page.shape, look.scales(page.dpi)
     if is_bilevel or look.colour == "bw":

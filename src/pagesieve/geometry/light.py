@@ -7,7 +7,7 @@ On bare paper the light is the ground itself, so it follows a hard shadow. Under
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -65,17 +65,6 @@ class Light:
         is_reversed = np.zeros((1, 1), bool) if is_reversed is None else is_reversed
         paper = np.full((*is_reversed.shape, channels), 255, np.uint8)
         return Light(paper, np.zeros_like(is_reversed), is_reversed)
-
-    def on_sheet_alone(self) -> Light:
-        """Return the light that spares whatever large thing reaches in from outside, such as a desk."""
-        count, numbers = cv2.connectedComponents(opened((~self.bare).view(np.uint8), _WIDEST_STROKE))
-        is_beyond = (
-            np.bincount(np.r_[numbers[[0, -1]].ravel(), numbers[:, [0, -1]].ravel()], minlength=count) > 0
-        )
-        is_beyond &= np.bincount(numbers.ravel()) > _LEAST_PAPER * numbers.size
-        is_beyond[0] = False
-        beyond = ~grown(~is_beyond[numbers], 5)
-        return replace(self, paper=np.where(beyond[..., None], np.uint8(255), self.paper))
 
 
 def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray) -> Light:
