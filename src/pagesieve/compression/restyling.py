@@ -29,16 +29,10 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     pixels, is_bilevel = np.atleast_3d(page.pixels).copy(), page.image.mode == "1"
     if not is_bilevel:
         descreen(pixels)
-    before = Unstyled(pixels, labels)
-    light = Light.even(pixels.shape[2])
-    if (look.white_paper or look.colour == "bw") and not is_bilevel:
-        light = find_light(pixels, labels == int(Label.PHOTO), labels == int(Label.GRAPHIC))
-        if page.transform and page.transform.sheet:
-            pixels = without_remains(on_white(pixels, light, before.writing), light, labels > 0)
-        else:
-            pixels = on_white(
-                pixels, light if look.colour == "bw" else sparing_the_desk(light), before.writing
-            )
+    if is_bilevel or not (look.white_paper or look.colour == "bw"):
+        light, before = Light.even(pixels.shape[2]), Unstyled(pixels, labels)
+    else:
+        pixels, light, before = _on_white(page, pixels, labels, look)
 
     (height, width), (across, down) = page.shape, look.scales(page.dpi)
     if is_bilevel or look.colour == "bw":
@@ -59,3 +53,21 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     dpi = page.dpi and (page.dpi[0] * shape[1] / width, page.dpi[1] * shape[0] / height)
     styled = replace(page, image=image, dpi=dpi)
     return styled, labels, before.losses(np.atleast_3d(styled.pixels))
+
+
+def _on_white(
+    page: Page, pixels: np.ndarray, labels: np.ndarray, look: Look
+) -> tuple[np.ndarray, Light, Unstyled]:
+    """Return the whitened pixels, the light that was on them, and what they are to be checked against."""
+    light = find_light(pixels, labels == int(Label.PHOTO), labels == int(Label.GRAPHIC))
+    if page._plan is None or page._plan.transform.sheet is None:
+        before = Unstyled(pixels, labels)
+        return (
+            on_white(pixels, light if look.colour == "bw" else sparing_the_desk(light), before.writing),
+            light,
+            before,
+        )
+    tidied = without_remains(pixels, light, labels > 0)
+    # A binding's wire is no loss, but a scan's border may hold a mark that the labels have missed.
+    before = Unstyled(pixels if page._plan.writing is None else tidied, labels)
+    return on_white(tidied, light, before.writing), light, before

@@ -25,7 +25,7 @@ def sparing_the_desk(light: Light) -> Light:
 
 
 def without_remains(pixels: np.ndarray, light: Light, is_labelled: np.ndarray) -> np.ndarray:
-    """Whiten what is left of the desk or border along the edges of a page that was cropped to its sheet."""
+    """Put paper in the place of what is left of the desk, on a page that was cropped to its sheet."""
     numbers, is_outer = _outer_areas(light)
     labelled, (rows, columns) = (
         resized(is_labelled, numbers.shape),
@@ -37,7 +37,7 @@ def without_remains(pixels: np.ndarray, light: Light, is_labelled: np.ndarray) -
     )
     is_left = is_outer & (inner == 0) & (written <= _LABELLED * areas)
     remains = resized(grown(is_left[numbers], _NARROWEST), is_labelled.shape) & ~is_labelled
-    return np.where(remains[..., None], np.uint8(255), pixels)
+    return np.where(remains[..., None], resized(light.paper, pixels.shape), pixels)
 
 
 def _outer_areas(light: Light) -> tuple[np.ndarray, np.ndarray]:
