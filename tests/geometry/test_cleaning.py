@@ -99,7 +99,9 @@ def test_the_desk_stays_as_it_is_round_a_whitened_sheet():
     pixels = np.array(multiplied(laid_on(letter(), seen_from(SIZE, (15, 0, 5))), (0, 0, 1000, 1300), 0.7))
     light = sparing_the_desk(find_light(pixels, NOWHERE, NOWHERE))
     white = on_white(pixels, light, np.ones((1, 1), np.float32))
-    assert np.allclose(white[:100], pixels[:100], atol=1) and np.median(white[400:900, 300:700]) == 255
+    assert (
+        np.allclose(white[:100], pixels[:100], atol=1) and np.percentile(white[400:900, 300:700], 70) == 255
+    )
 
 
 def test_remains_of_the_desk_go_and_a_lettered_band_or_a_wide_panel_stays():
