@@ -10,10 +10,13 @@ import numpy as np
 from .._labels import Role
 from .lines import Frame, inked
 from .rules import upright_strokes
-from .survey import Clues, bar
+from .survey import Box, Clues, bar
 
-_UNLIKELY = 64  # A probability, of 255.
-_BLANK_LINE = 1.2  # Pitches.
+_UNLIKELY, _HINT = 64, 20  # Probabilities, of 255.
+# In pitches, the distance from line to line.
+_BLANK_LINE = 1.2
+_NARROWEST_GUTTER, _WIDEST_GUTTER = 0.35, 4
+_SHORTEST_GUTTER, _SHORTEST_HINTED = 7, 3
 _DUST = 3  # Cells of ink. So few, with nothing near, would only widen a box.
 
 
@@ -22,8 +25,8 @@ class Field(NamedTuple):
 
     Attributes
     ----------
-    text, ink, between : numpy.ndarray
-        Masks of the text, of its ink, and of the cells that have ink close above and below them.
+    text, ink, between, gutters : numpy.ndarray
+        Masks of the text, its ink, the cells with ink close above and below, and the paper between columns.
     seams, table, roles : numpy.ndarray
         Probabilities, of 255: of a seam between two regions, of a table, and of each Role, last.
     """
@@ -32,10 +35,24 @@ class Field(NamedTuple):
     text: np.ndarray
     ink: np.ndarray
     between: np.ndarray
+    gutters: np.ndarray
     seams: np.ndarray
     table: np.ndarray
     roles: np.ndarray
     pitch: float
+
+
+class Block(NamedTuple):
+    """The box round a block's ink, and its own cells in that box."""
+
+    box: Box
+    cells: np.ndarray
+    role: Role | None
+
+    def within(self, box: Box) -> np.ndarray:
+        cells = np.zeros((box.height, box.width), np.uint8)
+        cells[self.box.moved(-box.left, -box.top).window] = self.cells
+        return cells
 
 
 def field_of(
@@ -61,13 +78,29 @@ def field_of(
     above, below = (cv2.dilate(ink, bar(reach, reach), anchor=(reach // 2, y)) for y in (reach - 1, 0))
     # Labels are loose, but only a table or a heading holds together across a blank line.
     is_near = cv2.dilate(ink, bar(round(_BLANK_LINE * frame.pitch) | 1, 4 * reach + 1))
-    return Field(
-        tone,
+    seams = seams | rules
+    masks = (
         text & (is_near | ~is_plain),
         ink,
         cv2.bitwise_and(above, below),
-        seams | rules,
-        table,
-        roles,
-        frame.pitch,
+        _gutters(ink, seams, frame.pitch),
     )
+    return Field(tone, *masks, seams, table, roles, frame.pitch)
+
+
+def _gutters(ink: np.ndarray, seams: np.ndarray, pitch: float) -> np.ndarray:
+    """Return the channels of paper that run down between ink. Short ones need a hint of a seam."""
+    mass = cv2.dilate(ink, bar(round(pitch) | 1, 1))
+    bridged = cv2.morphologyEx(
+        mass, cv2.MORPH_CLOSE, bar(1, round(_WIDEST_GUTTER * pitch) | 1), borderValue=0
+    )
+    narrowest = max(3, round(_NARROWEST_GUTTER * pitch))
+    paper = cv2.erode(cv2.subtract(bridged, mass), bar(1, narrowest))
+    hinted = cv2.threshold(
+        cv2.blur(seams, (1, round(_SHORTEST_HINTED * pitch))), _HINT, 255, cv2.THRESH_BINARY
+    )[1]
+    long, short = (
+        cv2.morphologyEx(mask, cv2.MORPH_OPEN, bar(round(height * pitch) | 1, 1), borderValue=0)
+        for mask, height in ((paper, _SHORTEST_GUTTER), (cv2.bitwise_and(paper, hinted), _SHORTEST_HINTED))
+    )
+    return cv2.bitwise_or(long, short)

@@ -10,9 +10,9 @@ import cv2
 import numpy as np
 
 from .._labels import Label, Region, Role
-from .blocks import Block, find_blocks
+from .blocks import find_blocks
 from .captions import subjects
-from .field import field_of
+from .field import Block, field_of
 from .lines import Frame, levelled
 from .order import Item, reading_order
 from .outlines import outline

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .blocks import Block
+from .field import Block
 from .survey import Box
 
 _MARGIN = 0.5  # Cells round the ink, for the pale rims of letters.
-_STOP = 0.2  # Pitches beside the ink, for a full stop too faint to be seen.
-_LEADING = 0.12  # Pitches over and under it.
+_STOP = 0.12  # Pitches beside the ink, for a full stop too faint to be seen.
 _STRAY = 0.15  # Square pitches of other ink, such as the tails of letters, that a rectangle may hold.
 _MUCH_SMALLER = 0.85  # Of the level box's area: a block that is itself askew gets a box of its own slant.
 _LEAST_FILL = 0.8  # Of that box, which the block must fill.
@@ -39,7 +38,7 @@ def outline(found: Block, occupied: np.ndarray, pitch: float) -> np.ndarray:
         across = max(_MARGIN, _STOP * min(pitch, box.width / 2))
         return box.corners + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (
             across,
-            max(_MARGIN, _LEADING * pitch),
+            _MARGIN,
         )
     block = _rows(found, occupied, pitch)
     if not is_full and (slanted := _slanted_box(block, pitch)) is not None:

@@ -6,12 +6,11 @@ import cv2
 import numpy as np
 
 from .._labels import Role
-from .blocks import Block
-from .field import Field
+from .field import Block, Field
 from .survey import Box, square
 
 _LEAST_HEIGHT, _LEAST_WIDTH = 1.7, 5
-_LIKELY = 128  # A probability, of 255.
+_LIKELY = 170  # A probability, of 255.
 _INSIDE = 0.5  # Of a block. With so much in a table's box it is part of the table.
 _RULE_CONTRAST = 12  # Grey levels.
 

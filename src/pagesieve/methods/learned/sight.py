@@ -11,8 +11,7 @@ from ...features.block_statistics import BLOCK, FAMILIES, block_statistics
 from ...features.reduction import CHROMA_STEP, Working
 from ...geometry.bearings import Bearings, sure_quarters
 from ...regions import Clues
-from ...regions.survey import ROLES
-from ...segmentation import Label, Role
+from ...segmentation import Label
 from .decisions import is_blank, softmax
 from .model import Model
 from .outputs import FOLD, INK_RANGE, ROLE, SEAM, SHEET, TURN, TURNED, TURNS
@@ -22,8 +21,7 @@ _UPRIGHT = np.array([1, 0, 0, 0], np.float32)
 _TRAINED = np.log([1 - TURNED, *(TURNED * TURNS.count(quarters) / len(TURNS) for quarters in (1, 2, 3))])
 _USUAL = np.log([0.9, 0.035, 0.03, 0.035])  # How pages lie.
 # Blocks vote on which way is up. Neighbours vote alike, so a page has no more than this many votes.
-_MOST_VOTES, _BLOCKS_PER_VOTE = 10.0, 6
-_SURE_TABLE = 1.0  # Its lead over any other role, in logits.
+_MOST_VOTES, _BLOCKS_PER_VOTE = 6.0, 10
 _SETTLED = 1.2  # The lead of upright, in logits, below which the page is also tried another way.
 
 
@@ -84,7 +82,6 @@ def _glance(model: Model, statistics: np.ndarray) -> tuple[Sight, np.ndarray, fl
     seams = np.empty((2 * rows, 2 * columns), np.float32)
     for index, quarter in enumerate(layout[SEAM]):
         seams[index // 2 :: 2, index % 2 :: 2] = quarter
-    _with_tables(probabilities, layout[ROLE])
     voters = probabilities[Label.TEXT] * (statistics[_LIGHTEST] - statistics[_DARKEST] > INK_RANGE)
     count = float(voters.sum())
     lean = np.einsum("kij,ij->k", layout[TURN], voters) / max(count, 1e-9) - _TRAINED
@@ -93,15 +90,6 @@ def _glance(model: Model, statistics: np.ndarray) -> tuple[Sight, np.ndarray, fl
         lean,
         min(_MOST_VOTES, (count / _BLOCKS_PER_VOTE) ** 0.5),
     )
-
-
-def _with_tables(probabilities: np.ndarray, roles: np.ndarray) -> None:
-    """A table is text, its empty cells too. The branch that finds tables sees further than the labels do."""
-    table = ROLES.index(Role.TABLE)
-    is_table = roles[table] - np.delete(roles, table, 0).max(axis=0) > _SURE_TABLE
-    empty = probabilities[Label.BACKGROUND] * is_table
-    probabilities[Label.TEXT] += empty
-    probabilities[Label.BACKGROUND] -= empty
 
 
 def _turned_back(working: Working, quarters: int) -> tuple[np.ndarray, np.ndarray]:
