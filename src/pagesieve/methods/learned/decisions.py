@@ -12,9 +12,10 @@ from ...segmentation import Label
 THINNEST_PHOTO, THINNEST_GRAPHIC, SURE = 4, 2, 0.85
 # Grey levels. An area whose darkest and lightest pixels differ by no more shows nothing.
 BLANK_RANGE = 3
-FAINTEST_MARK, MARK_REACH = 10, 2  # Grey levels within a block; and blocks of text round it.
+FAINTEST_MARK, MARK_REACH = 8, 2  # Grey levels within a block; and blocks of text round it.
 # A page with so small a share of text, and none of it so sure, has only show-through, holes and stains.
 LITTLE_TEXT, SURE_TEXT = 0.03, 0.96
+SURE_CELL = 0.75  # The probability of text that a block needs if it is far from any mark.
 LEAST_TEXT = 1 / 3  # The probability below which text cannot win a block from background and picture.
 KIND_REACH = 5  # Blocks across the square whose own evidence may overrule a picture's vote on its kind.
 VOTE_WEIGHT = 0.8  # The lead of the other kind, from 0 to 1, that it takes to do so.
@@ -39,7 +40,7 @@ def settle(probabilities: np.ndarray, statistics: np.ndarray) -> tuple[np.ndarra
     scores[Label.TEXT][_is_inkless_text(probabilities, statistics)] = 0
     is_text = scores[Label.TEXT] > scores[Label.BACKGROUND]
     is_doubtful = scores[Label.TEXT].max() < SURE_TEXT and is_text.mean() < LITTLE_TEXT
-    bare = scores[Label.TEXT] * (is_doubtful or _is_outlying(statistics, is_text))
+    bare = scores[Label.TEXT] * (is_doubtful or _is_outlying(statistics, is_text, scores[Label.TEXT]))
     scores[Label.TEXT] -= bare
     scores[Label.BACKGROUND] += bare
     # Doubt about a picture's kind is no doubt that it is a picture.
@@ -67,8 +68,8 @@ def _is_inkless_text(probabilities: np.ndarray, statistics: np.ndarray) -> np.nd
     return is_text & (np.bincount(patches.ravel(), marked.ravel()) == 0)[patches]
 
 
-def _is_outlying(statistics: np.ndarray, is_text: np.ndarray) -> np.ndarray:
-    """Find the blocks that have no mark near, and lie between none. Empty cells of a table lie between."""
+def _is_outlying(statistics: np.ndarray, is_text: np.ndarray, odds: np.ndarray) -> np.ndarray:
+    """Find the blocks that have no mark near, unless they lie between marks and are surely a table's cells."""
     marked = is_text & (statistics[_LIGHTEST] - statistics[_DARKEST] > FAINTEST_MARK)
     near = cv2.dilate(marked.view(np.uint8), np.ones((2 * MARK_REACH + 1,) * 2, np.uint8)).view(bool)
     across, down = (
@@ -76,7 +77,7 @@ def _is_outlying(statistics: np.ndarray, is_text: np.ndarray) -> np.ndarray:
         & np.flip(np.logical_or.accumulate(np.flip(near, axis), axis), axis)
         for axis in (1, 0)
     )
-    return ~(across | down)
+    return ~(near | (across | down) & (odds > SURE_CELL))
 
 
 def _has_body(mask: np.ndarray, side: int) -> np.ndarray:
