@@ -28,3 +28,11 @@ def test_the_pages_score_as_documented(name, folder, capsys):
     )
     for figure, leeway in LEEWAY.items():
         assert measured[figure] == pytest.approx(float(stated[figure]), abs=leeway), figure
+    for figure in ("table_f1", "heading_f1", "caption_f1", "margin_f1") if folder == "dev" else ():
+        assert measured[figure] == pytest.approx(float(documented_means("roles")[figure]), abs=3), figure
+
+
+def test_the_tables_score_as_documented(capsys):
+    assert main(["evaluate", str(shared("tables/dev")), "--json"]) == 0
+    measured = json.loads(capsys.readouterr().out)["methods"]["learned"]["mean"]["table_f1"]
+    assert measured == pytest.approx(float(documented_means("roles")["table, in reports"]), abs=2)

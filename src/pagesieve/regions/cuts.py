@@ -58,7 +58,7 @@ def _at_a_gutter(field: Field, block: Block, ink: np.ndarray) -> tuple[int, int]
         return 0, 0
     mass, places = cv2.dilate(ink, bar(2 * reach + 1, 1)) > 0, np.arange(block.box.width)
     starts, stops = mass.argmax(axis=1), len(places) - mass[:, ::-1].argmax(axis=1)
-    inner = (gutters > 0) & mass.any(axis=1)[:, None]
+    inner = (gutters > 0) & mass.any(axis=1, keepdims=True)
     inner &= (places >= starts[:, None] + margin) & (places < stops[:, None] - margin)
     x = int(inner.sum(axis=0).argmax())
     rows = np.flatnonzero(inner[:, x])
@@ -102,8 +102,8 @@ def _halves(cells: np.ndarray, ink: np.ndarray, y: int, reach: int) -> tuple[np.
     upper = cells.copy()
     upper[y:] = 0
     top = max(0, y - reach)
-    marks: np.ndarray
-    _, marks, sizes, middles = cv2.connectedComponentsWithStats(ink[top : y + reach], connectivity=4)
+    _, numbers, sizes, middles = cv2.connectedComponentsWithStats(ink[top : y + reach], connectivity=4)
+    marks = numbers.astype(np.intp)
     is_letter = sizes[:, cv2.CC_STAT_HEIGHT] <= reach
     is_letter[0] = False
     strip, is_moved = upper[top : y + reach], is_letter[marks]

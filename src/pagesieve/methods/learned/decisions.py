@@ -69,7 +69,7 @@ def _is_inkless_text(probabilities: np.ndarray, statistics: np.ndarray) -> np.nd
 
 
 def _is_outlying(statistics: np.ndarray, is_text: np.ndarray, odds: np.ndarray) -> np.ndarray:
-    """Find the blocks that have no mark near, unless they lie between marks and are surely a table's cells."""
+    """Find the blocks with no mark near, but for those that lie between marks and are surely text."""
     marked = is_text & (statistics[_LIGHTEST] - statistics[_DARKEST] > FAINTEST_MARK)
     near = cv2.dilate(marked.view(np.uint8), np.ones((2 * MARK_REACH + 1,) * 2, np.uint8)).view(bool)
     across, down = (
