@@ -8,6 +8,7 @@ from support import ROOT, library, program
 from typeset_pages import Typeset
 
 import pagesieve
+from pagesieve import Role
 from pagesieve.regions.order import Item, reading_order
 
 # Each layout's boxes are listed as they are read, at a pitch of 10. A fifth value marks a picture.
@@ -29,6 +30,9 @@ LAYOUTS = {
     "the rows of a form": [(x, y, x + 60, y + 8) for y in range(0, 100, 20) for x in (0, 100)],
     "a heading stays with its column": [
         (0, 0, 40, 10), (0, 15, 90, 60), (0, 70, 90, 200), (100, 0, 150, 10), (100, 15, 190, 200),
+    ],
+    "a title to the right of a logo, over short lines": [
+        (60, 0, 90, 30, 0), (100, 0, 190, 30), (0, 80, 40, 88), (0, 100, 40, 108),
     ],
     "boxes that overlap": [(0, 0, 110, 200), (100, 10, 200, 200)],
 }  # fmt: skip
@@ -54,6 +58,14 @@ def test_a_spread_is_read_page_by_page(right_to_left):
     assert reading_order(items, 10, right_to_left, fold) == (
         [3, 4, 5, 0, 1, 2] if right_to_left else [*range(6)]
     )
+
+
+def test_a_running_head_under_a_logo_comes_before_the_heading_at_its_left():
+    boxes = [(0, 0, 50, 40), (120, 42, 190, 50), (0, 56, 90, 68), (0, 75, 190, 200)]
+    items = [
+        Item(*box, number, True, Role.MARGIN if number == 1 else None) for number, box in enumerate(boxes)
+    ]
+    assert reading_order(items, 10, False) == [0, 1, 2, 3]
 
 
 def test_thousands_of_specks_each_get_a_place():

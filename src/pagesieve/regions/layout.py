@@ -101,12 +101,14 @@ def _without_idle_captions(layout: Layout) -> Layout:
 
 
 def _without_inner_margins(blocks: list[Block], pitch: float) -> list[Block]:
-    """What has the body of the page both above and below it is no margin."""
+    """What has the body of the page both above and below it is no margin. A letterhead may stand above."""
     body = [block.box for block in blocks if block.role != Role.MARGIN and block.box.width > _BODY * pitch]
-    first, last = min((box.bottom for box in body), default=0), max((box.top for box in body), default=0)
+    if len(body) < 2:
+        return blocks
+    second, last = sorted(box.bottom for box in body)[1], max(box.top for box in body)
     return [
         block._replace(role=None)
-        if block.role == Role.MARGIN and first <= block.box.top and block.box.bottom <= last
+        if block.role == Role.MARGIN and second <= block.box.top and block.box.bottom <= last
         else block
         for block in blocks
     ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -120,12 +121,20 @@ def _without_running_lines(items: list[Item], pitch: float) -> list[list[Item]]:
     bands = _bands(items, pitch)
 
     def is_apart(line: list[Item], gap: float) -> bool:
-        is_named = all(item.role == Role.MARGIN for item in line)
-        return is_named or (_is_line(line, pitch) and gap > _HEAD_GAP * min(pitch, _height(line)))
+        return _is_line(line, pitch) and gap > _HEAD_GAP * min(pitch, _height(line))
 
     head = bands.pop(0) if len(bands) > 1 and is_apart(bands[0], _gap(*bands[:2])) else []
     foot = bands.pop() if len(bands) > 1 and is_apart(bands[-1], _gap(*bands[-2:])) else []
-    return [head, [item for band in bands for item in band], foot]
+    rest = [item for band in bands for item in band]
+    middle = min(item.top for item in items) + _height(items) / 2
+    margins = [item for item in rest if item.role == Role.MARGIN]
+    lowest = max((item.bottom for item in margins if item.bottom < middle), default=-math.inf)
+    highest = min((item.top for item in margins if item.top > middle), default=math.inf)
+    return [
+        head + [item for item in rest if item.bottom <= lowest],
+        [item for item in rest if lowest < item.bottom and item.top < highest],
+        [item for item in rest if item.top >= highest] + foot,
+    ]
 
 
 def _parts(items: list[Item], pitch: float) -> list[list[Item]]:
@@ -136,7 +145,9 @@ def _parts(items: list[Item], pitch: float) -> list[list[Item]]:
     columns = _columns(items, pitch)
     if len(columns) > 1:
         # Only the first gutter is cut: the columns after it may share a headline that it does not.
-        return [columns[0], [item for column in columns[1:] for item in column]]
+        first, rest = columns[0], [item for column in columns[1:] for item in column]
+        # What ends before the first column starts is no column beside it.
+        return [rest, first] if _gap(rest, first) > 0 else [first, rest]
     return _untangled(items)
 
 
@@ -159,8 +170,8 @@ def _runs_on(section: list[Item], above: list[Item], band: list[Item], pitch: fl
     if len(upper) == 1 and all(item.is_text for item in section):
         # One column may start before the others. What spans several, or tops a later one, is a heading.
         return len(together) >= len(lower) and (section[0] in together[0] or not _is_line(section, pitch))
-    if len(lower) == 1:
-        return True
+    if len(lower) == 1:  # One column goes on, unless it is new and starts far below.
+        return len(together) <= len(upper) or _gap(section, band) <= _SECTION_GAP * pitch
     if len(together) < min(len(upper), len(lower)):
         return False  # The columns change.
     if _is_line(section, pitch) and _is_line(band, pitch):
