@@ -175,7 +175,7 @@ def main() -> None:
                 wrong = [errors(words, page.words) for words, page in zip(read, pages, strict=False)]
                 print(kind.__name__, name, wrong, file=sys.stderr)
                 rows.append(
-                    [kind.__name__, name, f"{100 * sum(wrong) / total:.1f}", f"{seconds / len(pages):.2f}"]
+                    [kind.__name__, name, f"{100 * sum(wrong) / total:.2f}", f"{seconds / len(pages):.2f}"]
                 )
     print(f"{len(pages)} pages of each kind, with {total:,} words.\n")
     print(markdown(["Pages", "Reader", "Word errors, %", "CPU seconds a page"], rows))
