@@ -73,11 +73,3 @@ def test_on_a_photograph_the_writing_must_stay_sharp_and_the_rest_may_blur():
     blurred = original.copy()
     blurred[100:] = cv2.GaussianBlur(original, (0, 0), 2)[100:]
     assert_fails_at_the_amount(findings(original, blurred, is_photograph=True))
-
-
-def test_checking_the_changed_cells_equals_checking_all():
-    judge = Judge.of_labelled(Planes.of(page()), np.zeros((256, 320), np.uint8))
-    before, after = (Planes.of(page(amount)).part for amount in ("1684 35 due", "1884.35 due"))
-    changed = np.zeros((16, 20), bool)
-    changed[AMOUNT_CELLS] = True
-    assert np.allclose(judge.examine(after, judge.examine(before), changed).harm, judge.examine(after).harm)

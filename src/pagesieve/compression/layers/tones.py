@@ -21,7 +21,7 @@ from ..raster.resampling import resize
 from .coding import coded_jpeg
 from .model import Coded
 
-_FINEST_STEP = 0.25
+_FINEST_STEP = 0.25  # Grey levels, at the finest level; this keeps all values within 16 bits.
 _MEAN_STEP = 0.5  # Grey levels.
 # A lowest band lies on the even pixels: a quarter of its own pixel from the centres of a halved plane.
 _TO_EVEN_PIXELS, _TO_CENTRES = np.array([(0.1, 1.05, -0.15), (-0.05, 0.85, 0.2)], np.float32)

@@ -118,7 +118,7 @@ class Weights:
         self._strokes = (luma[1] + luma[2] + _FAINTEST_VARIANCE) / smallness
 
     def at(self, coarseness: float, rest: Detail | None = None, spoiled: np.ndarray | None = None) -> Costs:
-        """`rest` is the luma that a mask leaves. `spoiled` is as `Judge.spoiled_heights` gives it."""
+        """`rest` is the luma that a mask leaves. `spoiled` has the heights of marks to repair, by cell."""
         strain = max(coarseness / PRESETS["small"], 1) ** _BUDGET_POWER
         masked, tone = (
             factor / strain / coarseness**power

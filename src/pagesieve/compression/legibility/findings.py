@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..doubt import Doubt
-from ..raster.cells import CELL, Window, box_of, widened
+from ..raster.cells import CELL, box_of, widened
 
 _DOUBTS, _LEAST_DOUBT = 5, 0.1
 _DOUBT_REACH = 3  # Cells.
@@ -25,8 +25,6 @@ class Findings:
         Of the mark with the worst fault, in grey levels.
     is_fine : bool
         Whether that fault is at the finest scale.
-    row, column : int32
-        The pixel at which it lies.
     worst : float32
         Its part in the harm.
     """
@@ -34,14 +32,12 @@ class Findings:
     harm: np.ndarray
     height: np.ndarray
     is_fine: np.ndarray
-    row: np.ndarray
-    column: np.ndarray
     worst: np.ndarray
 
     @staticmethod
     def none(shape: tuple[int, ...]) -> Findings:
         """Return findings of no harm for cells of this shape."""
-        kinds = np.float32, np.float32, bool, np.int32, np.int32, np.float32
+        kinds = np.float32, np.float32, bool, np.float32
         return Findings(*(np.zeros(shape, kind) for kind in kinds))
 
     @property
@@ -59,10 +55,6 @@ class Findings:
         """The harm of all cells that fail."""
         return float(self.harm[self.failing].sum())
 
-    def clear(self, window: Window) -> None:
-        """Forget what was found in a window of cells."""
-        self.harm[window] = self.worst[window] = 0
-
     def add(
         self, rows: np.ndarray, columns: np.ndarray, harms: np.ndarray, heights: np.ndarray, is_fine: bool
     ) -> None:
@@ -73,7 +65,6 @@ class Findings:
         is_worst = harms == self.worst[cells]
         cells = cells[0][is_worst], cells[1][is_worst]
         self.height[cells], self.is_fine[cells] = heights[is_worst], is_fine
-        self.row[cells], self.column[cells] = rows[is_worst], columns[is_worst]
 
     def doubts(self, shape: tuple[int, ...]) -> tuple[Doubt, ...]:
         """Return the worst few spots on a page of `shape`, each apart from the others."""

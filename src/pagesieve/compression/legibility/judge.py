@@ -63,13 +63,10 @@ class Judge:
         grain = _level(_GRAIN_SHARE * (highest(broad, _LARGE_STROKE)[patches] - darkest).astype(np.float32))
         return grain * (broad[patches] - darkest < grain)
 
-    def examine(
-        self, viewer: Viewer, before: Findings | None = None, changed: np.ndarray | None = None
-    ) -> Findings:
-        """Check the page; or, given the findings `before`, check again the cells that have `changed`."""
-        findings = before or Findings.none(self._cells)
-        for window in bands(np.ones(self._cells, bool) if changed is None else changed):
-            findings.clear(window)
+    def examine(self, viewer: Viewer) -> Findings:
+        """Check the page as it is shown."""
+        findings = Findings.none(self._cells)
+        for window in bands(np.ones(self._cells, bool)):
             wide = widened(window, _MARGIN, self._cells)
             for scale, shown in views(viewer(wide)).items():
                 original = self._views[scale][in_pixels(wide, scale.cell)]

@@ -26,7 +26,7 @@ _NEVER = 255  # In a tag tree, for a block that is left out.
 def jp2_file(shape: tuple[int, ...], components: Sequence[Component]) -> bytes:
     """Return the file of Y, or of Y, Cb and Cr, all centred on 0.
 
-    Each step must be a power of two, and at least 1/256 of a grey level of the band's own pixels.
+    Each step must be a power of two.
     """
     height, width = shape
     count, depth = len(components), len(components[0]) - 1
