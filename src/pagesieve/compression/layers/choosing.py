@@ -11,7 +11,7 @@ from ..raster.marks import PATCH
 from ..raster.parts import Parts
 from ..raster.planes import Planes
 from ..raster.resampling import highest, rescaled, resize
-from .detail import PATCH_LEVEL, Detail, count_in_patch
+from .detail import Detail, count_in_patch
 from .inks import fit_ink, paper_under, unexplained
 from .masks import mask_bits
 from .weights import Costs
@@ -104,7 +104,7 @@ def _coded(detail: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def halvings(details: Detail, weights: Sequence[np.ndarray]) -> int:
     """Return how often the background may be halved. That saves no bits, but time in every viewer."""
-    for level, (detail, weight) in enumerate(zip(details[:PATCH_LEVEL], weights, strict=False)):
+    for level, (detail, weight) in enumerate(zip(details, weights, strict=False)):
         if np.maximum(detail * weight - _SATURATION, 0).mean() > _BITS_A_PIXEL:
             return level
-    return PATCH_LEVEL
+    return len(details)

@@ -144,7 +144,8 @@ class Splitter:
         for weights in maps[0][1:PATCH_LEVEL]:
             weights += rules
         finest = self._weights.detail[0][0] * (has_tone | (highest(share, 3) == 0))
-        if times := halvings([finest, *left], maps[0]):
+        # A mark to repair may be too small to pay for the resolution that it needs.
+        if times := halvings([finest, *left][: 1 if costs.is_repair else None], maps[0]):
             shape = [side >> times for side in coverage.shape]
             planes = [_sharpened(rescaled(plane, shape)) for plane in planes]
         else:

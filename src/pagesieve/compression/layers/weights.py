@@ -66,6 +66,7 @@ class Costs:
     masked: Maps
     bare: Maps
     tone: float  # What writing weighs as tone, beside a mask at a coarseness of 1.
+    is_repair: bool
 
     def under(self, share: np.ndarray, is_tone: np.ndarray) -> Maps:
         """Return the weights of a background, of which a mask covers this share of 255 in each patch."""
@@ -134,7 +135,9 @@ class Weights:
             boost = resize(_REPAIR / _READ[1] / np.square(spoiled), self._read.shape, cv2.INTER_NEAREST)
             boost = _around(highest(np.maximum(boost, 2 * reads[1] * (boost > 0)), 3))
             reads = [np.maximum(each, boost) for each in reads]
-        return Costs(self._maps(coarseness, reads[0]), self._maps(coarseness, reads[1]), tone)
+        return Costs(
+            self._maps(coarseness, reads[0]), self._maps(coarseness, reads[1]), tone, spoiled is not None
+        )
 
     def _maps(self, coarseness: float, read: np.ndarray) -> Maps:
         maps = [[each / coarseness**2 for each in seen] for seen in self._seen]
