@@ -4,6 +4,7 @@ import io
 import struct
 
 import numpy as np
+import pikepdf
 import pytest
 from io_samples import feeder_jpeg, ink, linear_profile
 from PIL import Image
@@ -186,4 +187,5 @@ def test_a_sheet_feeder_s_jpeg_takes_its_height_from_the_end(tmp_path, caplog, w
     (path := tmp_path / "a.jpg").write_bytes(feeder_jpeg(file.getvalue(), written))
     assert np.array_equal(next(read_pages(path, max_pixels=40_000)).grey, as_page(file.getvalue()).grey)
     compress(path, tmp_path / "a.pdf")
-    assert as_page(tmp_path / "a.pdf").shape == (203, 150) and not caplog.text
+    with pikepdf.open(tmp_path / "a.pdf") as pdf:  # With no stated resolution, a pixel is a point.
+        assert list(pdf.pages[0].MediaBox) == [0, 0, 150, 203] and not caplog.text
