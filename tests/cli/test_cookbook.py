@@ -106,7 +106,8 @@ def test_looking_at_a_page(cook):
 
 
 def test_figures(cook, workspace):
-    cook("Pull the figures out of a book")
+    cook("Pull the figures and tables out of a book")
+    assert list(workspace.glob("figures/scan.table-*.png"))
     assert list(workspace.glob("figures/scan.photo-*.png"))
     assert (workspace / "figures/review/index.html").exists()
 

@@ -24,19 +24,23 @@ _AT_A_TABLES_END = np.array([0.25 if role == Role.TABLE else 1 for role in ROLES
 
 def cut(field: Field, box: Box, cells: np.ndarray) -> Iterator[Block]:
     """Cut an area to its ink, and straight through wherever a broken seam or a change of role tells."""
-    ink = cv2.bitwise_and(cells, field.ink[box.window])
-    tight = Box.around(ink)
-    if not tight.area:
-        return
-    box, cells, ink = tight.moved(box.left, box.top), cells[tight.window], ink[tight.window]
-    by_row = _votes(field, box, ink, 1)
-    block = Block(box, cells, ROLES[int(by_row.sum(axis=0).argmax())])
-    for half in _parted(field, block, ink, by_row):
-        yield from [block] if half is cells else cut(field, box, half)
+    pending = [(box, cells)]
+    while pending:
+        box, cells = pending.pop()
+        ink = cv2.bitwise_and(cells, field.ink[box.window])
+        if not (tight := Box.around(ink)).area:
+            continue
+        box, cells, ink = tight.moved(box.left, box.top), cells[tight.window], ink[tight.window]
+        by_row = _votes(field, box, ink, 1)
+        block = Block(box, cells, ROLES[int(by_row.sum(axis=0).argmax())])
+        if halves := _parted(field, block, ink, by_row):
+            pending += [(box, half) for half in reversed(halves)]
+        else:
+            yield block
 
 
 def _parted(field: Field, block: Block, ink: np.ndarray, by_row: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return the block's cells in two halves, or else as they are."""
+    """Return the block's cells in two halves, or nothing if it is whole."""
     height, reach = block.box.height, round(field.pitch)
     is_tall = height >= _TALL * field.pitch
     x = _column_to_cut(field, block, ink) if is_tall else 0
@@ -47,7 +51,7 @@ def _parted(field: Field, block: Block, ink: np.ndarray, by_row: np.ndarray) -> 
         return tuple(
             cv2.transpose(half) for half in _halves(cv2.transpose(block.cells), cv2.transpose(ink), x, reach)
         )
-    return _halves(block.cells, ink, y, reach) if y else (block.cells,)
+    return _halves(block.cells, ink, y, reach) if y else ()
 
 
 def _at_a_gutter(field: Field, block: Block, ink: np.ndarray) -> tuple[int, int]:
