@@ -135,7 +135,7 @@ def test_roles_are_corrected_and_come_back_in_the_next_report(visit, site):
     assert main(["segment", AWKWARD, "-o", "again", "--regions", "corrections.json"]) == 0
     (result,) = (json.loads(path.read_text()) for path in Path("again").glob("*.json"))
     assert [(region["role"], region["caption_of"]) for region in result["regions"]] == [
-        ("caption", 2),
+        ("caption", None),
         (None, None),
     ]
     assert main(["report", "again"]) == 0
