@@ -146,7 +146,7 @@ def test_its_figures_for_regions_agree_with_the_reference_scorer(evaluate, run, 
     pages, results = tmp_path / "pages", tmp_path / "results"
     for source in ("brochures", "news-clips"):
         (pages / source).mkdir(parents=True)
-        for path in sorted(shared(f"pages/dev/{source}").iterdir())[:14]:
+        for path in [p for p in sorted(shared(f"pages/dev/{source}").iterdir()) if p.suffix != ".json"][:14]:
             shutil.copy(path, pages / source)
         images = [path for path in (pages / source).iterdir() if ".truth" not in path.name]
         run("segment", *images, "-o", results / source, "--format", "json")

@@ -33,10 +33,14 @@ def test_every_kind_is_drawn(generator, size):
 
 
 def test_the_truth_covers_the_ink(generator):
-    image, truth = generator.generate_page(1, kind="article", scan=False, size=(850, 1100))
-    ink = np.asarray(image.convert("L")) < 128
-    assert (truth[ink] != Label.BACKGROUND).mean() > 0.97
-    assert 0.05 < ink[truth == Label.TEXT].mean() < 0.3
+    covered, inked = [], []
+    for seed in range(7):  # Some pages have a dark band behind a heading, which is background.
+        image, truth = generator.generate_page(seed, kind="article", scan=False, size=(850, 1100))
+        ink = np.asarray(image.convert("L")) < 128
+        covered.append((truth[ink] != Label.BACKGROUND).mean())
+        inked.append(ink[truth == Label.TEXT].mean())
+    assert np.median(covered) > 0.97
+    assert 0.05 < np.median(inked) < 0.3
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -131,7 +135,9 @@ def test_joined_script_stays_on_its_line_and_in_its_room(generator):
 
 @pytest.mark.parametrize(("kind", "label"), [("music", Label.GRAPHIC), ("photograph", Label.PHOTO)])
 def test_a_kind_has_its_label(generator, kind, label):
-    truth = generator.generate_page(2, kind=kind, scan=False, size=(600, 800))[1]
+    truth = np.stack(
+        [generator.generate_page(n, kind=kind, scan=False, size=(600, 800))[1] for n in range(7)]
+    )
     assert (truth[truth != Label.BACKGROUND] == label).mean() > 0.5
 
 
