@@ -43,7 +43,7 @@ class _File:
 def read_layout_file(path: Path, categories: Categories) -> list[Annotation]:
     """Describe a layout file; other JSON of such a name gives nothing."""
     plain = read_bytes(path).replace(b"\0", b"")  # Without its zero bytes, UTF-16 reads as ASCII.
-    if b'"format"' in plain or (plain.strip() and b'"roles"' not in plain and b'"sheet"' not in plain):
+    if b'"format"' in plain or not (b'"roles"' in plain or b'"sheet"' in plain):
         return []
     return [
         Annotation(path, path.name[: -len(LAYOUT_ENDING)], partial(_draw, path), partial(load_layout, path))
