@@ -6,7 +6,7 @@ from support import ROOT
 SCRIPT = """
 import gc, runpy, sys
 import numba, pagesieve
-from pagesieve.compression.kernels import compile_coders
+from pagesieve.compression.pages.kernels import compile_coders
 from PIL import Image
 
 def signatures():

@@ -20,7 +20,7 @@ from .errors import PagesieveError, UsageError
 if TYPE_CHECKING:
     from ocrmypdf import Executor, PdfContext
 
-    from .compression.records import Assembled, Record, Unit
+    from .compression.results.records import Assembled, Record, Unit
 
 _log = logging.getLogger("ocrmypdf.pagesieve")  # Below OCRmyPDF's own, which is what its users see.
 

@@ -22,7 +22,7 @@ from support import ROOT
 import pagesieve
 from pagesieve.compression import steps
 from pagesieve.compression.options import CompressOptions
-from pagesieve.compression.records import Record
+from pagesieve.compression.results.records import Record
 from pagesieve.errors import InputError, OutputError, UsageError
 
 

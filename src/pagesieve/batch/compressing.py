@@ -29,7 +29,7 @@ from .work import (
 if TYPE_CHECKING:
     from ..compression.options import CompressOptions
     from ..compression.pdf.opening import ScanFile
-    from ..compression.records import Record, Unit
+    from ..compression.results.records import Record, Unit
     from ..segmentation import Segmentation
 
 _HARDLY_SMALLER = 0.9  # An output over this share of its inputs' size is owed a reason.
@@ -41,7 +41,7 @@ _ALWAYS_IN_STAMP |= {"method", "method_options", "dpi", "max_pixels"}
 
 
 def _compile_coders() -> None:
-    from ..compression.kernels import compile_coders
+    from ..compression.pages.kernels import compile_coders
 
     compile_coders()
 
@@ -57,7 +57,7 @@ class Compressing(Steps):
         self.identity = [{name: value for name, value in used.items() if name not in _NOT_IN_STAMP}, layers]
 
     def list_units(self, item: Input) -> tuple[int, list[Unit]]:
-        from ..compression.records import Unit
+        from ..compression.results.records import Unit
         from ..compression.steps import list_units
 
         if item.page:
@@ -75,8 +75,8 @@ class Compressing(Steps):
         return layers
 
     def assemble(self, stem: str, parts: list[Part], rights: Rights) -> Written:
-        from ..compression.notices import note_on
-        from ..compression.records import Unit
+        from ..compression.results.notices import note_on
+        from ..compression.results.records import Unit
         from ..compression.steps import assemble
 
         target = stem + self._suffix
@@ -161,7 +161,7 @@ def _naming(names: dict[str, str]) -> Iterator[None]:
 
 
 def _stored(part: Part, unit: Unit) -> Record | None:
-    from ..compression.records import Record
+    from ..compression.results.records import Record
 
     location = f"{part.spool}-{unit.name}.json"
     if storage.size_of(location):

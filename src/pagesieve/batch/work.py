@@ -17,7 +17,7 @@ from .inputs import Input
 from .replacing import Rights
 
 if TYPE_CHECKING:
-    from ..compression.records import Unit
+    from ..compression.results.records import Unit
     from ..page import Page
     from ..segmentation import Segmentation
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..compression.arrangement import PAPERS
-from ..compression.look import COLOURS
+from ..compression.arranging.arrangement import PAPERS
+from ..compression.cleaning.look import COLOURS
 from ..compression.options import MASK_CODECS, OUTPUT_KINDS, PRESET_NAMES
 from ..methods import DEFAULT_METHOD
 from ..reading.folders import natural_path_key

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..batch import storage
 from ..batch.log import COMPRESS_LOG, DONE, FORMAT, Entry, read_log
-from ..compression.records import Spot
+from ..compression.results.records import Spot
 from ..exports.review.items import Comparison, Result
 from .console import format_size
 from .review_items import failure_of, named_runs, page_name

@@ -12,8 +12,8 @@ from ..errors import UsageError
 from ..methods import DEFAULT_METHOD, find_method
 from ..reading.options import DEFAULT_MAX_PIXELS, ReadOptions
 from ..words.tesseract import check_languages
-from .arrangement import Arrangement
-from .look import Look
+from .arranging.arrangement import Arrangement
+from .cleaning.look import Look
 
 PRESET_NAMES = ("small", "balanced", "high")
 KIND_OF_SUFFIX = {".pdf": "pdf", ".jpg": "jpeg", ".jpeg": "jpeg"}

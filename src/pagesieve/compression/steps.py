@@ -23,13 +23,12 @@ from ..page import Page
 from ..reading.document import Document, decoding, open_document
 from ..reading.pdf_content import walk_page
 from ..segmentation import Segmentation
-from .arrangement import Arrangement
-from .arranging import Leaf, arrange, only_turn
-from .image_pages import page_to_jpeg, page_to_layers
-from .notices import DEFAULT_REASON, spoiled_warning
+from .arranging.arrangement import Arrangement
+from .arranging.leaves import Leaf, arrange, only_turn
 from .options import CompressOptions
-from .originals import Original, read_original
-from .pages import Segmenter
+from .pages.image_pages import page_to_jpeg, page_to_layers
+from .pages.originals import Original, read_original
+from .pages.versions import Segmenter
 from .pdf.archiving import require_archivable
 from .pdf.assembly import write_pdf
 from .pdf.claims import forbids_jpeg2000
@@ -38,9 +37,10 @@ from .pdf.rearranging import why_fixed
 from .pdf.recoding import compress_scan
 from .pdf.scans import find_scans
 from .pdf.spool import Part
-from .previews import layer_files
-from .records import Assembled, Change, Record, Scan, Shown, Unit, WholePage
-from .text_layer import read_layer
+from .results.notices import DEFAULT_REASON, spoiled_warning
+from .results.previews import layer_files
+from .results.records import Assembled, Change, Record, Scan, Shown, Unit, WholePage
+from .results.text_layer import read_layer
 
 
 def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[Unit]:

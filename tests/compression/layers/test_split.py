@@ -21,12 +21,12 @@ from PIL import Image, ImageDraw, ImageFilter
 from support import shared
 
 from pagesieve import Label
-from pagesieve.compression.layered import shaded_versions
 from pagesieve.compression.layers.coding import to_image
 from pagesieve.compression.layers.quality import PRESETS
 from pagesieve.compression.options import PRESET_NAMES, CompressOptions
+from pagesieve.compression.pages.layered import shaded_versions
 from pagesieve.compression.raster.resampling import lowest
-from pagesieve.compression.records import Record, Unit
+from pagesieve.compression.results.records import Record, Unit
 from pagesieve.compression.steps import assemble
 
 

@@ -10,9 +10,9 @@ from PIL import Image
 
 import pagesieve
 from pagesieve.compression.layers.model import Coded, Doubt, Layer, LayeredPage
-from pagesieve.compression.notices import named_pages
 from pagesieve.compression.options import CompressOptions
-from pagesieve.compression.records import Record, Unit
+from pagesieve.compression.results.notices import named_pages
+from pagesieve.compression.results.records import Record, Unit
 from pagesieve.compression.steps import assemble
 from pagesieve.errors import OutputError
 

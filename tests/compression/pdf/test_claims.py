@@ -13,7 +13,7 @@ from PIL import Image
 from support import library, program
 
 from pagesieve.compression.options import CompressOptions
-from pagesieve.compression.profiles import srgb_profile
+from pagesieve.compression.pages.profiles import srgb_profile
 from pagesieve.errors import InputError, UsageError
 
 TITLE = "Übung <&> 日本"

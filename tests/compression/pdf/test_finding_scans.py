@@ -32,11 +32,11 @@ from support import library
 import pagesieve
 from pagesieve import Label, Segmentation
 from pagesieve.compression import steps
-from pagesieve.compression.intent import intent_of
 from pagesieve.compression.layers.model import Coded, Layer, LayeredPage
 from pagesieve.compression.options import CompressOptions
 from pagesieve.compression.pdf.likeness import shows_writing
 from pagesieve.compression.pdf.samples import read_samples
+from pagesieve.compression.results.intent import intent_of
 from pagesieve.errors import OutputError, UsageError
 
 INSET = {"matrix": "240 0 0 300 50 450", "after": LIVE_TEXT}
@@ -308,7 +308,7 @@ def test_a_look_gets_the_resolution_on_the_page_and_overrides_keeping_the_origin
         whole = Layer("page", Coded("jpeg", file.getvalue(), *SIZE), (0, 0, *SIZE))
         return (LayeredPage(*SIZE, True, (whole,), intent=intent_of(page.image, page.image.convert("L"))),)
 
-    monkeypatch.setattr("pagesieve.compression.image_pages.layered_versions", in_grey)
+    monkeypatch.setattr("pagesieve.compression.pages.image_pages.layered_versions", in_grey)
     source, target, _ = run(page_of(matrix="320 0 0 200 0 0"), max_dpi=300)
     assert asked == [(pytest.approx((144, 288)), 300)]
     assert source.read_bytes() == target.read_bytes()

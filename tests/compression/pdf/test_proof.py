@@ -19,7 +19,7 @@ from pdf_samples import page_of, squeeze, squeezed, tiled_pdf, tiles
 from pikepdf import Dictionary, Name
 from PIL import Image
 
-from pagesieve.compression import image_pages
+from pagesieve.compression.pages import image_pages
 from pagesieve.compression.pdf import building, mosaics, recoding
 from pagesieve.errors import OutputError
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ..doubt import Box, Doubt
-from ..intent import Intent
+from ..results.doubt import Box, Doubt
+from ..results.intent import Intent
 
 BILEVEL_CODECS = ("jbig2", "g4")
 

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...reading.pdf_content import walk_page
 from ...reading.pdf_objects import entry, listed, resources_of
 from ...reading.pdf_viewer import Cursor
-from ..profiles import srgb_profile
+from ..pages.profiles import srgb_profile
 from .claims import claims_pdfa, open_xmp, output_profiles, producer
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from typing import BinaryIO
 from pikepdf import PdfError, QpdfRuntimeError
 
 from ...errors import OutputError, UsageError
-from ..notices import change_warnings, named_pages
 from ..options import CompressOptions
-from ..records import Assembled
+from ..results.notices import change_warnings, named_pages
+from ..results.records import Assembled
 from .archiving import new_finding, require_archival
 from .budget import fit
 from .building import Builder, Kept

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from ..layers.model import LayeredPage
 from ..layers.quality import COARSEST
-from ..notices import reduced_warning, spoiled_warning
 from ..options import CompressOptions
-from ..records import Record, Shown
+from ..results.notices import reduced_warning, spoiled_warning
+from ..results.records import Record, Shown
 from .drawing import size_in_file
 from .spool import Spool
 

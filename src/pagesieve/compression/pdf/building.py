@@ -17,8 +17,8 @@ from ...errors import InputError, OutputError
 from ...reading.document import decoding
 from ..layers.model import LayeredPage
 from ..options import CompressOptions
-from ..profiles import channels_in
-from ..records import Record, Shown, Unit, spots
+from ..pages.profiles import channels_in
+from ..results.records import Record, Shown, Unit, spots
 from .archiving import make_archival
 from .budget import Built, Pick
 from .claims import (

@@ -9,7 +9,7 @@ from pikepdf import Array, Dictionary, Name, Object, Pdf, PdfError, Stream
 from pikepdf.models import PdfMetadata
 
 from ...reading.pdf_objects import entry, listed
-from ..profiles import srgb_profile
+from ..pages.profiles import srgb_profile
 
 _PDFA_PART = "{http://www.aiim.org/pdfa/ns/id/}part"
 _PRINT_CLAIMS = ("{http://www.npes.org/pdfx/ns/id/}", "{http://ns.adobe.com/pdfx/1.3/}GTS_PDFX")

@@ -9,7 +9,7 @@ from itertools import count
 from pikepdf import Array, Dictionary, Matrix, Name, Object, Pdf, Stream, String
 
 from ...reading.pdf_objects import listed, resources_of
-from ..text_layer import Row, TextLayer
+from ..results.text_layer import Row, TextLayer
 from .scans import to_upright_page
 
 _FONT_NAME = "PagesieveInvisible"

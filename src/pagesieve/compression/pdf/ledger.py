@@ -9,8 +9,8 @@ from pathlib import Path
 from pikepdf import Name, Pdf, Stream
 
 from ...reading.pdf_objects import stored_length
-from ..notices import DEFAULT_REASON, named_pages
-from ..records import Record, Shown, Unit
+from ..results.notices import DEFAULT_REASON, named_pages
+from ..results.records import Record, Shown, Unit
 from .opening import open_pdf
 from .spool import Spool
 

@@ -12,7 +12,7 @@ from pikepdf import Matrix, Name, Object, Stream
 from ...reading.pdf_objects import masks_of, resources_of, spelled
 from ...reading.pdf_state import Clip, Paint
 from ..layers.model import Box
-from ..records import Mosaic, Piece
+from ..results.records import Mosaic, Piece
 from .samples import is_bilevel, layer_space, profile_in
 
 _SLACK = 1.0  # Pixels by which writers' rounded coordinates, and their guards against seams, may be off.

@@ -11,7 +11,7 @@ from pikepdf import Array, Dictionary, Matrix, Name, Object, Pdf, Stream, String
 from ...reading.pdf_objects import inherited, resources_of
 from ...reading.pdf_state import default_spaces
 from ..layers.model import BILEVEL_CODECS, LayeredPage
-from ..records import Record
+from ..results.records import Record
 from .claims import SrgbSpaces
 from .drawing import INSET, draw_layers, write_image
 from .samples import channels_of, is_bilevel, layer_space

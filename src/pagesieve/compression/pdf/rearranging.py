@@ -11,7 +11,7 @@ from pikepdf import Array, Dictionary, Name, NumberTree, Object, Page, Pdf, PdfE
 
 from ...reading.pdf_content import walk_page
 from ...reading.pdf_objects import ObjectNumber, entry, inherited, listed
-from ..records import Change
+from ..results.records import Change
 from .claims import claims_pdfx
 from .placing import empty_page
 

@@ -19,7 +19,7 @@ from pikepdf import (
 
 from ...reading.pdf_content import Instruction, inline_image, instructions_of, is_step
 from ...reading.pdf_objects import resources_of
-from ..records import Mosaic, ObjectNumber
+from ..results.records import Mosaic, ObjectNumber
 from .drawing import INSET
 from .samples import channels_of, layer_space
 

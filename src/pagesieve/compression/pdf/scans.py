@@ -13,8 +13,8 @@ from pikepdf import Matrix, Object, Pdf, Rectangle, Stream
 from ...reading.pdf_content import NOT_UNDERSTOOD, Content
 from ...reading.pdf_objects import inherited, masks_of, rectangle, resources_of, spelled, stored_length
 from ...reading.pdf_state import UNIT_SQUARE, default_spaces, from_unit_square
-from ..look import Look
-from ..records import Affine, ObjectNumber, Scan
+from ..cleaning.look import Look
+from ..results.records import Affine, ObjectNumber, Scan
 from .census import Census
 from .claims import claims_pdfx, output_profiles
 from .mosaics import Picture, can_redraw, pictures_of

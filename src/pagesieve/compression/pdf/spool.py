@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from ..._files import unwritable
-from ..records import Change, Record
+from ..results.records import Change, Record
 
 Part = tuple[str | os.PathLike[str], Iterable[Record]]
 

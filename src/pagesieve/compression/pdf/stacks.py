@@ -24,7 +24,7 @@ from ...reading.pdf_content import PAINTED_PATHS, instructions_of, is_step
 from ...reading.pdf_objects import Size, entry, masks_of, resources_of, size_of
 from ...reading.pdf_state import FILL_COLOURS, UNIT_SQUARE, Paint
 from ...reading.pdf_streams import JBIG2, codec_of
-from ..records import Mosaic
+from ..results.records import Mosaic
 from .mosaics import Picture, can_redraw, circumstances
 from .pdfium_images import drawn_by_pdfium
 from .samples import is_bilevel

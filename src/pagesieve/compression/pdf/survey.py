@@ -13,7 +13,7 @@ from ...reading.pdf_content import NOT_UNDERSTOOD, Content
 from ...reading.pdf_images import lacks_height
 from ...reading.pdf_objects import ObjectNumber, entry, masks_of, resources_of, size_of
 from ...reading.pdf_state import Paint
-from ..records import Affine, Unit
+from ..results.records import Affine, Unit
 from .census import Census, list_owner
 from .samples import is_bilevel
 from .scans import to_upright_page

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from ..._pillow import strip_copier
-from ..doubt import Box
+from ..results.doubt import Box
 
 CELL = 16  # Pixels; a whole number of JPEG blocks, with or without chroma subsampling.
 _BAND, _GAP = 30, 12  # Cells. A wider gap is worth a window of its own.

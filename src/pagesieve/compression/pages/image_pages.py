@@ -7,17 +7,17 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from ..errors import OutputError
-from ..page import Page
-from ..reading.profiles import is_srgb
-from .layers.model import Coded, Layer, LayeredPage
-from .options import CompressOptions
+from ...errors import OutputError
+from ...page import Page
+from ...reading.profiles import is_srgb
+from ..layers.model import Coded, Layer, LayeredPage
+from ..options import CompressOptions
+from ..pdf.drawing import size_in_file
+from ..pdf.placing import assumed_dpi
+from ..results.records import Record, Unit, spots
 from .originals import Original
-from .pages import Segmenter, checked_jpeg, layered_versions, shrinking
-from .pdf.drawing import size_in_file
-from .pdf.placing import assumed_dpi
 from .profiles import applied, must_apply, profile_to_embed
-from .records import Record, Unit, spots
+from .versions import Segmenter, checked_jpeg, layered_versions, shrinking
 
 Versions = tuple[LayeredPage, ...]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from .options import CompressOptions
+from ..options import CompressOptions
 
 if TYPE_CHECKING:
     from .records import Change, Record

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from PIL import ExifTags, JpegImagePlugin
 
-from ..reading.jpeg import with_true_height
-from ..reading.profiles import profile_of
+from ...reading.jpeg import with_true_height
+from ...reading.profiles import profile_of
 
 _START, _END = b"\xff\xd8", b"\xff\xd9"
 _JFIF, _PROFILE, _SCAN, _BASELINE = 0xE0, 0xE2, 0xDA, 0xC0

@@ -8,23 +8,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import OutputError
-from ..page import Page
-from ..segmentation import Segmentation
-from .intent import Intent, intent_of
-from .jpeg import encode_jpeg
-from .jpeg.checked import encode_legibly
+from ...errors import OutputError
+from ...page import Page
+from ...segmentation import Segmentation
+from ..cleaning.look import Look
+from ..cleaning.restyling import restyle
+from ..jpeg import encode_jpeg
+from ..jpeg.checked import encode_legibly
+from ..layers.bilevel import bilevel_versions
+from ..layers.coding import LONGEST_JPEG_SIDE
+from ..layers.model import Doubt, LayeredPage
+from ..legibility import Findings
+from ..options import CompressOptions
+from ..pdf.drawing import size_in_file
+from ..pdf.placing import assumed_dpi
+from ..raster.cells import CELL
+from ..results.intent import Intent, intent_of
 from .layered import shaded_versions
-from .layers.bilevel import bilevel_versions
-from .layers.coding import LONGEST_JPEG_SIDE
-from .layers.model import Doubt, LayeredPage
-from .legibility import Findings
-from .look import Look
-from .options import CompressOptions
-from .pdf.drawing import size_in_file
-from .pdf.placing import assumed_dpi
-from .raster.cells import CELL
-from .restyling import restyle
 
 Segmenter = Callable[[Page], Segmentation]
 

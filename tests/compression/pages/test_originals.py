@@ -10,7 +10,7 @@ from pdf_samples import page_of, scanner_profile, squeeze, squeezed
 from pikepdf import Name
 from PIL import Image, ImageCms, ImageOps
 
-from pagesieve.compression.profiles import srgb_profile
+from pagesieve.compression.pages.profiles import srgb_profile
 from pagesieve.reading.profiles import to_srgb
 
 COSTLY = scanner_profile(np.random.default_rng(0).bytes(200_000))

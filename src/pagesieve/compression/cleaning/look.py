@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-from ..errors import UsageError
+from ...errors import UsageError
 
 COLOURS = ("keep", "grey", "bw")
 

@@ -9,7 +9,7 @@ from PIL import Image
 from support import ROOT
 
 from pagesieve.compression.options import CompressOptions
-from pagesieve.compression.records import Record, Unit
+from pagesieve.compression.results.records import Record, Unit
 from pagesieve.compression.steps import assemble, list_units
 
 

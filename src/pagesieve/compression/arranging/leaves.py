@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from ..geometry.blankness import is_blank
-from ..geometry.plans import Plan, plan_cut, plan_nothing, plan_straightening
-from ..geometry.quads import shifting
-from ..geometry.straightening import straightened
-from ..geometry.survey import Survey
-from ..methods import survey_of
-from ..page import Page
-from ..segmentation import Segmentation
+from ...geometry.blankness import is_blank
+from ...geometry.plans import Plan, plan_cut, plan_nothing, plan_straightening
+from ...geometry.quads import shifting
+from ...geometry.straightening import straightened
+from ...geometry.survey import Survey
+from ...methods import survey_of
+from ...page import Page
+from ...segmentation import Segmentation
+from ..results.records import Change
 from .arrangement import Arrangement
-from .records import Change
 
 _POINTS_PER_INCH = 72
 _BLANK, _HALF_BLANK = "left out as blank", "split, and the blank half is left out"

@@ -8,9 +8,9 @@ from typing import Any
 
 import msgspec
 
-from .._stored import StoredFormat, converted
-from ..errors import PagesieveError
-from .layers.model import Box, Doubt, LayeredPage
+from ..._stored import StoredFormat, converted
+from ...errors import PagesieveError
+from ..layers.model import Box, Doubt, LayeredPage
 
 ObjectNumber = tuple[int, int]
 Affine = tuple[float, float, float, float, float, float]  # In the order of a PDF matrix.

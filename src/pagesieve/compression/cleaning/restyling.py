@@ -8,17 +8,17 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from ..geometry.cleaning import on_white
-from ..geometry.light import Light, find_light
-from ..geometry.surroundings import sparing_the_desk, without_remains
-from ..geometry.thresholding import black_of, stroke_width
-from ..page import Page
-from ..segmentation import Label
-from .legibility import Findings
-from .legibility.looks import Unstyled
+from ...geometry.cleaning import on_white
+from ...geometry.light import Light, find_light
+from ...geometry.surroundings import sparing_the_desk, without_remains
+from ...geometry.thresholding import black_of, stroke_width
+from ...page import Page
+from ...segmentation import Label
+from ..legibility import Findings
+from ..legibility.looks import Unstyled
+from ..raster.resampling import resize
+from ..raster.screens import descreen
 from .look import Look
-from .raster.resampling import resize
-from .raster.screens import descreen
 
 # Pixels. Thinner strokes have their shape in their shades, which black and white keeps only on a finer grid.
 _THINNEST_STROKE, _SMALL_PAGE = 2.5, 6_000_000

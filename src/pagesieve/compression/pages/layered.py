@@ -7,17 +7,17 @@ from collections.abc import Callable
 import numpy as np
 from PIL import Image
 
-from .._memory import give_back
-from .layers.model import Layer, LayeredPage
-from .layers.quality import PRESETS, Quality, ladder, strides_from
-from .layers.split import Split, Splitter
-from .layers.weights import Weights
-from .legibility import Findings, Judge
-from .options import CompressOptions
-from .raster.cells import padded_pixels
-from .raster.planes import Planes
-from .raster.screens import descreen
-from .raster.writing import Writing
+from ..._memory import give_back
+from ..layers.model import Layer, LayeredPage
+from ..layers.quality import PRESETS, Quality, ladder, strides_from
+from ..layers.split import Split, Splitter
+from ..layers.weights import Weights
+from ..legibility import Findings, Judge
+from ..options import CompressOptions
+from ..raster.cells import padded_pixels
+from ..raster.planes import Planes
+from ..raster.screens import descreen
+from ..raster.writing import Writing
 
 # One cell that only just fails when it has been repaired is a doubt: the check itself is no more exact.
 _HARM_AFTER_REPAIR = 2.0

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .codecs.jbig2 import encode_jbig2
-from .layers.tones import as_wavelets
-from .legibility.comparing import compare, contrast_at
-from .raster.cells import CELL
+from ..codecs.jbig2 import encode_jbig2
+from ..layers.tones import as_wavelets
+from ..legibility.comparing import compare, contrast_at
+from ..raster.cells import CELL
 
 
 def compile_coders() -> None:

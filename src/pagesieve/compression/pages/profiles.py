@@ -9,9 +9,9 @@ from functools import cache
 
 import numpy as np
 
-from ..page import Page
-from ..reading.profiles import in_srgb, is_srgb, profile_of
-from .options import CompressOptions
+from ...page import Page
+from ...reading.profiles import in_srgb, is_srgb, profile_of
+from ..options import CompressOptions
 
 _VERSION, _CLASS, _SPACE = 8, slice(12, 16), slice(16, 20)  # In the header.
 _SPACE_OF_MODE = {"L": b"GRAY", "RGB": b"RGB "}

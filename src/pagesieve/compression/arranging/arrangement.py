@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ..errors import UsageError
+from ...errors import UsageError
 
 _POINTS = {"mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72.0}
 PAPERS = {

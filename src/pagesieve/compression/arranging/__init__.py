@@ -1,0 +1,1 @@
+"""Changes to a document's pages that a user may ask for: straightened, split or dropped."""
