@@ -11,11 +11,11 @@ from unittest import mock
 import pytest
 from support import ROOT
 
-from pagesieve._files import whole_file
 from pagesieve.batch.compressing import Compressing
 from pagesieve.batch.executors import Inline
 from pagesieve.batch.processes import Pool, Processes
 from pagesieve.cli import main
+from pagesieve.storing.files import whole_file
 
 COMMAND = [sys.executable, "-m", "pagesieve"]
 _WORKERS = Pool()  # A worker takes a second to start, so the tests share one. It ends with this process.

@@ -8,8 +8,8 @@ import sys
 import time
 from pathlib import Path
 
-from pagesieve._files import whole_file
 from pagesieve.errors import COMPILING
+from pagesieve.storing.files import whole_file
 
 
 def crash():

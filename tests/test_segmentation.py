@@ -63,3 +63,8 @@ def test_drawn_outlines_are_kept_exactly_and_put_in_order():
     assert [region.polygon for region in result.regions] == [right, left, inset]
     assert [region.polygon for region in result.reading_order] == [left, right]
     assert np.bincount(result.labels.ravel())[1:].tolist() == [180 * (600 + 590) - 4, 4]
+
+
+def test_a_region_pickled_by_an_earlier_release_loads():
+    region = pickle.loads((ROOT / "tests/stored/region-v1.pickle").read_bytes())
+    assert region == pagesieve.Region(Label.TEXT, ((0, 0), (4, 0), (4, 2)), (0, 0, 4, 2), 0.5)

@@ -4,7 +4,7 @@ import pikepdf
 from PIL import Image, ImageDraw, ImageFont
 
 from pagesieve import Label, Line, Word
-from pagesieve._text import box_round
+from pagesieve.content.text import box_round
 from pagesieve.segmentation import from_outlines
 
 LETTERS, PITCH = 26, 36

@@ -30,7 +30,7 @@ def main() -> None:
 
     # Before any array library is loaded.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", OPENCV_FOR_THREADS_NUM="1")
-    from pagesieve._files import whole_file
+    from pagesieve.storing.files import whole_file
 
     from .pages import PageSets
     from .tables import replace_table

@@ -13,11 +13,11 @@ from PIL import Image, ImageOps
 
 import pagesieve
 from pagesieve import Label, Page, Segmentation, features
-from pagesieve._files import whole_file
 from pagesieve.compression.jpeg import encode_jpeg
 from pagesieve.features.dct import DCT_BASIS, JPEG_TABLE, LEVEL_SHIFT
 from pagesieve.features.pixel_blocks import split_blocks
 from pagesieve.segmentation import NOT_SCORED
+from pagesieve.storing.files import whole_file
 
 from .pages import PageSets, Sample, labels_of
 from .tables import markdown

@@ -6,11 +6,11 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import pagesieve
-from pagesieve._files import whole_file
 from pagesieve.exports.colours import COLOURS
 from pagesieve.methods import METHODS, load_labeller
 from pagesieve.methods.context.sheet import UNDETERMINED
 from pagesieve.methods.preparing import prepare
+from pagesieve.storing.files import whole_file
 
 SHOWN_UNPREPARED = ("wavelet", "multiscale", "postal", "packet", "blocks:wavelet")
 COLUMNS = 6

@@ -5,14 +5,15 @@ Every other module is private and may change.
 """
 
 import os
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._api import segment, straighten
-    from ._compress import compress
-    from ._intermediate import intermediate_map
-    from ._text import Line, Word
+    from .api.compressing import compress
+    from .api.intermediate import intermediate_map
+    from .api.segmenting import segment, straighten
+    from .content.text import Line, Word
     from .errors import DamagedError, LockedError, PagesieveError, SignedError, TooLargeError
     from .exports.saving import crop, export, overlay
     from .page import Page
@@ -47,11 +48,14 @@ __all__ = [
 # Unless this is set before it loads, ONNX Runtime sends usage reports to Microsoft.
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
+# Pickles that an earlier release made name this module as the home of Label and Region.
+sys.modules[f"{__name__}._labels"] = sys.modules[__name__]
+
 # Imported on first use, so that `pagesieve --help` loads no array library.
 _HOMES = {
     "DamagedError": "errors",
     "Label": "segmentation",
-    "Line": "_text",
+    "Line": "content.text",
     "LockedError": "errors",
     "Page": "page",
     "PagesieveError": "errors",
@@ -61,15 +65,15 @@ _HOMES = {
     "SignedError": "errors",
     "TooLargeError": "errors",
     "Transform": "transform",
-    "Word": "_text",
-    "compress": "_compress",
+    "Word": "content.text",
+    "compress": "api.compressing",
     "crop": "exports.saving",
     "export": "exports.saving",
-    "intermediate_map": "_intermediate",
+    "intermediate_map": "api.intermediate",
     "overlay": "exports.saving",
     "read_pages": "reading",
-    "segment": "_api",
-    "straighten": "_api",
+    "segment": "api.segmenting",
+    "straighten": "api.segmenting",
 }
 
 

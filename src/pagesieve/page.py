@@ -12,7 +12,7 @@ from PIL import Image
 from .errors import UsageError
 
 if TYPE_CHECKING:
-    from ._text import Line
+    from .content.text import Line
     from .geometry.plans import Plan
     from .transform import Transform
 

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Region, Role
+from .content.labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Region, Role
 
 if TYPE_CHECKING:
-    from ._text import Line
+    from .content.text import Line
     from .geometry.bearings import Bearings
     from .geometry.plans import Plan
     from .geometry.survey import Survey
@@ -165,7 +165,7 @@ class Segmentation:
         """The regions over a small grey copy of the page, or over white if there are only labels."""
         from PIL import Image
 
-        from ._tinting import annotated
+        from .drawing.tinting import annotated
 
         scale = min(1, _SHOWN_SIDE / max(self.labels.shape))
         height, width = (max(1, round(side * scale)) for side in self.labels.shape)

@@ -8,8 +8,8 @@ from support import library, shared
 
 import pagesieve
 from pagesieve import Label, Role
-from pagesieve._colours import ROLE_COLOURS
 from pagesieve.cli import main
+from pagesieve.drawing.colours import ROLE_COLOURS
 from pagesieve.errors import InputError
 from pagesieve.evaluation.roles import tally_roles
 from pagesieve.evaluation.truth import labelled_pages

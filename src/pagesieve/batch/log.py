@@ -15,10 +15,10 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .._files import locked, unwritable
-from .._stored import StoredFormat, converted
 from ..errors import InputError, OutputError
 from ..reading.streams import unreadable
+from ..storing.files import locked, unwritable
+from ..storing.formats import StoredFormat, converted
 from . import storage
 
 FORMAT = StoredFormat("pagesieve-log", 1, "log", "move it away, or write somewhere else")

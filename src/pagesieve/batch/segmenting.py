@@ -7,10 +7,9 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .._api import straighten
 from ..errors import UsageError
 from ..exports import FORMATS, find_format, render
-from ..methods import survey_of
+from ..methods import straighten_page, survey_of
 from ..words import with_text
 from . import storage
 from .inputs import Input
@@ -60,7 +59,7 @@ class Segmenting(Steps):
         method = self._settings.method
         given = given_segmentation(part, page.number, lambda: page, method.right_to_left)
         if self._straightens:
-            page = straighten(page)
+            page = straighten_page(page)
         segmentation = _on(page, given) if given else method.load()(page)
         if self._has_text:
             segmentation = with_text(page, segmentation, self._ocr)

@@ -13,10 +13,10 @@ from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
 
-from .. import _files
-from .._files import unwritable, whole_file
 from ..errors import InputError, OutputError, PagesieveError, UsageError, about, missing_extra
 from ..reading.streams import unreadable
+from ..storing import files as local_files
+from ..storing.files import unwritable, whole_file
 
 _URL = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
 # On Windows, the slash before the drive in file:///C:/scans is no part of the path.
@@ -203,7 +203,7 @@ def size_of(location: str) -> int | None:
 def sha256_of(location: str) -> str | None:
     """Return a file's digest, or None if it cannot be read."""
     with suppress(OSError), local_copy(location) as path:
-        return _files.sha256_of(path)
+        return local_files.sha256_of(path)
     return None
 
 
@@ -274,7 +274,7 @@ def writing(location: str) -> Iterator[BinaryIO]:
 def check_writable(location: str) -> None:
     """Raise if a file could not be written there. Only trying tells that of a store."""
     if not is_url(location):
-        return _files.check_writable(location)
+        return local_files.check_writable(location)
     try:
         write(probe := join(split(location)[0], f".pagesieve-{secrets.token_hex(8)}.partial"), b"")
     except OutputError as error:

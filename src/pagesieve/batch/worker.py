@@ -15,8 +15,8 @@ from functools import cache
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
-from .._files import remove_partial_files
 from ..errors import PagesieveError, is_out_of_memory, out_of_memory
+from ..storing.files import remove_partial_files
 from ..words.tesseract import stop_all
 from .executors import Call, Outcome, Value
 

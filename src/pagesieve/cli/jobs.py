@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from .._files import copy_to_stream
 from ..batch import storage
 from ..batch.executors import Executor, open_executor
 from ..batch.inputs import Input, Skip, copied_input, corrected, find_inputs
@@ -27,6 +26,7 @@ from ..batch.work import Steps
 from ..errors import UsageError
 from ..reading.folders import has_input_ending, is_input, natural_key, natural_path_key
 from ..reading.options import ReadOptions, parse_pages
+from ..storing.files import copy_to_stream
 from ..words import find_engine
 from ..words.tesseract import check_languages
 from .console import parse_options, parse_pixels, print_error, progress

@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from .._colours import palette
-from .._files import whole_file
+from ..drawing.colours import palette
 from ..errors import OutputError, PagesieveError
 from ..exports.rasters import label_png
 from ..exports.records import read_record
 from ..methods import Segmenter
 from ..page import Page
 from ..segmentation import Label, Segmentation
+from ..storing.files import whole_file
 from .measures import FOUND_CLASSES, TRUE_CLASSES, Counts, count, figures, mean_figures
 from .objects import Tallies, mean_region_figures, pooled, region_figures, tally_regions
 from .roles import tally_roles

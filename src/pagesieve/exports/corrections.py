@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from msgspec import Meta
 
-from .._labels import Role
-from .._stored import StoredFormat, shown
+from ..content.labels import Role
 from ..errors import InputError
+from ..storing.formats import StoredFormat, shown
 
 if TYPE_CHECKING:
     import numpy as np

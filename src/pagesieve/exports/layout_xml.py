@@ -8,7 +8,7 @@ from statistics import fmean
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from .._text import Box, Line
+from ..content.text import Box, Line
 from ..page import Page
 from ..segmentation import Label, Region, Role, Segmentation
 from .records import DIGITS, image_name, numbered

@@ -6,7 +6,7 @@ import math
 
 from PIL import Image
 
-from .._tinting import annotated, tinted
+from ..drawing.tinting import annotated, tinted
 from ..page import Page
 from ..segmentation import Segmentation
 from .rasters import jpeg

@@ -11,9 +11,9 @@ from typing import Any
 import cv2
 import numpy as np
 
-from .._stored import StoredFormat
 from ..page import Page
 from ..segmentation import Region, Segmentation
+from ..storing.formats import StoredFormat
 from .colours import FOREGROUND
 
 RESULT_FORMAT = "pagesieve-result"

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._files import refuse_overwriting, whole_file
 from ..errors import OutputError, UsageError
 from ..reading import as_page
+from ..storing.files import refuse_overwriting, whole_file
 from ..words.crops import masked_crop
 from . import check_match, find_format, render
 from .overlay import overlay_image

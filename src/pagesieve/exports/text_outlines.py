@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from .._text import Box, Line, box_round
+from ..content.text import Box, Line, box_round
 from ..regions.tracing import trace_regions
 from ..segmentation import Region
 

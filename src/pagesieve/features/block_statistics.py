@@ -8,7 +8,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from .._jit import lean
+from ..speed.jit import lean
 from .reduction import NEUTRAL
 
 BLOCK = 8

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._jit import kernel
+from ..speed.jit import kernel
 from ._arrays import as_grey, require_block_size
 
 

@@ -10,8 +10,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._jit import kernel
 from ..errors import UsageError
+from ..speed.jit import kernel
 from ._arrays import as_grey, require_block_size
 from .grey_levels import block_moments
 

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from .._jit import inlined, lean
-from .._pillow import strip_copier
+from ..speed.jit import inlined, lean
+from ..speed.pillow import strip_copier
 
 WORKING_SIDE = 1024
 CHROMA_STEP = 4

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from .._text import Line
+from ..content.text import Line
 from ..page import Page
 from ..transform import Transform, mapped
 from ._planes import closed, continued, grown, luma, most, reduced, resized

@@ -115,6 +115,15 @@ def survey_of(page: Page) -> Survey:
     return Survey(working, _shipped_bearings(working), page.image.size, page.dpi)
 
 
+def straighten_page(page: Page) -> Page:
+    """Return the page cropped to its sheet, upright and level."""
+    from ..geometry.plans import plan_straightening
+    from ..geometry.straightening import straightened
+
+    survey = survey_of(page)
+    return straightened(page, plan_straightening(survey, survey.outline))
+
+
 def _shipped_bearings(working: Working) -> Bearings:
     from .learned import bearings_of
 

@@ -19,9 +19,9 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 import msgspec
 
-from .._files import whole_file
-from .._stored import StoredFormat, converted, shown
 from ..errors import ModelError, UsageError
+from ..storing.files import whole_file
+from ..storing.formats import StoredFormat, converted, shown
 
 FORMAT = "pagesieve-model"
 VERSION = 2

@@ -13,7 +13,7 @@ from typing import Any
 import simplejpeg
 from PIL import Image
 
-from .._pillow import image_over
+from ..speed.pillow import image_over
 from .buffers import page_memory
 from .damage import Doubt
 

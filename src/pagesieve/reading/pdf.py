@@ -16,9 +16,9 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
 from PIL import Image
 
-from .._pillow import image_over
 from ..errors import DamagedError, LockedError, TooLargeError
 from ..page import Page
+from ..speed.pillow import image_over
 from .buffers import page_memory
 from .damage import warner
 from .document import decoding

@@ -10,7 +10,7 @@ from contextlib import closing
 import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
 
-from .._text import Line, Word, cleaned
+from ..content.text import Line, Word, cleaned
 from .pdf_layout import Grid, pixel_matrix
 
 _BREAKING_HYPHEN = "\x02"  # PDFium's sign for a hyphen that ends a line. It adds no space after it.

@@ -9,9 +9,9 @@ from typing import cast
 import numpy as np
 from PIL import ExifTags, Image
 
-from .._pillow import release_pixels, strip_copier
 from ..errors import InputError
 from ..page import Page
+from ..speed.pillow import release_pixels, strip_copier
 from .profiles import grey_tones, is_srgb, profile_of, to_srgb
 from .resolution import stated_dpi
 

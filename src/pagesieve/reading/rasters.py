@@ -11,9 +11,9 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from .._pillow import plain_image
 from ..errors import missing_extra
 from ..page import Page
+from ..speed.pillow import plain_image
 from .damage import warner
 from .jpeg import decode_jpeg, with_true_height
 from .jpeg2000 import decode_jpeg2000

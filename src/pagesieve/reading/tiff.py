@@ -11,8 +11,8 @@ from typing import Any, BinaryIO
 
 from PIL import Image, ImageChops, TiffImagePlugin
 
-from .._pillow import allocate
 from ..page import Page
+from ..speed.pillow import allocate
 from .damage import Doubt, unsupported, warner
 from .fax import GROUP_4, decode_group4
 from .options import ReadOptions

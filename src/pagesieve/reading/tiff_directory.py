@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from PIL import ExifTags, Image, TiffImagePlugin
 
-from .._pillow import allocate, plain_image
+from ..speed.pillow import allocate, plain_image
 
 Tag = ExifTags.Base
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .._labels import Label, Region, Role
+from ..content.labels import Label, Region, Role
 from ..features.reduction import Working
 from .layout import Layout, Reading, find_layout, layout_of
 from .settling import paint, settle_pictures

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from .._labels import Role
+from ..content.labels import Role
 from .cuts import cut
 from .field import Block, Field
 from .survey import Box, bar, square

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import reduce
 
-from .._labels import Label, Region, Role
+from ..content.labels import Label, Region, Role
 from .order import Item
 from .survey import Box
 

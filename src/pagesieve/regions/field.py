@@ -7,7 +7,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .._labels import Role
+from ..content.labels import Role
 from .lines import Frame, inked
 from .rules import upright_strokes
 from .survey import Box, Clues, bar

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .._labels import Label, Region, Role
+from ..content.labels import Label, Region, Role
 from .blocks import find_blocks
 from .captions import subjects
 from .field import Block, field_of

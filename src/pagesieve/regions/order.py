@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._labels import Role
+from ..content.labels import Role
 
 # In pitches, the distance from line to line.
 _OVERLAP = 0.3  # Boxes that reach no further into each other count as apart.

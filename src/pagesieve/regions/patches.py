@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .._labels import Label
+from ..content.labels import Label
 from .survey import CELL, Box, Survey, square
 
 BLANK_RANGE = 10  # Grey levels. An area that spans no more shows nothing.

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from .._labels import Label
+from ..content.labels import Label
 from .panels import panels
 from .patches import Patch, is_blank
 from .survey import Box, Survey, square

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import lean
+from ..speed.jit import lean
 
 
 class Runs(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from .._labels import Label, Region, Role
+from ..content.labels import Label, Region, Role
 from .patches import is_blank
 from .pictures import find_pictures
 from .shapes import Shape, graphic_shape, own_shape, photo_shape

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .._labels import Label
+from ..content.labels import Label
 from .patches import Patch, hull, marks
 from .survey import Box, Survey, square
 from .tracing import is_simple

@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 import cv2
 import numpy as np
 
-from .._labels import Label, Role
+from ..content.labels import Label, Role
 from ..features.reduction import Working
 
 CELL = 2  # Working pixels to a side of a cell. A page is about 1000 working pixels long.

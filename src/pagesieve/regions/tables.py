@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from .._labels import Role
+from ..content.labels import Role
 from .field import Block, Field
 from .survey import Box, square
 

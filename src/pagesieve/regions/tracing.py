@@ -7,8 +7,8 @@ import math
 import cv2
 import numpy as np
 
-from .._jit import lean
-from .._labels import Label, Region
+from ..content.labels import Label, Region
+from ..speed.jit import lean
 from .runs import first_runs
 
 _PIXELS_PER_STRIP = 1 << 19

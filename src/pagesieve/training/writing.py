@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from .._files import whole_file
 from ..errors import OutputError, UsageError, missing_extra
 from ..evaluation.truth.layout import TrueLayout
 from ..evaluation.truth.layout_files import LAYOUT_ENDING, layout_document
+from ..storing.files import whole_file
 
 SCAN_QUALITY = 92
 # The comment in every file written here, by which a later run knows what it may replace.

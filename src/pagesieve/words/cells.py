@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean, median
 
-from .._text import Line, direction_of, extent, is_right_to_left, joined
+from ..content.text import Line, direction_of, extent, is_right_to_left, joined
 
 # In sizes of the letters. A space is about 0.3, and 0.7 from a typewriter.
 _GUTTER = 0.8

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from .._text import Box
+from ..content.text import Box
 from ..geometry._planes import grown
 from ..segmentation import Region
 

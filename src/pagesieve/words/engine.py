@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 if TYPE_CHECKING:
     from PIL import Image
 
-    from .._text import Line
+    from ..content.text import Line
 
 
 class Engine(Protocol):

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from .._text import (
+from ..content.text import (
     Line,
     Word,
     axis_of,

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from statistics import median
 
-from .._text import Line, depth, direction_of, extent, is_right_to_left, joined
+from ..content.text import Line, depth, direction_of, extent, is_right_to_left, joined
 
 _ITEM = re.compile(r"[•◦▪‣●■*\u2013-]|\(?(\d{1,2}|[a-z])[.)]")
 _FULL_STOP = re.compile(r"[.!?:。\uff01\uff1f؟।][\"'\u2019”»)\]]*\Z")

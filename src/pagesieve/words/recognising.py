@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from .._text import Box, Line, Point
+from ..content.text import Box, Line, Point
 from ..geometry._planes import closed, reduced, resized
 from ..page import Page
 from ..segmentation import Region, Role, Segmentation

@@ -13,7 +13,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
-from .._text import Line, Word, cleaned
+from ..content.text import Line, Word, cleaned
 from ..errors import PagesieveError, UsageError
 
 if TYPE_CHECKING:

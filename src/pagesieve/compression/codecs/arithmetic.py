@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._jit import inlined
+from ...speed.jit import inlined
 
 # Table E.1, a row for each state of the arithmetic coder: the less probable symbol's probability, the next
 # state after the more and after the less probable symbol, and whether the latter swaps the two symbols.

@@ -9,7 +9,7 @@ import struct
 
 import numpy as np
 
-from ..._jit import lean
+from ...speed.jit import lean
 from .arithmetic import FIRST_COUNTDOWN, LEAST_INTERVAL, STATES, Registers, code_bit, flush
 
 _PAGE_INFORMATION, _LOSSLESS_GENERIC_REGION = 48, 39  # Segment types.

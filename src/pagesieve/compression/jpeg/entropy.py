@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._jit import lean
 from ...features.pixel_blocks import BLOCK, BLOCK_PIXELS
+from ...speed.jit import lean
 
 SYMBOLS = 256
 END_OF_BLOCK = 0x00

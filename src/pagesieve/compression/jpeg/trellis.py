@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._jit import helper, lean
 from ...features.dct import DCT_BASIS, LEVEL_SHIFT
 from ...features.pixel_blocks import BLOCK, BLOCK_PIXELS
+from ...speed.jit import helper, lean
 from .entropy import END_OF_BLOCK, LONGEST_CODE, SIXTEEN_ZEROS, SIZES, SYMBOLS, ZIGZAG, count_symbols
 from .layout import Units
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._jit import lean
+from ...speed.jit import lean
 from ..codecs.jpeg2000 import analyse
 from ..raster.marks import PATCH
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ..._jit import lean
+from ...speed.jit import lean
 from ..raster.resampling import highest, rescaled, smooth_mean
 from .detail import Detail, detail_of
 

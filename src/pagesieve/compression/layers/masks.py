@@ -7,7 +7,7 @@ import math
 import cv2
 import numpy as np
 
-from ..._jit import lean
+from ...speed.jit import lean
 from ..raster.resampling import rescaled
 from .inkiness import INK_FROM
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._jit import helper, inlined, lean
+from ...speed.jit import helper, inlined, lean
 
 # A mark is lost if it keeps less than one part in so many of its height, and invented if it has gained
 # more than so many times. Thresholding makes soft strokes and their gaps higher, which does no harm.

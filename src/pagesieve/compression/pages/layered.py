@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from PIL import Image
 
-from ..._memory import give_back
+from ...speed.memory import give_back
 from ..layers.model import Layer, LayeredPage
 from ..layers.quality import PRESETS, Quality, ladder, strides_from
 from ..layers.split import Split, Splitter

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from ..._files import unwritable
+from ...storing.files import unwritable
 from ..results.records import Change, Record
 
 Part = tuple[str | os.PathLike[str], Iterable[Record]]

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from ..._pillow import strip_copier
+from ...speed.pillow import strip_copier
 from ..results.doubt import Box
 
 CELL = 16  # Pixels; a whole number of JPEG blocks, with or without chroma subsampling.

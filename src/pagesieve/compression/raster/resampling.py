@@ -8,7 +8,7 @@ from functools import cache
 import cv2
 import numpy as np
 
-from ..._jit import lean
+from ...speed.jit import lean
 
 FULL_WEIGHT = 255
 # How much the surroundings count in a reduced pixel, as a share of the page pixels that it spans.

@@ -8,8 +8,8 @@ from typing import Any
 
 import msgspec
 
-from ..._stored import StoredFormat, converted
 from ...errors import PagesieveError
+from ...storing.formats import StoredFormat, converted
 from ..layers.model import Box, Doubt, LayeredPage
 
 ObjectNumber = tuple[int, int]

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import msgspec
 
-from ..._text import Line, Point, axis_of, depth, extent, from_the_right, is_right_to_left, is_unspaced
+from ...content.text import Line, Point, axis_of, depth, extent, from_the_right, is_right_to_left, is_unspaced
 from ...page import Page
 from ...segmentation import Segmentation
 from ...words import with_text

@@ -13,9 +13,9 @@ import cv2
 import msgspec
 import numpy as np
 
-from ..._stored import converted
 from ...errors import InputError
 from ...segmentation import Label, Role
+from ...storing.formats import converted
 from .annotation import (
     Annotation,
     Categories,

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._files import sha256_of
 from ...errors import InputError
 from ...exports.corrections import FORMAT, CorrectedPage, assign, check_numbers, read_corrections
 from ...reading import is_folder
@@ -19,6 +18,7 @@ from ...reading.document import open_document
 from ...reading.folders import all_files_in
 from ...reading.options import DEFAULT_MAX_PIXELS, ReadOptions
 from ...segmentation import Role
+from ...storing.files import sha256_of
 from . import LabelledPage
 from .annotation import Annotation
 from .layout import TrueLayout

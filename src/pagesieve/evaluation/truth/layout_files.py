@@ -11,9 +11,9 @@ from typing import Annotated, Literal
 import numpy as np
 from msgspec import Meta
 
-from ..._stored import converted
 from ...errors import InputError
 from ...segmentation import NOT_SCORED, Label, Role
+from ...storing.formats import converted
 from .annotation import Annotation, Categories, paint, read_bytes
 from .layout import UNKNOWN_ROLE, Part, TrueLayout
 

@@ -13,9 +13,9 @@ from itertools import groupby
 from pathlib import Path
 from string import Template
 
-from ..._files import unwritable, whole_file
 from ...errors import OutputError
 from ...reading.document import Document
+from ...storing.files import unwritable, whole_file
 from .. import corrections
 from ..colours import ROLE_COLOURS, TRUTH_COLOURS
 from .comparisons import describe_comparison

@@ -14,12 +14,12 @@ import cv2
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from ..._files import sha256_of
 from ...errors import InputError
 from ...page import Page
 from ...reading.document import Document
 from ...reading.profiles import in_srgb
 from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label, Role, Segmentation
+from ...storing.files import sha256_of
 from ...transform import mapped
 from ..colours import FOREGROUND, TRUTH_COLOURS
 from ..overlay import reduced, reduction, tinted

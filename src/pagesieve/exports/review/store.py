@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..._files import whole_file
+from ...storing.files import whole_file
 
 Description = dict[str, Any]
 Drawing = tuple[Description, dict[str, bytes]]  # With the files, by ending.

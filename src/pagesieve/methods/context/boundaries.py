@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._jit import kernel
+from ...speed.jit import kernel
 from .parameters import CELL, SharedParameters
 from .sheet import BACKGROUND, UNDETERMINED, Sheet
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._jit import kernel
+from ...speed.jit import kernel
 from .sheet import GRAPHIC, PHOTO, TEXT, UNDETERMINED
 
 # The last axis of an array of block statistics.

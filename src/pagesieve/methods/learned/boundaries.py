@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._jit import inlined, lean
 from ...features.block_statistics import BLOCK, FAMILIES
 from ...segmentation import Label
+from ...speed.jit import inlined, lean
 
 _MEAN, _, _DARKEST, _LIGHTEST = FAMILIES["tone"]
 _BACKGROUND, _PHOTO, _LABELS = int(Label.BACKGROUND), int(Label.PHOTO), len(Label)

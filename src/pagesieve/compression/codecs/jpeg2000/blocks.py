@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from ...._jit import helper, inlined, lean
+from ....speed.jit import helper, inlined, lean
 from ..arithmetic import FIRST_COUNTDOWN, LEAST_INTERVAL, STATES, code_bit, flush
 from .quantising import BLOCK, blocks_in
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...._jit import helper, lean
+from ....speed.jit import helper, lean
 
 BLOCK = 32  # Coefficients on a side of a code block.
 _STEP_WORTH = 7.5  # The weight times the squared step at which a finer step just pays for its bits.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...._jit import helper, lean
+from ....speed.jit import helper, lean
 
 _LIFTS = tuple(map(np.float32, (-1.586134342, -0.052980119, 0.882911076, 0.443506852)))
 _K = 1.230174104914001

@@ -12,12 +12,12 @@ import onnx
 import torch
 from onnx import helper, numpy_helper
 
-from ...._files import whole_file
 from ....errors import ModelError
 from ....features.block_statistics import CHANNELS
 from ....methods.learned import model
 from ....methods.learned.outputs import LAYOUT_CHANNELS
 from ....segmentation import Label
+from ....storing.files import whole_file
 from .network import HEADS, INPUT_SCALE, WIDTHS, Layer, Network, wire
 
 # Without VNNI, x86 adds two products in 16 bits. Seven-bit weights cannot overflow that.

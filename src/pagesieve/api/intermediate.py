@@ -6,16 +6,16 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from .errors import UsageError
-from .methods import load_labeller
-from .methods.context.sheet import BlockMethod
-from .reading import as_page
+from ..errors import UsageError
+from ..methods import load_labeller
+from ..methods.context.sheet import BlockMethod
+from ..reading import as_page
 
 if TYPE_CHECKING:
     import numpy as np
     from PIL import Image
 
-    from .page import Page
+    from ..page import Page
 
 
 def intermediate_map(

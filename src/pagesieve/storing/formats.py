@@ -14,7 +14,7 @@ from typing import Annotated, Any, TypeVar
 
 import msgspec
 
-from .errors import DamagedError, PagesieveError
+from ..errors import DamagedError, PagesieveError
 
 _SHOWN_CHARACTERS = 40
 _Version = Annotated[int, msgspec.Meta(ge=1)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import pytest
 
 from pagesieve import DamagedError
-from pagesieve._stored import StoredFormat
+from pagesieve.storing.formats import StoredFormat
 
 NOTES = StoredFormat("notes", 2, "note", "write it again")
 

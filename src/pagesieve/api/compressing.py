@@ -14,28 +14,28 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from ._files import copy_to_stream
-from .batch.compressing import Compressing
-from .batch.executors import Inline
-from .batch.inputs import Input, copied_input, find_inputs
-from .batch.job import Job
-from .batch.ledger import Ledger
-from .batch.log import Log
-from .batch.names import Output
-from .batch.settings import MethodChoice, Settings, Tally
-from .batch.storage import locate
-from .compression.options import KIND_OF_SUFFIX, CompressOptions
-from .errors import UsageError
-from .methods import DEFAULT_METHOD
-from .reading import as_page
-from .reading.options import DEFAULT_MAX_PIXELS, parse_pages
-from .reading.pixels import narrowest
-from .reading.streams import is_data, name_of
-from .segmentation import Segmentation
-from .words import find_engine
+from ..batch.compressing import Compressing
+from ..batch.executors import Inline
+from ..batch.inputs import Input, copied_input, find_inputs
+from ..batch.job import Job
+from ..batch.ledger import Ledger
+from ..batch.log import Log
+from ..batch.names import Output
+from ..batch.settings import MethodChoice, Settings, Tally
+from ..batch.storage import locate
+from ..compression.options import KIND_OF_SUFFIX, CompressOptions
+from ..errors import UsageError
+from ..methods import DEFAULT_METHOD
+from ..reading import as_page
+from ..reading.options import DEFAULT_MAX_PIXELS, parse_pages
+from ..reading.pixels import narrowest
+from ..reading.streams import is_data, name_of
+from ..segmentation import Segmentation
+from ..storing.files import copy_to_stream
+from ..words import find_engine
 
 if TYPE_CHECKING:
-    from .reading import Source
+    from ..reading import Source
 
 
 def compress(

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, BinaryIO
 
-from .errors import OutputError
+from ..errors import OutputError
 
 _CHUNK_BYTES = 1 << 20
 _PARTIAL_FILES: set[Path] = set()  # Those that this process is writing.

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from io_samples import tree
 
-from pagesieve._files import refuse_overwriting, whole_file
 from pagesieve.errors import OutputError
+from pagesieve.storing.files import refuse_overwriting, whole_file
 
 
 def write(target, content):
@@ -28,7 +28,7 @@ def test_a_failure_leaves_the_old_file(tmp_path):
 
 def test_the_next_attempt_uses_up_what_a_killed_one_left(tmp_path):
     script = """import os, sys
-from pagesieve._files import whole_file
+from pagesieve.storing.files import whole_file
 with whole_file(sys.argv[1]) as stream:
     stream.write(bytes(99999))
     os.kill(os.getpid(), 9)"""

@@ -6,14 +6,14 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from .methods import DEFAULT_METHOD, load_method, survey_of
-from .reading import as_page
-from .words import find_engine, with_text
+from ..methods import DEFAULT_METHOD, load_method, straighten_page
+from ..reading import as_page
+from ..words import find_engine, with_text
 
 if TYPE_CHECKING:
-    from .page import Page
-    from .reading import Source
-    from .segmentation import Segmentation
+    from ..page import Page
+    from ..reading import Source
+    from ..segmentation import Segmentation
 
 
 def segment(
@@ -68,7 +68,7 @@ def segment(
     if ocr is not None:
         find_engine(ocr)
     label, page = load_method(method, model, options, right_to_left=right_to_left), as_page(image)
-    page = _straightened(page) if straighten else page
+    page = straighten_page(page) if straighten else page
     return with_text(page, label(page), ocr)
 
 
@@ -99,12 +99,4 @@ def straighten(image: Source) -> Page:
     >>> page.image.size, page.transform.rotation
     ((85, 110), 0)
     """
-    return _straightened(as_page(image))
-
-
-def _straightened(page: Page) -> Page:
-    from .geometry.plans import plan_straightening
-    from .geometry.straightening import straightened
-
-    survey = survey_of(page)
-    return straightened(page, plan_straightening(survey, survey.outline))
+    return straighten_page(as_page(image))

@@ -1,6 +1,6 @@
 """The colour of each label, in label maps, overlays and the review page."""
 
-from ._labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Role
+from ..content.labels import NOT_SCORED, UNKNOWN_PICTURE, Label, Role
 
 # Paul Tol's high-contrast scheme: the three differ in lightness as well as in hue.
 COLOURS = {

@@ -6,9 +6,9 @@ from io_samples import ink, save_scan
 from PIL import Image
 from support import ROOT
 
-from pagesieve import _pillow
 from pagesieve.features.reduction import box_reduce
 from pagesieve.reading import as_page
+from pagesieve.speed import pillow
 
 COLOURS = np.random.default_rng(0).integers(0, 256, (900, 400, 3), np.uint8)
 
@@ -18,15 +18,15 @@ def break_pillow(monkeypatch):
     def remove_a_private_part():
         monkeypatch.delattr(Image.core, "map_buffer")
         monkeypatch.setattr(Image, "_MAPMODES", ())  # As Pillow itself would then do without it.
-        _pillow.has_shortcuts.cache_clear()
-        assert not _pillow.has_shortcuts()
+        pillow.has_shortcuts.cache_clear()
+        assert not pillow.has_shortcuts()
 
     yield remove_a_private_part
-    _pillow.has_shortcuts.cache_clear()
+    pillow.has_shortcuts.cache_clear()
 
 
 def test_the_installed_pillow_has_the_shortcuts():
-    assert _pillow.has_shortcuts()
+    assert pillow.has_shortcuts()
 
 
 @pytest.mark.parametrize("mode", ["1", "L", "RGB"])
@@ -49,4 +49,4 @@ def test_the_fall_back_reads_alike(tmp_path, break_pillow):
 def test_no_other_module_uses_the_private_parts():
     private = re.compile(r"\.im\b|\._new\(|Image\.core\b")
     users = [path.name for path in (ROOT / "src").rglob("*.py") if private.search(path.read_text("utf-8"))]
-    assert users == ["_pillow.py"]
+    assert users == ["pillow.py"]

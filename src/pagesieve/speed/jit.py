@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event, options
 
-from .errors import COMPILING
+from ..errors import COMPILING
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,7 +25,7 @@ def kernel(function: Function, **more: bool) -> Function:
     """Compile on first use, without the GIL, and keep the result on disk where that is possible."""
     flags: dict[str, Any] = {"nogil": True, "error_model": "numpy", **_NO_C_CALLER, **more}
     with suppress(ImportError, AttributeError, TypeError):  # Numba's private classes may change.
-        from ._kernel_cache import KernelCache
+        from .kernel_cache import KernelCache
 
         compiled: Any = numba.njit(**flags)(function)
         compiled._cache = KernelCache(function, is_lean="_nrt" in flags)

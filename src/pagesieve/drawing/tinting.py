@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ._colours import COLOURS, FOREGROUND, ROLE_COLOURS, palette
-from ._labels import Label, Region
+from ..content.labels import Label, Region
+from .colours import COLOURS, FOREGROUND, ROLE_COLOURS, palette
 
 _OPACITY = 0.35
 _SIDE_PER_EDGE_PIXEL = 700

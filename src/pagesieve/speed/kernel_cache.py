@@ -1,6 +1,6 @@
 """Numba's cache on disk, made to survive damaged files, full disks and read-only folders.
 
-These classes of Numba's are not public. If they change, `_jit` goes back to the plain cache.
+These classes of Numba's are not public. If they change, `jit` goes back to the plain cache.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from typing import Any
 from numba.core import caching, serialize
 from numba.core.runtime import rtsys
 
-from .errors import printable
+from ..errors import printable
 
 # NUMBA_CACHE_DIR, the package's own folder, and the user's cache folder.
 _LOCATORS = (caching.UserProvidedCacheLocator, caching.InTreeCacheLocator, caching.UserWideCacheLocator)

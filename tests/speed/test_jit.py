@@ -9,9 +9,9 @@ import numba
 import pytest
 from numba.core import caching
 
-from pagesieve import _kernel_cache
+from pagesieve.speed import kernel_cache
 
-SOURCE = "from pagesieve._jit import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n"
+SOURCE = "from pagesieve.speed.jit import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n"
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    _kernel_cache._warn_once.cache_clear()
+    kernel_cache._warn_once.cache_clear()
 
     def compiles(value=21):
         spec = importlib.util.spec_from_file_location("toy", tmp_path / "toy.py")
@@ -74,7 +74,7 @@ def test_a_read_only_cache_is_read(run, monkeypatch, caplog):
 
 
 def test_without_numbas_private_classes_the_plain_cache_serves(run, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pagesieve._kernel_cache", None)
+    monkeypatch.setitem(sys.modules, "pagesieve.speed.kernel_cache", None)
     assert run()
     assert not run()
 

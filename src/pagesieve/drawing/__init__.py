@@ -1,0 +1,1 @@
+"""Showing labels to people: their colours, and a page tinted with them."""

@@ -1,0 +1,1 @@
+"""Writing files safely, and checking the formats that we read back."""
