@@ -12,8 +12,9 @@ import pytest
 from io_commands import finish, start, wait_for
 from io_samples import add_pdf_page, records, save_page, tree
 
-from pagesieve.batch import executors
-from pagesieve.batch.executors import Call, Executor, Inline, Outcome, open_executor
+from pagesieve.batch import choosing
+from pagesieve.batch.choosing import open_executor
+from pagesieve.batch.executors import Call, Executor, Inline, Outcome
 from pagesieve.batch.processes import Pool
 
 
@@ -150,6 +151,6 @@ def test_without_semaphores_the_work_is_done_inline(monkeypatch, caplog):
 @pytest.mark.parametrize(("quota", "cores"), [("150000 100000", 2), ("max 100000", 8)])
 def test_usable_cores_heed_a_containers_quota(tmp_path, monkeypatch, quota, cores):
     (tmp_path / "cpu.max").write_text(quota)
-    monkeypatch.setattr(executors, "_CPU_QUOTA", tmp_path / "cpu.max")
+    monkeypatch.setattr(choosing, "_CPU_QUOTA", tmp_path / "cpu.max")
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(8)), raising=False)
-    assert executors.usable_cores() == cores
+    assert choosing.usable_cores() == cores

@@ -3,22 +3,15 @@
 from __future__ import annotations
 
 import logging
-import math
-import multiprocessing
-import os
 import queue
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from contextlib import closing, suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from ..errors import PagesieveError
 from .work import close_input
-
-_CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -131,29 +124,3 @@ class Inline(Executor):
 
     def close(self) -> None:
         close_input()
-
-
-def usable_cores() -> int:
-    """Count the cores that this process may use, within its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota, period = _CPU_QUOTA.read_text().split()
-        cores = min(cores, math.ceil(int(quota) / int(period)))
-    return cores
-
-
-def open_executor(jobs: int | None, scheduler: str | None) -> closing[Executor]:
-    """Use worker processes on this machine, or join a cluster."""
-    from .cluster import Cluster
-    from .processes import Processes, spawning
-
-    if scheduler is not None:
-        return closing(Cluster(scheduler, jobs))
-    try:
-        with spawning():
-            multiprocessing.get_context("spawn").Lock()
-    except (OSError, ImportError) as error:  # As in a container without /dev/shm.
-        message = "workers cannot be used here (%s), so pages are done one by one and with no time limit"
-        logging.getLogger("pagesieve").warning(message, error)
-        return closing(Inline())
-    return closing(Processes(jobs or usable_cores()))

@@ -15,7 +15,8 @@ from functools import cached_property
 from pathlib import Path
 
 from ..batch import storage
-from ..batch.executors import Executor, open_executor
+from ..batch.choosing import open_executor
+from ..batch.executors import Executor
 from ..batch.inputs import Input, Skip, copied_input, corrected, find_inputs
 from ..batch.job import Job
 from ..batch.ledger import Ledger

@@ -40,7 +40,7 @@ def report(
     """
     from functools import partial
 
-    from ..batch.executors import usable_cores
+    from ..batch.choosing import usable_cores
     from ..exports.review import write_review
     from ..exports.review.items import Comparison, Item
     from .review_comparisons import least_sure

@@ -20,7 +20,8 @@ import numpy as np
 from ..errors import DamagedError, UsageError
 from ..methods import load_method
 from ..page import Page
-from ..reading.document import Document, decoding, open_document
+from ..reading.damage import decoding
+from ..reading.document import Document, open_document
 from ..reading.pdf_content import walk_page
 from ..segmentation import Segmentation
 from .arranging.arrangement import Arrangement

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from ..errors import InputError, UsageError, with_flags
-from .document import decoding, open_document
+from .damage import decoding
+from .document import open_document
 from .folders import all_files_in, empty_folder
 from .options import DEFAULT_MAX_PIXELS, ReadOptions, parse_pages
 from .streams import File, is_data

@@ -10,12 +10,8 @@ from typing import TYPE_CHECKING, BinaryIO, Protocol
 from ..errors import (
     DamagedError,
     InputError,
-    PagesieveError,
-    TooLargeError,
-    about,
-    is_out_of_memory,
-    out_of_memory,
 )
+from .damage import decoding
 from .kinds import HEAD_BYTES, KINDS, kind_of
 from .options import ReadOptions
 from .streams import File, file_name, name_of, seekable, unreadable
@@ -65,29 +61,6 @@ def open_document(file: File, options: ReadOptions, source: str | None = None) -
         closing(Document(stream, name, options, is_named=bool(source or file_name(file)))) as document,
     ):
         yield document
-
-
-@contextmanager
-def decoding(source: str | None, what: str) -> Iterator[None]:
-    """Turn whatever a decoder raises into an `InputError`: damage surfaces as almost any exception."""
-    try:
-        yield
-    except PagesieveError as error:
-        if error.source or not source:
-            raise
-        raise about(error, source) from error
-    except Exception as error:
-        if is_out_of_memory(error):
-            raise out_of_memory(source, what) from error
-        if type(error).__name__ == "DecompressionBombError":
-            raise TooLargeError(
-                f"{what} is over Pillow's own pixel limit", "raise PIL.Image.MAX_IMAGE_PIXELS", source
-            ) from error
-        raise DamagedError(
-            f"{what} is truncated, damaged or of an unsupported variety ({str(error).rstrip('.')})",
-            "copy, export or scan it again",
-            source,
-        ) from error
 
 
 def _identify(stream: BinaryIO, source: str) -> str:

@@ -20,8 +20,7 @@ from ..errors import DamagedError, LockedError, TooLargeError
 from ..page import Page
 from ..speed.pillow import image_over
 from .buffers import page_memory
-from .damage import warner
-from .document import decoding
+from .damage import decoding, warner
 from .options import ReadOptions
 from .passwords import open_with_password
 from .pdf_content import DEEPEST_FORM, MOST_STEPS, NOT_UNDERSTOOD, Content, walk_page

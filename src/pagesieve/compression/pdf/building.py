@@ -14,7 +14,7 @@ from typing import BinaryIO
 from pikepdf import Object, ObjectStreamMode, Page, PasswordError, Pdf, Stream
 
 from ...errors import InputError, OutputError
-from ...reading.document import decoding
+from ...reading.damage import decoding
 from ..layers.model import LayeredPage
 from ..options import CompressOptions
 from ..pages.profiles import channels_in

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pikepdf import Array, Dictionary, Name, Object, Pdf
 
 from ...errors import SignedError
-from ...reading.document import decoding
+from ...reading.damage import decoding
 from ...reading.passwords import open_with_password
 from ...reading.pdf_objects import entry
 

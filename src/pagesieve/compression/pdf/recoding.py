@@ -15,8 +15,7 @@ from PIL import Image, JpegImagePlugin
 
 from ...errors import DamagedError, InputError, TooLargeError
 from ...page import Page
-from ...reading.damage import Doubt, warner
-from ...reading.document import decoding
+from ...reading.damage import Doubt, decoding, warner
 from ...reading.pdf_content import instructions_of
 from ...reading.pdf_objects import listed, masks_of, size_of, stored_length
 from ...reading.pdf_streams import JBIG2, JPEG_2000, codec_of, table_data

@@ -12,7 +12,8 @@ from PIL import Image
 
 from ...errors import InputError, UsageError
 from ...evaluation.truth.layout import Part, TrueLayout
-from ...reading.document import decoding, open_document
+from ...reading.damage import decoding
+from ...reading.document import open_document
 from ...reading.options import ReadOptions, parse_pages
 from ...reading.pdf_viewer import PDFIUM_LOCK
 from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label
