@@ -68,3 +68,9 @@ def test_drawn_outlines_are_kept_exactly_and_put_in_order():
 def test_a_region_pickled_by_an_earlier_release_loads():
     region = pickle.loads((ROOT / "tests/stored/region-v1.pickle").read_bytes())
     assert region == pagesieve.Region(Label.TEXT, ((0, 0), (4, 0), (4, 2)), (0, 0, 4, 2), 0.5)
+
+
+def test_a_result_pickled_by_an_earlier_release_loads():
+    result = pickle.loads((ROOT / "tests/stored/segmentation-v1.pickle").read_bytes())
+    assert [region.box for region in result.reading_order] == [(4, 2, 24, 12)]
+    assert (result.text(), result.captions, result.rotation) == ("", {}, 0)

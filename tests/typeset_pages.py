@@ -11,6 +11,7 @@ from pagesieve import Label, Role, Segmentation
 from pagesieve.features.reduction import reduce_page
 from pagesieve.geometry.bearings import Bearings
 from pagesieve.regions import Clues, Evidence, settle
+from pagesieve.segmentation.finder import Finder
 
 STORY = (
     "the river rose through autumn and every village along its banks kept watch while farmers moved their "
@@ -107,7 +108,7 @@ class Typeset:
         nothing = np.zeros((1, 1), np.float32)
         bearings = Bearings(nothing, nothing, nothing, (1, 1), np.eye(4)[round(angle / 90) % 4])
         return Segmentation(
-            labels, "test", right_to_left=right_to_left, _findings=findings, _take_bearings=lambda: bearings
+            labels, "test", right_to_left=right_to_left, _finder=Finder(findings, lambda: bearings)
         )
 
     def ink(self, box, angle=0):

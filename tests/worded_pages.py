@@ -5,7 +5,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from pagesieve import Label, Line, Word
 from pagesieve.content.text import box_round
-from pagesieve.segmentation import from_outlines
+from pagesieve.segmentation import from_outlines, with_lines
 
 LETTERS, PITCH = 26, 36
 
@@ -60,8 +60,8 @@ class Sheet:
         """The true regions with their true lines."""
         result = self.regions()
         by_polygon = {region.polygon: region for region in result.regions}
-        return result._with_lines(
-            {by_polygon[tuple(self.outlines[n][1])]: lines for n, lines in self.lines.items()}
+        return with_lines(
+            result, {by_polygon[tuple(self.outlines[n][1])]: lines for n, lines in self.lines.items()}
         )
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -78,7 +77,7 @@ class Segmenting(Steps):
 
 def _on(page: Page, given: Segmentation) -> Segmentation:
     """Carry regions that were drawn on the page as it was read over to this one, and say how it lies."""
-    from ..segmentation import from_outlines
+    from ..segmentation import from_outlines, with_geometry
 
     if transform := page.transform:
         outlines = (
@@ -90,4 +89,4 @@ def _on(page: Page, given: Segmentation) -> Segmentation:
             for region in given.regions
         )
         given = from_outlines(outlines, page.shape, given.method, page.dpi, right_to_left=given.right_to_left)
-    return replace(given, _plan=page._plan, _take_survey=partial(survey_of, page))
+    return with_geometry(given, page._plan, partial(survey_of, page))

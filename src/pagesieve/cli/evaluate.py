@@ -9,7 +9,7 @@ import typer
 
 from ..errors import UsageError
 from ..evaluation import DEFAULT_TEXT_WEIGHT, DEFAULT_TOLERANCE
-from ..methods import DEFAULT_METHOD, METHODS, load_labeller, load_method
+from ..methods import DEFAULT_METHOD, METHODS, load_method, load_raw_method
 from . import flags
 from .console import FAILED, parse_options, print_error, progress
 
@@ -81,7 +81,7 @@ def evaluate(
     names = _method_names(methods or [DEFAULT_METHOD])
     if model and len(names) > 1:
         raise UsageError("a model file belongs to one method", "give --model with a single --method")
-    load = load_labeller if raw else load_method
+    load = load_raw_method if raw else load_method
     segmenters = {name: load(name, model, parse_options(options)) for name in names}
     pages, problems = find_labelled_pages(folder, _category_pairs(categories or []))
 

@@ -85,7 +85,7 @@ def _text_type(region: Region, segmentation: Segmentation) -> str:
     height, width = segmentation.labels.shape
     left, top, right, bottom = region.box
     lower, further = top + bottom - height, left + right - width
-    quarters = segmentation._bearings.quarters if segmentation._bearings else 0
+    quarters = segmentation.rotation // 90
     return "footer" if (lower, further, -lower, -further)[quarters] > 0 else "header"
 
 

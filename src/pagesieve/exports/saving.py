@@ -153,8 +153,9 @@ def crop(image: Source, segmentation: Segmentation, region: Region) -> Image.Ima
 
 def _labelled_page(image: Source, segmentation: Segmentation) -> Page:
     from ..geometry.straightening import straightened
+    from ..segmentation import plan_of
 
-    page, plan = as_page(image), segmentation._plan
+    page, plan = as_page(image), plan_of(segmentation)
     if plan is None or page.transform == plan.transform or page.image.size != plan.transform.source_size:
         return page
     return straightened(page, plan)

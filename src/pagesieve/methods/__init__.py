@@ -1,13 +1,13 @@
 """Page -> Segmentation: the table of method names.
 
-Each method's module has ``load(name, model, options)``, which returns a `Segmenter`.
+Each method's module has ``load(name, model, options)``, which returns a `Labeller`.
 """
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from importlib import import_module
 from pathlib import Path
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..geometry.survey import Survey
     from ..page import Page
     from ..segmentation import Segmentation
+    from .labelling import Labeller
 
 Segmenter = Callable[["Page"], "Segmentation"]
 DEFAULT_METHOD = "learned"
@@ -84,26 +85,37 @@ def load_method(
     right_to_left: bool = False,
 ) -> Segmenter:
     """Return the method, followed by the step that makes regions of its labels, as a function of a page."""
-    return partial(_with_regions, load_labeller(name, model, options), right_to_left)
+    return partial(_with_regions, name, load_labeller(name, model, options), right_to_left)
 
 
-def _with_regions(labeller: Segmenter, right_to_left: bool, page: Page) -> Segmentation:
+def _with_regions(name: str, labeller: Labeller, right_to_left: bool, page: Page) -> Segmentation:
     from ..features.reduction import reduce_page
     from ..regions import Evidence, settle
+    from ..segmentation import Segmentation
+    from ..segmentation.finder import Finder
 
     raw = labeller(page)
-    evidence = raw._evidence or Evidence(reduce_page(page.image, page.dpi))
+    evidence = raw.evidence or Evidence(reduce_page(page.image, page.dpi))
     labels, findings = settle(raw.labels, raw.certainty, evidence)
-    take_bearings = raw._take_bearings or partial(_shipped_bearings, evidence.working)
-    return replace(
-        raw,
-        labels=labels,
-        right_to_left=right_to_left,
-        _evidence=None,
-        _findings=findings,
-        _take_bearings=take_bearings,
-        _plan=page._plan,
-    )
+    take_bearings = raw.take_bearings or partial(_shipped_bearings, evidence.working)
+    finder = Finder(findings, take_bearings, plan=page._plan)
+    return Segmentation(labels, name, page.dpi, raw.certainty, right_to_left=right_to_left, _finder=finder)
+
+
+def load_raw_method(
+    name: str = DEFAULT_METHOD,
+    model: str | os.PathLike[str] | None = None,
+    options: Mapping[str, object] | None = None,
+) -> Segmenter:
+    """Return the method with its labels left as they are, and their outlines as the regions."""
+    return partial(_as_it_is, name, load_labeller(name, model, options))
+
+
+def _as_it_is(name: str, labeller: Labeller, page: Page) -> Segmentation:
+    from ..segmentation import Segmentation
+
+    raw = labeller(page)
+    return Segmentation(raw.labels, name, page.dpi, raw.certainty)
 
 
 def survey_of(page: Page) -> Survey:
@@ -134,7 +146,7 @@ def load_labeller(
     name: str = DEFAULT_METHOD,
     model: str | os.PathLike[str] | None = None,
     options: Mapping[str, object] | None = None,
-) -> Segmenter:
+) -> Labeller:
     """Return the method alone, with its raw labels. A model is read again only when its file changes."""
     settings = tuple(sorted((options or {}).items()))
     if model is None:
@@ -147,6 +159,6 @@ def load_labeller(
 
 
 @lru_cache(maxsize=32)
-def _load(name: str, model: Path | None, stamp: object, settings: tuple[tuple[str, Any], ...]) -> Segmenter:
+def _load(name: str, model: Path | None, stamp: object, settings: tuple[tuple[str, Any], ...]) -> Labeller:
     module = import_module(f".{find_method(name).module}", __name__)
     return module.load(name, model, dict(settings))

@@ -52,4 +52,4 @@ CLASSIFIER = ContextClassifier(judge)
 
 def load(name: str, model: Path | None, options: Mapping[str, object]) -> BlockMethod[MultiscaleParameters]:
     """Return the method."""
-    return CLASSIFIER.method(name, load_parameters(MultiscaleParameters, name, model, options))
+    return CLASSIFIER.method(load_parameters(MultiscaleParameters, name, model, options))

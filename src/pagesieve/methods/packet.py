@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import cv2
 import numpy as np
@@ -18,13 +18,10 @@ from ..features.packets import NODES, packet_feature_image
 from ..features.pixel_blocks import block_range, split_blocks
 from ..models.store import Between, NonNegative, Share, load_parameters
 from ..page import Page
-from ..segmentation import Segmentation
 from ._morphology import resized_labels
 from ._non_text import blocks_to_pixels, closed, grown, label_map, opened, photo_blocks
+from .labelling import Labeller, Labelling
 from .preparing import prepare
-
-if TYPE_CHECKING:
-    from . import Segmenter
 
 MODEL_NAME = "packet"
 # These steer the choice of nodes, so they are options of training alone.
@@ -89,14 +86,14 @@ class PacketParameters(PacketOptions):
     ranking: NodeSet = field(kw_only=True)
 
 
-def load(name: str, model: Path | None, options: Mapping[str, object]) -> Segmenter:
+def load(name: str, model: Path | None, options: Mapping[str, object]) -> Labeller:
     """Return the method."""
     for option in set(FITTING_OPTIONS) & set(options):
         raise UsageError(f"{option} is fixed when the model is fitted", "give it to 'pagesieve train'")
-    return partial(_segment, name, load_parameters(PacketParameters, MODEL_NAME, model, options))
+    return partial(_segment, load_parameters(PacketParameters, MODEL_NAME, model, options))
 
 
-def _segment(name: str, parameters: PacketParameters, page: Page) -> Segmentation:
+def _segment(parameters: PacketParameters, page: Page) -> Labelling:
     chosen: NodeSet = getattr(parameters, parameters.selection)
     grey = working_grey(page, parameters)
     feature = packet_feature_image(grey, chosen.nodes)
@@ -109,7 +106,7 @@ def _segment(name: str, parameters: PacketParameters, page: Page) -> Segmentatio
     photo = closed(photo_blocks(grey, touched, flat, _NARROWEST_PHOTO), _NARROWEST_PHOTO)
     photo |= touched & grown(photo, 3)
     labels = label_map(text, blocks_to_pixels(photo, grey.shape))
-    return Segmentation(resized_labels(labels, page.shape), name, page.dpi)
+    return Labelling(resized_labels(labels, page.shape))
 
 
 def working_grey(page: Page, options: PacketOptions) -> np.ndarray:

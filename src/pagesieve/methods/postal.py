@@ -96,7 +96,7 @@ CLASSIFIER = ContextClassifier(judge)
 
 def load(name: str, model: Path | None, options: Mapping[str, object]) -> BlockMethod[PostalParameters]:
     """Return the method."""
-    return CLASSIFIER.method(name, load_parameters(PostalParameters, name, model, options))
+    return CLASSIFIER.method(load_parameters(PostalParameters, name, model, options))
 
 
 def _leaves(

@@ -84,7 +84,7 @@ def first_pass(sheet: Sheet, parameters: WaveletParameters) -> np.ndarray:
 def load(name: str, model: Path | None, options: Mapping[str, object]) -> BlockMethod[WaveletParameters]:
     """Return the method."""
     parameters = load_parameters(WaveletParameters, name, model, options)
-    return BlockMethod(name, parameters, BLOCK, classify, first_pass)
+    return BlockMethod(parameters, BLOCK, classify, first_pass)
 
 
 def _classify_blocks(sheet: Sheet, parameters: WaveletParameters) -> np.ndarray:

@@ -32,7 +32,7 @@ class Layout(NamedTuple):
 
     regions: tuple[Region, ...]
     order: tuple[int, ...]
-    subjects: Mapping[int, int]
+    subjects: Mapping[int, int] = {}  # Pickles of an earlier release have none.
 
 
 class Reading(NamedTuple):

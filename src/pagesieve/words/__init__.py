@@ -21,6 +21,7 @@ def with_text(page: Page, segmentation: Segmentation, ocr: str | None) -> Segmen
     """Return the result with the lines of each region that can be read. Live text comes before OCR."""
     if ocr is None and not page._live_words:
         return segmentation
+    from ..segmentation import with_lines
     from .live import live_lines
     from .recognising import recognised
 
@@ -28,4 +29,4 @@ def with_text(page: Page, segmentation: Segmentation, ocr: str | None) -> Segmen
     if ocr is not None:
         unread = [region for region in segmentation.reading_order if region not in lines]
         lines |= recognised(page, segmentation, unread, find_engine(ocr))
-    return segmentation._with_lines(lines)
+    return with_lines(segmentation, lines)

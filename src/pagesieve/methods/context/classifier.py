@@ -40,9 +40,9 @@ class ContextClassifier(Generic[Parameters]):
 
     judge: Callable[[Sheet, int, np.ndarray, Parameters], Verdict]
 
-    def method(self, name: str, parameters: Parameters) -> BlockMethod[Parameters]:
-        """Return the `Segmenter`."""
-        return BlockMethod(name, parameters, parameters.block_size, self.classify, self.first_pass)
+    def method(self, parameters: Parameters) -> BlockMethod[Parameters]:
+        """Return the `Labeller`."""
+        return BlockMethod(parameters, parameters.block_size, self.classify, self.first_pass)
 
     def first_pass(self, sheet: Sheet, parameters: Parameters) -> np.ndarray:
         """Return the cells after the first run and the global decision."""

@@ -13,7 +13,8 @@ import numpy as np
 from ...features.distributions import block_distributions, haar_details
 from ...features.grey_levels import block_moments
 from ...page import Page
-from ...segmentation import Label, Segmentation
+from ...segmentation import Label
+from ..labelling import Labelling
 from ..preparing import prepare
 from .linework import Linework, find_linework
 from .parameters import CELL, SharedParameters
@@ -118,16 +119,15 @@ class Sheet:
 
 @dataclass(frozen=True)
 class BlockMethod(Generic[Parameters]):
-    """A `Segmenter` made of two functions from a sheet to cells: the whole method and its first pass."""
+    """A `Labeller` made of two functions from a sheet to cells: the whole method and its first pass."""
 
-    name: str
     parameters: Parameters
     block_size: int
     classify: Callable[[Sheet, Parameters], np.ndarray]
     first_pass: Callable[[Sheet, Parameters], np.ndarray]
 
-    def __call__(self, page: Page) -> Segmentation:
-        return Segmentation(self._run(self.classify, page), self.name, page.dpi)
+    def __call__(self, page: Page) -> Labelling:
+        return Labelling(self._run(self.classify, page))
 
     def intermediate_map(self, page: Page) -> np.ndarray:
         """Return the labels after the first pass, with `UNDETERMINED` blocks."""

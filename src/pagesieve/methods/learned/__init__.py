@@ -23,8 +23,8 @@ from ...geometry.bearings import Bearings
 from ...models.store import SHIPPED
 from ...page import Page
 from ...regions import Evidence
-from ...segmentation import Label, Segmentation
-from .. import Segmenter
+from ...segmentation import Label
+from ..labelling import Labeller, Labelling
 from .boundaries import enlarge, pixel_labels
 from .decisions import is_blank, settle
 from .model import Model
@@ -32,10 +32,10 @@ from .rectangles import square_photographs
 from .sight import look
 
 
-def load(name: str, model: Path | None, options: Mapping[str, object]) -> Segmenter:
+def load(name: str, model: Path | None, options: Mapping[str, object]) -> Labeller:
     if options:
         raise UsageError(f"{name} has no option {next(iter(options))!r}", "leave it out: the method has none")
-    return partial(_segment, name, Model(model) if model else _shipped())
+    return partial(_segment, Model(model) if model else _shipped())
 
 
 def bearings(page: Page) -> Bearings:
@@ -52,18 +52,16 @@ def _shipped() -> Model:
     return Model(SHIPPED / "learned.onnx")
 
 
-def _segment(name: str, model: Model, page: Page) -> Segmentation:
+def _segment(model: Model, page: Page) -> Labelling:
     working = reduce_page(page.image, page.dpi)
     sight = look(model, working)
     statistics, probabilities = sight.statistics, sight.probabilities
     if is_blank(statistics):
-        return Segmentation(np.zeros(page.shape, np.uint8), name, page.dpi)
+        return Labelling(np.zeros(page.shape, np.uint8))
     scores, blocks = settle(probabilities, statistics)
     fine = pixel_labels(scores, blocks, statistics, working.luma)
     labels = enlarge(fine, working.step, page.shape)
     square_photographs(labels, fine, blocks, page.image, working)
     evidence = Evidence(working, probabilities[Label.PHOTO] + probabilities[Label.GRAPHIC], sight.clues)
     own = None if sight.layout is None else partial(sight.bearings, working.step)
-    return Segmentation(
-        labels, name, page.dpi, probabilities.max(axis=0), _evidence=evidence, _take_bearings=own
-    )
+    return Labelling(labels, probabilities.max(axis=0), evidence, own)
