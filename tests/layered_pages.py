@@ -11,7 +11,7 @@ import pikepdf
 import pypdfium2
 from pikepdf import Dictionary, Name
 from PIL import Image, ImageDraw, ImageFont
-from support import program
+from support import library, program
 
 from pagesieve import Label, Segmentation
 
@@ -168,6 +168,12 @@ def assert_shows_the_same(before, after, viewer="pdfium", page=1, after_page=Non
         expected = seen(before, page)
     levels = departure(expected, seen(after, after_page or page))
     assert levels < SAME_WITHIN, f"page {page} of {after} differs by {levels:.0f} levels in {viewer}"
+
+
+def pdfa_findings(path):
+    """All that pikepdf's validator finds, except that it cannot read JPEG 2000. veraPDF checks that."""
+    findings = library("pikepdf.pdfa").validate_written(path, "2b").findings
+    return [each for each in findings if each.message != "JPEG 2000 images are not supported"]
 
 
 def check_with_qpdf(path, password=""):

@@ -51,7 +51,9 @@ class CompressOptions:
     drop_blank: bool = False
     split_spreads: bool = False
     paper: str | None = None
-    allows_jpeg2000: bool = True  # No argument: a PDF's own claim of a standard turns it off.
+    # No arguments: they follow from the standards that an input PDF claims.
+    allows_jpeg2000: bool = True
+    allows_interpolation: bool = True
     ocr: str | None = None
 
     @property
@@ -66,8 +68,13 @@ class CompressOptions:
 
     @property
     def uses_jpeg2000(self) -> bool:
-        """Whether layers are JPEG 2000. Older readers, and some checkers of PDF/A, know only JPEG."""
-        return self.allows_jpeg2000 and not self.pdfa and self.mask_codec != "g4"
+        """Whether layers are JPEG 2000. Older readers, for which Group 4 is meant, know only JPEG."""
+        return self.allows_jpeg2000 and self.mask_codec != "g4"
+
+    @property
+    def interpolates(self) -> bool:
+        """Whether layers ask viewers to interpolate, which PDF/A forbids."""
+        return self.uses_jpeg2000 and self.allows_interpolation and not self.pdfa
 
     @property
     def reading(self) -> ReadOptions:

@@ -32,7 +32,7 @@ from .pages.originals import Original, read_original
 from .pages.versions import Segmenter
 from .pdf.archiving import require_archivable
 from .pdf.assembly import write_pdf
-from .pdf.claims import forbids_jpeg2000
+from .pdf.claims import claims_pdfa, forbids_jpeg2000
 from .pdf.opening import ScanFile, has_usage_rights, open_pdf, refuse_signed
 from .pdf.rearranging import why_fixed
 from .pdf.recoding import compress_scan
@@ -66,7 +66,7 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
             if has_usage_rights(pdf):
                 obstacle = "it is covered by the signature that grants the file's usage rights"
                 scans = [(page, image, replace(scan, obstacle=obstacle)) for page, image, scan in scans]
-        allows_jpeg2000 = not forbids_jpeg2000(pdf)
+        allows = not forbids_jpeg2000(pdf, options.pdfa), not claims_pdfa(pdf)
         fixed = {n: why_fixed(pdf, page) for n, page in pages.items()} if options.arrangement else {}
     units, on_page = [], Counter[int]()
     for page, image, scan in scans:
@@ -75,7 +75,7 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
         units.append(Unit(page, name, image, scan))
     on = {page: tuple(group) for page, group in groupby(units, lambda unit: unit.page)}
     for page in fixed.keys() | to_read:
-        whole = WholePage(on.get(page, ()), fixed.get(page), page in to_read, allows_jpeg2000)
+        whole = WholePage(on.get(page, ()), fixed.get(page), page in to_read, *allows)
         on[page] = (Unit(page, f"{page:04}", (0, 0), whole=whole),)
     return [unit for page in sorted(on) for unit in on[page]]
 
@@ -162,7 +162,11 @@ def _of_pdf(
     else:
         change, leaves = arrange(page, given, options.arrangement, can_turn=True)
         if change.is_replaced:
-            own = replace(options, allows_jpeg2000=unit.whole.allows_jpeg2000)
+            own = replace(
+                options,
+                allows_jpeg2000=unit.whole.allows_jpeg2000,
+                allows_interpolation=unit.whole.allows_interpolation,
+            )
             return _with_parts(unit, change, _of_leaves(leaves, unit, own, segment))
     if unit.whole.is_to_read:
         change = replace(change, text=_text_of(page, options, segment, given))

@@ -7,9 +7,8 @@ import numpy as np
 import pikepdf
 import pytest
 from crooked_pages import PAPER, SIZE, back_of, laid_on, letter, likeness, scanned, seen_from, spread, write
-from layered_pages import render
+from layered_pages import pdfa_findings, render
 from PIL import Image
-from support import library
 
 import pagesieve
 from pagesieve.cli import main
@@ -213,7 +212,7 @@ def test_a_straightened_pdf_stays_or_becomes_pdfa(is_archival, tmp_path, caplog)
     if is_archival:
         pagesieve.compress(skewed(), source, pdfa=True, preset="high")
     pagesieve.compress(source, target := tmp_path / "out.pdf", straighten=True, pdfa=not is_archival)
-    assert not library("pikepdf.pdfa").validate_written(target, "2b").findings
+    assert not pdfa_findings(target)
     assert abs(pagesieve.segment(shown(target)).skew) < 0.1 and "left alone" not in caplog.text
 
 

@@ -91,10 +91,18 @@ def test_dark_and_light_letters_go_into_the_mask_and_keep_their_colour(paper, in
     assert abs(np.median(shown(page)[is_solid], axis=0) - ink).max() < 25
 
 
-@pytest.mark.parametrize("options", [{}, {"mask_codec": "g4"}, {"pdfa": True}, {"allows_jpeg2000": False}])
-def test_jpeg_2000_and_interpolation_are_used_only_where_they_are_allowed(options):
+@pytest.mark.parametrize(
+    ("options", "is_jpx", "is_smooth"),
+    [
+        ({}, True, True),
+        ({"pdfa": True}, True, False),
+        ({"mask_codec": "g4"}, False, False),
+        ({"allows_jpeg2000": False}, False, False),
+    ],
+)
+def test_jpeg_2000_and_interpolation_are_used_only_where_they_are_allowed(options, is_jpx, is_smooth):
     page = split(scan(), preset="balanced", **options)
-    assert {(each.image.codec == "jpx", each.is_smooth) for each in page.layers} == {(not options,) * 2}
+    assert {(each.image.codec == "jpx", each.is_smooth) for each in page.layers} == {(is_jpx, is_smooth)}
     assert psnr(np.asarray(scan())[PHOTO], shown(page)[PHOTO]) > 30
 
 

@@ -6,7 +6,15 @@ import subprocess
 import pikepdf
 import pypdfium2
 import pytest
-from layered_pages import assert_shows_the_same, bilevel_scan, images_in, scan, scanned_pdf, use_known_labels
+from layered_pages import (
+    assert_shows_the_same,
+    bilevel_scan,
+    images_in,
+    pdfa_findings,
+    scan,
+    scanned_pdf,
+    use_known_labels,
+)
 from pdf_samples import LIVE_TEXT, page_of, scanner_profile, squeeze, squeezed, tiled_pdf, tiles
 from pikepdf import Dictionary, Name
 from PIL import Image
@@ -35,6 +43,10 @@ def verdict(path, level):
     return report.findings or report.verdict
 
 
+def has_jpeg_2000(path):
+    return any("JPX" in filters for _, filters, _ in images_in(path))
+
+
 @pytest.mark.parametrize("codec", ["jbig2", "g4"])
 def test_images_become_pdfa(tmp_path, image, codec):
     scan().save(tmp_path / "colour.tif", icc_profile=scanner_profile())
@@ -42,7 +54,8 @@ def test_images_become_pdfa(tmp_path, image, codec):
     scan().save(tmp_path / "kept.jpg", quality=1, progressive=True)
     sources = [image, *(tmp_path / name for name in ("colour.tif", "grey.png", "kept.jpg"))]
     squeeze(sources, target := tmp_path / "out.pdf", pdfa=True, title=TITLE, mask_codec=codec)
-    assert verdict(target, "2b") == "pass"
+    assert not pdfa_findings(target)
+    assert has_jpeg_2000(target) == (codec == "jbig2")
     with pikepdf.open(target) as pdf:
         metadata = pdf.open_metadata()
         assert (metadata.pdfa_status, metadata["dc:title"], pdf.docinfo.Title) == ("2B", TITLE, TITLE)
@@ -58,11 +71,13 @@ def test_verapdf_passes_our_pdfa_and_fails_what_is_none(tmp_path, image):
     squeeze([image, colour], outputs / "g4.pdf", pdfa=True, mask_codec="g4")
     squeeze(scans, outputs / "scans.pdf", pdfa=True)
     squeeze(outputs / "scans.pdf", outputs / "again.pdf", colour="grey")
+    squeeze(calibrated_in_a_form(tmp_path), outputs / "form.pdf")
     squeeze(colour, outputs / "plain.pdf")
+    assert all(has_jpeg_2000(outputs / f"{name}.pdf") for name in ("images", "again", "form"))
     command = [program("verapdf"), "--flavour", "2b", "--format", "json", *outputs.iterdir()]
     jobs = json.loads(subprocess.run(command, capture_output=True).stdout)["report"]["jobs"]
     failed = [job["itemDetails"]["name"] for job in jobs if not job["validationResult"][0]["compliant"]]
-    assert (len(jobs), failed) == (5, [str(outputs / "plain.pdf")])
+    assert (len(jobs), failed) == (6, [str(outputs / "plain.pdf")])
 
 
 def test_a_new_pdf_names_its_producer_and_is_pdfa_only_if_asked(tmp_path, image):
@@ -90,6 +105,16 @@ def test_pdfa_stays_pdfa(tmp_path, level, make, arguments):
     result = squeeze(source, target := tmp_path / "out.pdf", pdfa=True, **arguments)
     assert result.size < source.stat().st_size / 2
     assert verdict(target, level) == "pass"
+
+
+@pytest.mark.parametrize("level", ["1b", "2b", "3b"])
+def test_only_the_first_part_of_pdfa_goes_without_jpeg_2000(tmp_path, level):
+    pdf = scanned_pdf()
+    del pdf.pages[0].Resources.Font
+    library("pikepdf.pdfa").save(pdf, source := tmp_path / "in.pdf", level)
+    assert squeeze(source, target := tmp_path / "out.pdf").size < source.stat().st_size / 2
+    assert has_jpeg_2000(target) == (level != "1b")
+    assert not library("pikepdf.pdfa").validate_written(target, level).violations
 
 
 def as_a_scanner_writes():
@@ -124,7 +149,7 @@ def test_a_scanner_s_hidden_text_stays_in_pdfa(tmp_path):
 
 
 def rules_found(path):
-    return {finding.rule for finding in library("pikepdf.pdfa").validate_written(path, "2b").findings}
+    return {finding.rule for finding in pdfa_findings(path)}
 
 
 def calibrated_in_a_form(folder):

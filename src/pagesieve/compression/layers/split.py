@@ -50,7 +50,7 @@ class Split:
             blend(plane, resize(ink, plane.shape), rescaled(self.coverage, plane.shape))
         return Planes(planes[0], tuple(planes[1:]))
 
-    def encoder(self, mask_codec: str) -> Callable[[], tuple[Layer, ...]]:
+    def encoder(self, mask_codec: str, is_smooth: bool) -> Callable[[], tuple[Layer, ...]]:
         """Return a call that encodes the layers, and holds no more than that takes."""
         box, width = (0, 0, self.coverage.shape[1], len(self.coverage)), self.mask.shape[1]
         background, ink, bits = (
@@ -60,9 +60,7 @@ class Split:
         )
 
         def encode() -> tuple[Layer, ...]:
-            under = background()
-            is_smooth = under.codec == "jpx"  # PDF/A forbids interpolation, and gets no JPEG 2000.
-            layers = [Layer("background", under, box, is_smooth=is_smooth)]
+            layers = [Layer("background", background(), box, is_smooth=is_smooth)]
             if ink:
                 mask = code_mask(np.unpackbits(bits, axis=1, count=width), mask_codec)
                 layers.append(Layer("ink", ink(), box, mask=mask, is_smooth=is_smooth))

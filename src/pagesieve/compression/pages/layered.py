@@ -41,7 +41,7 @@ def shaded_versions(
 
     def judged(split: Split) -> tuple[Callable[[], tuple[Layer, ...]], Findings]:
         _make_room(image)
-        return split.encoder(options.mask_codec), judge.examine(split.shown().part)
+        return split.encoder(options.mask_codec, options.interpolates), judge.examine(split.shown().part)
 
     def code(quality: Quality) -> LayeredPage:
         _make_room(image)

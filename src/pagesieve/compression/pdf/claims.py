@@ -43,9 +43,9 @@ def claims_pdfx(pdf: Pdf) -> bool:
     return in_info or any(key.startswith(_PRINT_CLAIMS) for key in _xmp_keys(pdf))
 
 
-def forbids_jpeg2000(pdf: Pdf) -> bool:
-    """PDF/X and PDF/A-1 do. Later parts of PDF/A allow it, but the check of that claim cannot read it."""
-    return claims_pdfa(pdf) or claims_pdfx(pdf)
+def forbids_jpeg2000(pdf: Pdf, is_checked: bool) -> bool:
+    """PDF/X and PDF/A-1 do. So does a PDF that `is_checked` as PDF/A: the validator cannot read it."""
+    return is_checked or archival_level(pdf) == "1b" or claims_pdfx(pdf)
 
 
 def output_profiles(pdf: Pdf) -> list[Stream]:

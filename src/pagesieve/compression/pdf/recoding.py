@@ -90,7 +90,11 @@ def compress_scan(
     elif scan.size[0] * scan.size[1] > options.max_pixels:
         return left_alone(unit, _OVER_LIMIT, scan.is_sure)
     with nullcontext(file) if file else closing(ScanFile(path, options.password)) as opened:
-        options = replace(options, allows_jpeg2000=not forbids_jpeg2000(opened.pdf))
+        options = replace(
+            options,
+            allows_jpeg2000=not forbids_jpeg2000(opened.pdf, options.pdfa),
+            allows_interpolation=not claims_pdfa(opened.pdf),
+        )
         if claims_pdfx(opened.pdf):  # Its older levels forbid JBIG2.
             options = replace(options, mask_codec="g4")
         images: list[Object] = []

@@ -116,6 +116,7 @@ class WholePage:
     fixed_by: str | None
     is_to_read: bool = False  # By OCR, as it has no text.
     allows_jpeg2000: bool = True
+    allows_interpolation: bool = True
 
 
 @dataclass(frozen=True)
