@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from support import ROOT
 
 import pagesieve
 from pagesieve import Label
+from pagesieve.batch.log import read_log
 from pagesieve.compression import steps
 from pagesieve.exports.corrections import FORMAT, read_corrections
 
@@ -29,8 +31,12 @@ def entry(name, page=1, **changes):
     return file | {"page": page, "width": 120, "height": 160, "regions": [PHOTO]} | changes
 
 
-def correct(*pages, name="c.json"):
-    Path(name).write_text(json.dumps(FORMAT.header | {"pages": pages}))
+def correct(*pages, name="c.json", **more):
+    Path(name).write_text(json.dumps(FORMAT.header | {"pages": pages} | more))
+
+
+def withdrawal(name, page=1, **changes):
+    return {key: value for key, value in entry(name, page, **changes).items() if key != "regions"}
 
 
 def methods(folder):
@@ -70,6 +76,48 @@ def test_only_the_pages_whose_corrections_change_are_done_again(run, workspace):
     assert rewritten(workspace / "out", before) == ["a.json", "a.labels.png"]
     run("segment scans -o out")
     assert set(methods("out").values()) == {"learned"}
+
+
+@pytest.mark.parametrize("line", ["segment scans -o out", "compress scans -o out", "compress scans -o b.pdf"])
+def test_a_run_that_reverts_corrected_pages_names_them(run, line):
+    correct(entry("scans/a.png"), entry("scans/book.tif", 1), entry("scans/book.tif", 2))
+    assert "revert" not in run(f"{line} --regions c.json").err + run(f"{line} --regions c.json").err
+    correct(entry("scans/a.png"))
+    (warning,) = (each for each in run(f"{line} --regions c.json").err.splitlines() if "revert" in each)
+    assert "warning: scans/book.tif: this run reverts corrected pages 1-2 to the method's regions" in warning
+    assert "a.png: this run reverts corrected page 1 " in run(line).err
+    assert "revert" not in run(f"{line} --force").err
+
+
+def test_reverting_is_noticed_after_a_move_and_in_a_log_of_the_last_release(run):
+    correct(entry("scans/a.png"))
+    run("segment scans -o out --regions c.json")
+    shutil.copytree("out", "old")
+    log = Path("old/pagesieve.jsonl")
+    log.write_text(re.sub(r', "source_sha256".*', "}", log.read_text()))
+    Path("scans").rename("moved")
+    for folder in "out", "old":
+        said = run(f"segment moved -o {folder}").err
+        assert said.count("reverts") == 1 and "moved/a.png: this run reverts corrected page 1" in said
+
+
+def test_an_older_file_is_warned_of(run):
+    correct(entry("scans/a.png", time="2030-01-02T00:00:00Z"))
+    correct(entry("scans/a.png", time="2030-01-01T00:00:00Z", regions=[]), name="older.json")
+    assert run("segment scans -o out --regions older.json").err == ""
+    assert run("segment scans -o out --regions c.json").err == ""
+    assert "page 1 to an older state" in run("segment scans -o out --regions older.json").err
+
+
+def test_a_withdrawn_page_goes_back_to_the_method_without_a_warning(run):
+    correct(entry("scans/a.png"))
+    run("segment scans -o out --regions c.json")
+    gone = withdrawal("scans/a.png", source="/gone.png", sha256="0" * 64)
+    correct(withdrawn=[withdrawal("scans/a.png"), withdrawal("scans/book.tif", 2), gone], name="d.json")
+    result = run("segment scans -o out --regions c.json --regions d.json")
+    assert (result.status, result.err) == (0, "") and set(methods("out").values()) == {"learned"}
+    logged = [each.correction and each.correction.is_withdrawn for each in read_log(Path("out"))]
+    assert logged == [True, None, True]
 
 
 @pytest.mark.parametrize(
@@ -137,6 +185,7 @@ def test_unused_corrections_are_named(run):
         ({"regions": [PHOTO | {"polygon": [[1, 1]] * 3}]}, "has no area"),
         ({"width": 49}, "leaves the page"),
         ({"page": 0}, "page: expected int >= 1"),
+        ({"time": "2030-01-01T10:00:00"}, "time: expected datetime with a timezone"),
         ({"source": "a\0"}, "is no path"),
         ({}, "twice"),
     ],
@@ -167,3 +216,8 @@ def test_train_takes_corrections_in_place_of_other_truth(run, monkeypatch, file,
     assert [page.grey[0, 0] for page, _ in loaded] == [250, 230]
     assert all(is_the_photo(truth) for _, truth in loaded)
     assert run(f"train scans {more} -o {file}").status == 2
+
+    given.clear()
+    correct(entry("scans/book.tif", 2), withdrawn=[withdrawal("scans/a.png")], name=file)
+    assert run(f"train scans {more} -o m.onnx").status == 0
+    assert [is_the_photo(page.load()[1]) for page in given] == [False, True]

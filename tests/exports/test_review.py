@@ -9,8 +9,8 @@ from browsing import browser, names, open_card, sheets, visit  # noqa: F401
 from PIL import Image
 
 from pagesieve.cli.review_items import open_source
-from pagesieve.exports.review import _html, write_review
 from pagesieve.exports.review.items import Item, View
+from pagesieve.exports.review.writing import _html, write_review
 
 AWKWARD = ['<b>x & "y".png', "</script><!--<script>$data.png"]
 

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from ..segmentation import Segmentation
 
 _HARDLY_SMALLER = 0.9  # An output over this share of its inputs' size is owed a reason.
+_PUT_BACK = "its compressed scan failed the proof of the file, so the original was put back"
 # These cannot change a result, or are in every stamp already.
 _NOT_IN_STAMP = ("password", "allow_signed", "model")
 # An option added since the first release counts only when it is used, so that older progress still holds.
@@ -90,6 +91,8 @@ class Compressing(Steps):
                 record, layers = (stored, []) if stored else self._compress(part, unit)
                 if (note := note_on(record)) or layers:
                     pages[index, unit.page] |= {"note": note} | ({"layers": layers} if layers else {})
+                if alarm := next((each for each in (record, *record.parts) if each.is_alarming), None):
+                    pages[index, unit.page]["unchecked"] = alarm.note
                 if record.note and record.versions:
                     may_be_lowered.add((index, unit.page))
                 yield record
@@ -115,6 +118,8 @@ class Compressing(Steps):
         for shown in made.pages:
             page = pages[shown.part, shown.page]  # A page of a PDF may have several images.
             page.setdefault("output_page", shown.output_page)  # And a spread becomes two pages.
+            if shown.is_left_alone and not page.get("note"):
+                page["unchecked"] = _PUT_BACK
             page["spoiled"] = page.get("spoiled") or shown.spoiled
             page["page_size"] = page.get("page_size", 0) + shown.size
             page["doubts"] = [*page.get("doubts", ()), *map(asdict, shown.doubts)]

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, PagesieveError, printable
 from ..exports.corrections import CorrectedPage, assign, read_corrections
+from ..exports.review.folder import is_review_pictures
 from ..reading import is_folder
 from ..reading.folders import empty_folder, files_in, has_input_ending, is_hidden, natural_path_key
 from ..reading.streams import copy_data, unreadable
@@ -41,7 +42,7 @@ class Input:
     problem: PagesieveError | None = None
     copy: str | None = None  # Where its content is, if the location is only a name.
     page: Page | None = None  # Its one page, if that is in memory.
-    corrections: Mapping[int, CorrectedPage] | None = field(default=None, compare=False)  # By page.
+    decisions: Mapping[int, CorrectedPage] = field(default_factory=dict, compare=False)  # From --regions.
     place: int = 1  # Among the inputs from its folder.
     mark: str = ""  # Sets it apart from an earlier input of the same location and version.
 
@@ -49,6 +50,11 @@ class Input:
     def identity(self) -> str:
         """What must be equal for earlier work on it to hold."""
         return self.version + self.mark
+
+    @property
+    def corrections(self) -> dict[int, CorrectedPage]:
+        """By page, those of its `decisions` that are not withdrawn."""
+        return {number: page for number, page in self.decisions.items() if not page.is_withdrawn}
 
 
 def copied_input(data: Data, name: str, relative: str, folder: str) -> Input:
@@ -106,7 +112,7 @@ def corrected(inputs: list[Input], file: Path) -> list[Input]:
         replace(
             item,
             problem=found.changed.get(item.location, item.problem),
-            corrections={**(item.corrections or {}), **found.pages.get(item.location, {})} or None,
+            decisions={**item.decisions, **found.pages.get(item.location, {})},
         )
         for item in inputs
     ]
@@ -158,7 +164,7 @@ def _local_file(location: str, shown: str, relative: str) -> Input:
 
 def _local_files(location: str, shown: str, skip: Skip) -> Iterator[Input]:
     root = Path(os.path.realpath(location))
-    for item in files_in(root, lambda path: skip(str(path))):
+    for item in files_in(root, lambda path: is_review_pictures(path) or skip(str(path))):
         path = Path(item.source or root) if isinstance(item, InputError) else item
         relative = path.relative_to(root)
         file = _local_file(str(path), str(shown / relative), relative.as_posix())

@@ -19,8 +19,9 @@ from .ledger import Ledger, digest
 from .log import Entry
 from .names import page_stem, plain_base
 from .replacing import Rights
+from .reverting import warn_of_reverting
 from .shelf import Shelf
-from .work import Part, Steps, Written
+from .work import Listing, Part, Steps, Written, list_work
 
 if TYPE_CHECKING:
     from ..segmentation import Segmentation
@@ -74,6 +75,7 @@ class Job:
             if (base := self.ledger.claim(part.item, part.pages, bool(ending))) is None:
                 continue
             earlier = self.ledger.earlier_pages(part.item, part.pages)
+            warn_of_reverting(part, earlier, self._output.folder)
             self._tally.expected += len(part.numbers) - 1
             stamps = {number: self._page_stamp(part, number) for number in part.numbers}
             joint = Joint(self.ledger, self.executor, part, base, ending, stamps) if ending else None
@@ -166,32 +168,34 @@ class Job:
         """Yield the chosen work of each input that opens."""
         for item, outcome in self.executor.in_order(inputs, self._ask):
             try:
-                pages, units = outcome.result()
-                check_numbers(item.corrections or (), pages, item.location)
+                pages, units, sha256 = outcome.result()
+                check_numbers(item.corrections, pages, item.location)
                 chosen = set(self._settings.reading.chosen(pages, item.location))
             except PagesieveError as error:
                 self.ledger.fail_file(item, error)
             else:
-                yield Part(item, pages, sorted(chosen), [unit for unit in units if unit.page in chosen])
+                units = [unit for unit in units if unit.page in chosen]
+                yield Part(item, pages, sorted(chosen), units, sha256)
 
-    def _ask(self, item: Input) -> Call[tuple[int, list]] | Outcome[tuple[int, list]]:
+    def _ask(self, item: Input) -> Call[Listing] | Outcome[Listing]:
         if item.problem:
             return Outcome(error=item.problem)
         if self.steps.is_per_page and not self._settings.force:
             stamp = self.ledger.stamp(self.steps.identity, item.identity)
             for entry in self.ledger.log.pages_of(item.location).values():
-                if entry.stamp == stamp:
-                    return Outcome((entry.pages, []))
+                if entry.stamp == stamp and not entry.is_of_earlier_release:
+                    return Outcome((entry.pages, [], entry.source_sha256))
         if not self._has_head_start:  # While one worker opens what looks like a long file, start others.
             self._has_head_start = True
             is_long = item.location.lower().endswith((".pdf", ".tif", ".tiff"))
             for _ in range(is_long * min(self.executor.slots - 1, item.size // _BYTES_WORTH_A_WORKER)):
                 self.executor.submit(self._call(int), lambda outcome: None)
-        return self._call(partial(self.steps.list_units, item))
+        return self._call(partial(list_work, self.steps, item, bool(self.ledger.log.location)))
 
     def _add_whole(self, target: _Target, part: Part, base: str, is_spooled: bool) -> None:
         self._tally.expected += max(1, len(part.units)) - 1
         earlier = self.ledger.log.pages_of(part.item.location)
+        warn_of_reverting(part, earlier, self._output.folder)
         self._add(target, part, earlier, base, is_spooled)
         self.ledger.drop(earlier[number] for number in earlier.keys() - set(part.numbers))
 
@@ -285,5 +289,5 @@ def _is_final(error: PagesieveError) -> bool:
 
 def _corrections(item: Input, number: int | None = None) -> list[object]:
     """Return what the corrections of one page, or of all, add to a stamp. Without any, that is nothing."""
-    pages = item.corrections or {}
+    pages = item.corrections
     return [pages[each].identity() for each in (sorted(pages) if number is None else {number} & pages.keys())]

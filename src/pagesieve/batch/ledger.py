@@ -66,11 +66,20 @@ class Ledger:
             return False
         if not self.is_done(stem, stamp, done):
             return False
+        for item, entries in parts:
+            self._log_withdrawals(item, entries)
         self.tally.expected += len(done) - len(parts)
         self.tally.skipped += len(done)
         self.tally.advance(len(done))
         self._tell([item for item, _ in parts], done[0])
         return True
+
+    def _log_withdrawals(self, item: Input, entries: Iterable[Entry]) -> None:
+        """One may change no output, and must still outrank the older corrections in someone's browser."""
+        for entry in entries:
+            given, logged = item.decisions.get(entry.page), entry.correction
+            if given and given.is_withdrawn and not (logged and logged.time >= given.time):
+                self.log.add(replace(entry, correction=given))
 
     def is_done(self, stem: str, stamp: str, entries: Sequence[Entry]) -> bool:
         """Say whether the entries tell of just this output, and its files were there when the run began."""
@@ -93,11 +102,14 @@ class Ledger:
     ) -> tuple[dict[int, Entry], Rights]:
         """Log that pages' files are about to change, so that no later run trusts them."""
         blank = Entry(part.item.location, 0, part.pages, stem, STARTED, source_size=part.item.size)
+        version = part.item.version if storage.is_url(part.item.location) else None
+        blank = replace(blank, source_sha256=part.sha256, source_version=version)
         blank = replace(blank, dpi=self.settings.reading.dpi, stamp=stamp)
         before = next((entry for entry in earlier.values() if entry.page and entry.stem == stem), blank)
         started, entries = replace(blank, files=before.files, sha256=before.sha256), {}
         for number in part.numbers:
-            entries[number] = replace(started, page=number, layers=earlier.get(number, blank).layers)
+            layers, correction = earlier.get(number, blank).layers, part.item.decisions.get(number)
+            entries[number] = replace(started, page=number, layers=layers, correction=correction)
             self.log.add(entries[number])
         return entries, self.rights(before)
 

@@ -15,7 +15,10 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from msgspec import to_builtins
+
 from ..errors import InputError, OutputError
+from ..exports.corrections import CorrectedPage, Outline
 from ..reading.streams import unreadable
 from ..storing.files import locked, unwritable
 from ..storing.formats import StoredFormat, converted
@@ -56,6 +59,16 @@ class Entry:
     alerts: list[str] = field(default_factory=list)
     reason: str | None = None
     warnings: list[str] = field(default_factory=list)
+    source_sha256: str | None = None  # Of a local input.
+    source_version: str | None = None  # Of a remote one, which is not fetched just for its digest.
+    unchecked: str | None = None
+    correction: CorrectedPage | None = None
+    found_regions: tuple[Outline, ...] = ()
+
+    @property
+    def is_of_earlier_release(self) -> bool:
+        """Whether it was logged before the fields from `source_sha256` on were."""
+        return not (self.source_sha256 or self.source_version)
 
 
 _ALWAYS_WRITTEN = [item.name for item in takewhile(lambda item: item.name != "sha256", fields(Entry))]
@@ -98,7 +111,8 @@ class Log:
     def add(self, entry: Entry) -> None:
         """Record an entry, so that it outlasts the sudden death of this process."""
         values = {name: value for name, value in vars(entry).items() if value or name in _ALWAYS_WRITTEN}
-        self._put(entry, line := json.dumps({"format_version": FORMAT.version, **values}).encode() + b"\n")
+        line = json.dumps({"format_version": FORMAT.version, **values}, default=to_builtins).encode() + b"\n"
+        self._put(entry, line)
         self._is_tidy = False
         if self.location and not storage.is_url(self.location):
             self._append(line)

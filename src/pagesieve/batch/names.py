@@ -115,8 +115,6 @@ class OwnOutputs:
         name = self._folder.name_of(location)
         if name is None:
             return False
-        if name == "review/pictures" and storage.size_of(self._folder / "review/index.html"):
-            return True  # Those of `report`.
         if self._known is None:
             files = {name: size for entry in self._log for name, size in entry.files.items()}
             self._known = files, {entry.stem for entry in self._log if entry.status == STARTED}

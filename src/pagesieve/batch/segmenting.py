@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import UsageError
 from ..exports import FORMATS, find_format, render
+from ..exports.corrections import Outline, outline_of
 from ..methods import straighten_page, survey_of
 from ..words import with_text
 from . import storage
@@ -65,7 +66,10 @@ class Segmenting(Steps):
         files: dict[str, bytes] = {}
         for format in self._formats:
             files |= self._render(format, page, segmentation, name)
-        return Written({name: len(content) for name, content in files.items()}, rights.write(folder, files))
+        # With the method's own regions, the review page can take a correction back.
+        logged = {(0, page.number): {"found_regions": _as_read(page, method.load()(page))}} if given else {}
+        sizes = {name: len(content) for name, content in files.items()}
+        return Written(sizes, rights.write(folder, files), logged)
 
     def _render(self, format: str, page: Page, segmentation: Segmentation, name: str) -> dict[str, bytes]:
         if format == "markdown" and self._is_piped:
@@ -73,6 +77,16 @@ class Segmenting(Steps):
 
             return markdown_alone(page, segmentation, name)
         return render(format, page, segmentation, name)
+
+
+def _as_read(page: Page, found: Segmentation) -> tuple[Outline, ...]:
+    """Return the regions of a page that may be straightened, as they lie on the page as it was read."""
+    way = page.transform
+    size = way.source_size if way else page.image.size
+    return tuple(
+        outline_of(region.label, way.to_source(region.polygon) if way else region.polygon, region.role, size)
+        for region in found.regions
+    )
 
 
 def _on(page: Page, given: Segmentation) -> Segmentation:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ..segmentation import Segmentation
 
 Opened = TypeVar("Opened")
+Listing = tuple[int, list["Unit"], str | None]  # An input's number of pages, its units and its digest.
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Part:
     pages: int
     numbers: list[int]  # The chosen pages.
     units: list[Unit]  # Their pieces of work, where an output takes several.
+    sha256: str | None = None  # Of a local input.
     given: dict[int, Segmentation] = field(default_factory=dict)  # The caller's own, by page.
     spool: str | None = None  # The start of the names under which finished units wait.
     layers: str | None = None  # The start of the names of saved layers.
@@ -76,9 +78,16 @@ def given_segmentation(
     part: Part, number: int, read: Callable[[], Page], right_to_left: bool = False
 ) -> Segmentation | None:
     """Return what a page takes in place of the method's result. Every step asks here."""
-    if correction := (part.item.corrections or {}).get(number):
+    if correction := part.item.corrections.get(number):
         return correction.segmentation(read(), right_to_left)
     return part.given.get(number)
+
+
+def list_work(steps: Steps, item: Input, is_logged: bool) -> Listing:
+    """Open an input for the first time. The log knows a local one by its digest."""
+    pages, units = steps.list_units(item)
+    is_hashed = is_logged and not storage.is_url(item.location)
+    return pages, units, storage.sha256_of(item.copy or item.location) if is_hashed else None
 
 
 class _Latest(threading.local):

@@ -7,18 +7,17 @@ import os
 import re
 import sys
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 from ..batch import storage
 from ..batch.compressing import Compressing
 from ..batch.inputs import Input, Skip
-from ..batch.ledger import digest
 from ..batch.log import COMPRESS_LOG
 from ..batch.names import Folder, Output, plain_base
 from ..batch.settings import REMARK
+from ..batch.state import log_beside_inputs, log_of_file, writable_state_folder
 from ..compression.options import KIND_OF_SUFFIX, CompressOptions
 from ..errors import UsageError
 from ..reading import is_folder
@@ -55,7 +54,7 @@ class Destination:
 
     def fill(self, run: Run, options: CompressOptions, keep_order: bool) -> None:
         """Compress the inputs into one file, into a folder, or each beside itself."""
-        state, suffix = _state_folder() or run.scratch, ".jpg" if self.kind == "jpeg" else ".pdf"
+        state, suffix = writable_state_folder() or run.scratch, ".jpg" if self.kind == "jpeg" else ".pdf"
 
         def spool(folder: str) -> str:  # Workers on other machines cannot see our state.
             return storage.join(folder, _SHARED_SPOOL) if run.is_shared else state
@@ -69,7 +68,8 @@ class Destination:
             for (home, shown), items in _by_folder(run.inputs()).items():
                 folder = Folder(home, re.escape(_MARK + suffix))
                 output = Output(folder, shown, _MARK + suffix, None, self._layers, spool(folder.location))
-                job(output, _log_in(state, [folder.location, suffix]), partial(lambda items, _: items, items))
+                log = storage.join(state, log_beside_inputs(folder.location, suffix))
+                job(output, log, partial(lambda items, _: items, items))
         elif self._given == STANDARD:
             output = Output.of_file(
                 storage.join(run.outbox, f"output{suffix}"), "<stdout>", self._layers, run.scratch
@@ -78,7 +78,7 @@ class Destination:
         elif self._is_file:
             location = storage.locate(self._given)
             output = Output.of_file(location, self._given, self._layers, spool(storage.split(location)[0]))
-            job(output, _log_in(state, location), partial(_in_order, run, keep_order))
+            job(output, storage.join(state, log_of_file(location)), partial(_in_order, run, keep_order))
         else:
             warn_of_folder(self._given)
             folder = Folder(storage.locate(self._given), re.escape(suffix))
@@ -110,18 +110,3 @@ def _by_folder(inputs: list[Input]) -> dict[tuple[str, str], list[Input]]:
             home, name = storage.split(item.location)
             groups[home, storage.split(item.shown)[0]].append(replace(item, relative=name))
     return groups
-
-
-def _log_in(state: str, output: object) -> str:
-    return storage.join(state, f"{digest(output)}.jsonl")
-
-
-def _state_folder() -> str | None:
-    """Return the folder for progress that should not litter the output's. Without one, nothing resumes."""
-    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111, which never raises
-    state = Path(os.environ.get("PAGESIEVE_STATE") or Path(cache, "pagesieve"))
-    if not state.is_absolute():
-        return None
-    with suppress(OSError):
-        state.mkdir(mode=0o700, parents=True, exist_ok=True)  # It holds parts of users' documents.
-    return str(state) if is_folder(state) and os.access(state, os.W_OK) else None

@@ -41,8 +41,8 @@ def report(
     from functools import partial
 
     from ..batch.choosing import usable_cores
-    from ..exports.review import write_review
     from ..exports.review.items import Comparison, Item
+    from ..exports.review.writing import write_review
     from .review_comparisons import least_sure
     from .review_items import gather, open_source
 

@@ -7,24 +7,27 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from msgspec import Meta
 
-from ..content.labels import Role
+from ..content.labels import Label, Role
 from ..errors import InputError
 from ..storing.formats import StoredFormat, shown
 
 if TYPE_CHECKING:
     import numpy as np
+    from numpy.typing import ArrayLike
 
     from ..page import Page
     from ..segmentation import Segmentation
 
 FORMAT = StoredFormat("pagesieve-corrections", 1, "correction", "save it again from the review page")
-_METHOD = "corrected"  # Stands for the method's name in a result.
+METHOD = "corrected"  # Stands for the method's name in a result.
+_UNDATED = datetime.min.replace(tzinfo=UTC)
 
 _Count = Annotated[int, Meta(ge=1, lt=1 << 31)]
 _Corners = tuple[tuple[int, int], ...]
@@ -39,9 +42,27 @@ class Outline:
     role: Role | None = None
 
 
+def outline_of(label: Label, corners: ArrayLike, role: Role | None, size: tuple[int, int]) -> Outline:
+    """Put a region's corners on the whole pixels of a page of this width and height."""
+    import numpy as np
+
+    whole = np.asarray(corners).round().clip(0, size).astype(int).tolist()
+    return Outline(label.name.lower(), tuple(map(tuple, whole)), role)  # type: ignore[arg-type]
+
+
 @dataclass(frozen=True)
 class CorrectedPage:
-    """All regions of one page. `dpi` is the --dpi of its reading; `bytes` and `sha256` are its file's."""
+    """All regions of one page.
+
+    Attributes
+    ----------
+    dpi, bytes, sha256
+        The --dpi of its reading, and its file's size and digest.
+    time : datetime
+        When it was last changed.
+    is_withdrawn : bool
+        Whether the change was to give the page back to the method. It then has no regions.
+    """
 
     source: Annotated[str, Meta(min_length=1)]
     page: _Count
@@ -51,11 +72,13 @@ class CorrectedPage:
     dpi: Annotated[float, Meta(gt=0, le=1e6)] | None = None
     bytes: int | None = None
     sha256: Annotated[str, Meta(pattern="^[0-9a-f]{64}$")] | None = None
+    time: Annotated[datetime, Meta(tz=True)] = _UNDATED
+    is_withdrawn: bool = False
 
     def identity(self) -> list[object]:
         """Return what decides the results, as JSON values."""
         regions = [(each.label, each.polygon, each.role)[: 3 if each.role else 2] for each in self.regions]
-        return [self.page, self.width, self.height, regions]
+        return [self.page, self.width, self.height, None if self.is_withdrawn else regions]
 
     def check_size(self, page: Page) -> None:
         """Raise if the page has another size than the one that was corrected."""
@@ -81,15 +104,22 @@ class CorrectedPage:
     def _drawn(
         self, shape: tuple[int, int], dpi: tuple[float, float] | None, right_to_left: bool
     ) -> Segmentation:
-        from ..segmentation import Label, from_outlines
+        from ..segmentation import from_outlines
 
         outlines = [(Label[each.label.upper()], _simple(each.polygon), each.role) for each in self.regions]
-        return from_outlines(outlines, shape, _METHOD, dpi, right_to_left=right_to_left)
+        return from_outlines(outlines, shape, METHOD, dpi, right_to_left=right_to_left)
+
+
+@dataclass(frozen=True)
+class _Withdrawn(CorrectedPage):
+    regions: tuple[Outline, ...] = ()
+    is_withdrawn: bool = True
 
 
 @dataclass(frozen=True)
 class _File:
     pages: list[CorrectedPage]
+    withdrawn: list[_Withdrawn] = field(default_factory=list)  # Apart, so that earlier releases ignore them.
 
 
 @dataclass
@@ -102,18 +132,25 @@ class Assignment:
 
 
 def read_corrections(path: Path) -> list[CorrectedPage]:
-    """Read a corrections file. A relative source is taken from the file's own folder."""
+    """Read a corrections file. A relative source starts at its folder, and a missing time is its own."""
     pages: dict[tuple[str, int], CorrectedPage] = {}
-    for index, page in enumerate(FORMAT.load(path, _File).pages):
-        if fault := _fault_of(page):
-            raise FORMAT.damaged(f"pages[{index}].{fault}", path)
-        source = page.source if "://" in page.source else str(path.absolute().parent / page.source)
-        if (source, page.page) in pages:
-            raise FORMAT.damaged(f"it holds page {page.page} of {page.source} twice", path)
-        pages[source, page.page] = replace(page, source=source)
+    for name, listed in vars(FORMAT.load(path, _File)).items():
+        for index, page in enumerate(listed):
+            if fault := _fault_of(page):
+                raise FORMAT.damaged(f"{name}[{index}].{fault}", path)
+            source = page.source if "://" in page.source else str(path.absolute().parent / page.source)
+            if (source, page.page) in pages:
+                raise FORMAT.damaged(f"it holds page {page.page} of {page.source} twice", path)
+            time = time_of(path) if page.time == _UNDATED else page.time
+            pages[source, page.page] = replace(page, source=source, time=time)
     if not pages:
         raise InputError("holds no corrected page", "correct one in the review page, and save again", path)
     return list(pages.values())
+
+
+def time_of(path: Path) -> datetime:
+    """Return when a file was written, which is the latest that its corrections can have been made."""
+    return datetime.fromtimestamp(path.stat().st_mtime, UTC)
 
 
 def assign(
@@ -139,6 +176,8 @@ def assign(
         alike = sorted(of_size.get(stated_size or -1, []), key=lambda other: -_shared_end(source, other))
         if moved := next((other for other in alike if sha256 and digest(other) == sha256), None):
             result.pages[moved] = group | result.pages.get(moved, {})
+        elif all(page.is_withdrawn for page in group.values()):
+            continue  # Nothing is lost.
         elif namesakes:
             result.changed |= {location: _changed(location) for location in namesakes}
         else:

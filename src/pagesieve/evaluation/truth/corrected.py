@@ -77,7 +77,7 @@ def with_corrections(
 ) -> list[LabelledPage]:
     """Add the corrected pages, each in place of any other truth. A file that moved is sought in `folders`."""
     others = [str(path) for folder in folders for path in all_files_in(folder)]
-    corrected: dict[tuple[Path, int], LabelledPage] = {}
+    corrected: dict[tuple[Path, int], _Corrected] = {}
     for file in files:
         corrections, sizes = read_corrections(file), {}
         for location in [*others, *(page.source for page in corrections)]:
@@ -95,4 +95,5 @@ def with_corrections(
                 corrected[Path(location).resolve(), number] = _Corrected(
                     Path(location), truth, page, password
                 )
+    corrected = {key: page for key, page in corrected.items() if not page.correction.is_withdrawn}
     return [*(page for page in pages if (page.image_path.resolve(), 1) not in corrected), *corrected.values()]
