@@ -14,7 +14,15 @@ if TYPE_CHECKING:
     from .api.intermediate import intermediate_map
     from .api.segmenting import segment, straighten
     from .content.text import Line, Word
-    from .errors import DamagedError, LockedError, PagesieveError, SignedError, TooLargeError
+    from .errors import (
+        DamagedError,
+        InputError,
+        LockedError,
+        OutputError,
+        PagesieveError,
+        SignedError,
+        TooLargeError,
+    )
     from .exports.saving import crop, export, overlay
     from .page import Page
     from .reading import read_pages
@@ -23,9 +31,11 @@ if TYPE_CHECKING:
 
 __all__ = [
     "DamagedError",
+    "InputError",
     "Label",
     "Line",
     "LockedError",
+    "OutputError",
     "Page",
     "PagesieveError",
     "Region",
@@ -54,9 +64,11 @@ sys.modules[f"{__name__}._labels"] = sys.modules[__name__]
 # Imported on first use, so that `pagesieve --help` loads no array library.
 _HOMES = {
     "DamagedError": "errors",
+    "InputError": "errors",
     "Label": "segmentation",
     "Line": "content.text",
     "LockedError": "errors",
+    "OutputError": "errors",
     "Page": "page",
     "PagesieveError": "errors",
     "Region": "segmentation",

@@ -1,7 +1,8 @@
 import pytest
 
-from pagesieve.cli.console import format_size, parse_options, parse_pixels, parse_size
+from pagesieve.cli.console import format_size, parse_options
 from pagesieve.errors import UsageError
+from pagesieve.reading.quantities import parse_pixels, parse_size
 
 
 @pytest.mark.parametrize(

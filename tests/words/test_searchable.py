@@ -157,7 +157,7 @@ def test_text_counts_toward_the_size(saying):
     assert "one two" in text_of("out.pdf")
 
 
-def test_a_page_that_has_text_is_left_alone(saying):
+def test_a_page_that_has_text_is_left_alone_and_named(saying, caplog):
     scan_pdf("in.pdf", note().image)
     with (
         pikepdf.open("in.pdf", allow_overwriting_input=True) as pdf,
@@ -168,6 +168,7 @@ def test_a_page_that_has_text_is_left_alone(saying):
         pdf.pages[1].add_overlay(other.pages[1])
         pdf.save()
     saying("new", source="in.pdf")
+    assert "pages 2-3 are not read by OCR, because some text is there already" in caplog.text
     saying("newer", source="out.pdf", target="twice.pdf")
     for name in "out.pdf", "twice.pdf":
         assert [text_of(name, page) for page in range(3)] == ["new", "old", "live"]

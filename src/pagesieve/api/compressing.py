@@ -23,12 +23,14 @@ from ..batch.log import Log
 from ..batch.names import Output
 from ..batch.settings import MethodChoice, Settings, Tally
 from ..batch.storage import locate
+from ..compression.cleaning.look import british
 from ..compression.options import KIND_OF_SUFFIX, CompressOptions
 from ..errors import UsageError
 from ..methods import DEFAULT_METHOD
 from ..reading import as_page
 from ..reading.options import DEFAULT_MAX_PIXELS, parse_pages
 from ..reading.pixels import narrowest
+from ..reading.quantities import parse_pixels, parse_size
 from ..reading.streams import is_data, name_of
 from ..segmentation import Segmentation
 from ..storing.files import copy_to_stream
@@ -43,9 +45,10 @@ def compress(
     target: str | os.PathLike[str] | IO[bytes],
     *,
     preset: str = "balanced",
-    max_size: int | None = None,
+    max_size: int | str | None = None,
     max_dpi: float | None = None,
     colour: str = "keep",
+    color: str | None = None,
     white_paper: bool = False,
     straighten: bool = False,
     drop_blank: bool = False,
@@ -54,6 +57,9 @@ def compress(
     ocr: str | None = None,
     pdfa: bool = False,
     title: str | None = None,
+    author: str | None = None,
+    subject: str | None = None,
+    language: str | None = None,
     to: str | None = None,
     mask_codec: str = "jbig2",
     text_quality: int | None = None,
@@ -67,7 +73,7 @@ def compress(
     pages: str | int | Iterable[int] | None = None,
     password: str | None = None,
     dpi: float | None = None,
-    max_pixels: int = DEFAULT_MAX_PIXELS,
+    max_pixels: int | str = DEFAULT_MAX_PIXELS,
 ) -> int:
     """Write scans as one small PDF, or one page as a JPEG.
 
@@ -81,11 +87,13 @@ def compress(
     target : path or binary stream
         A path ends in ``.pdf``, ``.jpg`` or ``.jpeg``, and is none of the inputs. A stream stays open.
     preset : {"small", "balanced", "high"}
-    max_size : int, optional
-        Bytes that the target may take. The quality falls from the preset's until it fits.
+    max_size : int or str, optional
+        Bytes that the target may take, or a size such as ``"300kB"``, ``"1.5MB"`` or ``"2MiB"``.
+        The quality falls from the preset's until it fits.
     max_dpi : float, optional
         Lower the resolution to this. The paper keeps its size.
-    colour : {"keep", "grey", "bw"}
+    colour, color : {"keep", "grey", "gray", "bw"}
+        Keep the colours, or make pages grey or black and white. Either spelling will do.
     white_paper : bool
         Remove the paper's tint, shadows and show-through.
     straighten : bool
@@ -99,8 +107,10 @@ def compress(
         ``"deu+eng"``, to each page that has no text.
     pdfa : bool
         Write PDF/A-2b. An input PDF must be PDF/A already, or hold only scans.
-    title : str, optional
-        The PDF's title.
+    title, author, subject : str, optional
+        For PDF: one line of text each, for the document's properties.
+    language : str, optional
+        For PDF: the language that it states, such as ``"en"`` or ``"pt-BR"``. Screen readers use it.
     to : {"pdf", "jpeg"}, optional
         What a stream receives. By default a PDF, unless the stream has a JPEG's name.
     mask_codec : {"jbig2", "g4"}
@@ -125,8 +135,12 @@ def compress(
 
     Raises
     ------
+    InputError
+        If an input cannot be read or is signed.
+    OutputError
+        If the target cannot be written, or cannot be made to fit.
     PagesieveError
-        If an input cannot be read or is signed, or the target cannot be written or cannot fit.
+        Their base, also for an argument that makes no sense.
 
     Examples
     --------
@@ -141,7 +155,7 @@ def compress(
     compression = CompressOptions(
         to=_kind_of(target, to),
         preset=preset,
-        max_size=max_size,
+        max_size=parse_size(max_size) if isinstance(max_size, str) else max_size,
         mask_codec=mask_codec,
         text_quality=text_quality,
         picture_quality=picture_quality,
@@ -152,9 +166,9 @@ def compress(
         method_options=options,
         password=password,
         dpi=dpi,
-        max_pixels=max_pixels,
+        max_pixels=parse_pixels(max_pixels) if isinstance(max_pixels, str) else max_pixels,
         max_dpi=max_dpi,
-        colour=colour,
+        colour=_one_colour(colour, color),
         white_paper=white_paper,
         straighten=straighten,
         drop_blank=drop_blank,
@@ -163,6 +177,9 @@ def compress(
         ocr=ocr,
         pdfa=pdfa,
         title=title,
+        author=author,
+        subject=subject,
+        language=language,
     )
     if ocr is not None:
         find_engine(ocr)
@@ -182,6 +199,12 @@ def compress(
         if not is_path:
             copy_to_stream(location, target, output.shown)  # type: ignore[arg-type]
     return tally.bytes_out
+
+
+def _one_colour(colour: str, color: str | None) -> str:
+    if color is not None and british(colour) not in ("keep", british(color)):
+        raise UsageError(f"colour={colour!r} and color={color!r} disagree", "give only one of them")
+    return british(colour if color is None else color)
 
 
 def _name_of(target: object) -> str:

@@ -6,12 +6,13 @@ from typing import Annotated
 import typer
 
 from ..compression.arranging.arrangement import PAPERS
-from ..compression.cleaning.look import COLOURS
+from ..compression.cleaning.look import COLOURS, british
 from ..compression.options import MASK_CODECS, OUTPUT_KINDS, PRESET_NAMES
 from ..methods import DEFAULT_METHOD
 from ..reading.folders import natural_path_key
+from ..reading.quantities import parse_size
 from . import flags
-from .console import FAILED, format_size, parse_size
+from .console import FAILED, format_size
 
 _DPI_HINT = (
     "--dpi says what images were scanned at, and so sets their paper size; "
@@ -40,7 +41,10 @@ def compress(
         typer.Option(metavar="N", help="Lower the resolution to this. The paper keeps its size."),
     ] = None,
     colour: Annotated[
-        str, flags.choice(COLOURS, "Keep the colours, or make pages grey or black and white.")
+        str,
+        flags.choice(
+            COLOURS, "Keep the colours, or make pages grey or black and white.", "--colour", "--color"
+        ),
     ] = "keep",
     white_paper: Annotated[
         bool, typer.Option("--white-paper", help="Remove the paper's tint, shadows and show-through.")
@@ -63,6 +67,12 @@ def compress(
         bool, typer.Option("--pdfa", help="Write PDF/A-2b. An input PDF must be PDF/A, or all scans.")
     ] = False,
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="The PDF's title.")] = None,
+    author: Annotated[str | None, typer.Option(metavar="TEXT", help="The PDF's author.")] = None,
+    subject: Annotated[str | None, typer.Option(metavar="TEXT", help="What the PDF is about.")] = None,
+    language: Annotated[
+        str | None,
+        typer.Option(metavar="en-GB", help="The language that the PDF states, for screen readers."),
+    ] = None,
     keep_order: Annotated[
         bool, typer.Option("--keep-order", help="Join the inputs as given, and not in natural order.")
     ] = False,
@@ -110,8 +120,10 @@ def compress(
     from ..batch.settings import REMARK, Settings
     from ..compression.options import CompressOptions
     from .compress_outputs import Destination
-    from .jobs import STANDARD, check_ocr, method_choice, read_options, running
+    from .jobs import STANDARD, check_last_input, check_ocr, method_choice, read_options, running
 
+    if output is None:
+        check_last_input(inputs, (".pdf", ".jpg", ".jpeg") if len(inputs) == 2 else (".pdf",))
     output = STANDARD if output is None and STANDARD in inputs else output
     destination = Destination(output, to, save_layers, log)
     choice, reading = method_choice(method, model, options), read_options(pages, password, dpi, max_pixels)
@@ -131,7 +143,7 @@ def compress(
         dpi=dpi,
         max_pixels=reading.max_pixels,
         max_dpi=max_dpi,
-        colour=colour,
+        colour=british(colour),
         white_paper=white_paper,
         straighten=straighten,
         drop_blank=drop_blank,
@@ -140,6 +152,9 @@ def compress(
         ocr=ocr,
         pdfa=pdfa,
         title=title,
+        author=author,
+        subject=subject,
+        language=language,
     )
     check_ocr(ocr, scheduler)
     settings, lines = Settings(choice, reading, timeout, force), []

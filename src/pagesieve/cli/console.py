@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import logging
-import re
+import os
+import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from ..errors import PagesieveError, UsageError, for_command, printable
+from ..reading.quantities import PREFIXES
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
 FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
 
-_QUANTITY = re.compile(r"\s*([0-9]{1,18}(?:\.[0-9]*)?|\.[0-9]+)\s*([kmg]i?|)\s*([a-z]*)\s*", re.IGNORECASE)
-_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
-
 
 def say(message: str) -> None:
     """Print one line to standard error, as plain text."""
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def quoted(word: str) -> str:
+    """Write one word of a command as the user's shell needs it."""
+    return f'"{word}"' if os.name == "nt" else shlex.quote(word)
 
 
 def print_error(error: PagesieveError | str) -> None:
@@ -105,27 +109,9 @@ def parse_options(pairs: Iterable[str] | None) -> dict[str, str]:
     return options
 
 
-def parse_size(text: str) -> int:
-    """Turn ``300kB``, ``1.5MB`` or ``2MiB`` into bytes. A kB is 1000 bytes."""
-    return _parse_quantity(text, "b", "a size", "300kB, 1.5MB or 2MiB")
-
-
-def parse_pixels(text: str) -> int:
-    """Turn ``300M``, ``300Mpx`` or ``300000000`` into pixels."""
-    return _parse_quantity(text, "px", "a number of pixels", "500M or 500000000")
-
-
-def _parse_quantity(text: str, unit: str, what: str, examples: str) -> int:
-    match = _QUANTITY.fullmatch(text)
-    value = round(float(match[1]) * _PREFIXES[match[2].lower()]) if match else 0
-    if not match or match[3].lower() not in ("", unit) or value < 1:
-        raise UsageError(f"{text!r} is not {what}", f"write it like {examples}")
-    return value
-
-
 def format_size(size: float) -> str:
-    """Write a number of bytes for people, in the units that `parse_size` reads."""
+    """Write a number of bytes for people, in the units that --max-size takes."""
     for prefix in ("G", "M", "k"):
-        if size >= (factor := _PREFIXES[prefix.lower()]):
+        if size >= (factor := PREFIXES[prefix.lower()]):
             return f"{size / factor:.1f} {prefix}B"
     return f"{size:.0f} B"

@@ -16,9 +16,9 @@ def _complete_method(incomplete: str) -> list[tuple[str, str]]:
     return [(name, method.summary) for name, method in METHODS.items() if name.startswith(incomplete)]
 
 
-def choice(names: tuple[str, ...], help: str) -> Any:
+def choice(names: tuple[str, ...], help: str, *spellings: str) -> Any:
     """Make an option that shows and completes its values. The library checks them."""
-    return typer.Option(metavar="|".join(names), help=help, autocompletion=lambda: list(names))
+    return typer.Option(*spellings, metavar="|".join(names), help=help, autocompletion=lambda: list(names))
 
 
 Inputs = Annotated[
@@ -57,7 +57,7 @@ Dpi = Annotated[
     typer.Option(
         metavar="N",
         help="The resolution that images were scanned at, and at which to render PDFs. "
-        "By default, the file's own, or else 300.",
+        "By default an image or scan keeps its own, and other PDF pages get 300.",
     ),
 ]
 MaxPixels = Annotated[

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 from pathlib import PurePath
 from typing import Any
 
@@ -10,6 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from ..errors import UsageError
 from ..reading.folders import has_input_ending
+from .console import quoted
 
 EXAMPLES = {
     "segment": ["scan.pdf", "scans -o out --format crops,json"],
@@ -61,7 +61,7 @@ class Program(TyperGroup):
     def resolve_command(self, context: Any, words: list[str]) -> Any:
         is_input = os.path.lexists(words[0]) or has_input_ending(PurePath(words[0]))
         if words[0] not in self.commands and is_input and not context.resilient_parsing:
-            file = f'"{words[0]}"' if os.name == "nt" else shlex.quote(words[0])
+            file = quoted(words[0])
             raise UsageError(
                 "a command must come first",
                 f"to make it small, run: pagesieve compress {file}; "

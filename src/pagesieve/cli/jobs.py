@@ -27,13 +27,15 @@ from ..batch.work import Steps
 from ..errors import UsageError
 from ..reading.folders import has_input_ending, is_input, natural_key, natural_path_key
 from ..reading.options import ReadOptions, parse_pages
+from ..reading.quantities import parse_pixels
 from ..storing.files import copy_to_stream
 from ..words import find_engine
 from ..words.tesseract import check_languages
-from .console import parse_options, parse_pixels, print_error, progress
+from .console import parse_options, print_error, progress, quoted
 
 STANDARD = "-"  # Standard input or output.
 _FILE_ENDING = re.compile(r"[^/\\.]\.[a-z](?:[a-z]{1,3}|[a-z]\d|[a-z]{3}\d)\Z", re.IGNORECASE)
+_PATTERN = re.compile(r"[*?[]")
 _log = logging.getLogger("pagesieve")
 
 
@@ -53,6 +55,16 @@ def check_ocr(ocr: str | None, scheduler: str | None) -> None:
     """Check --ocr. On a cluster, it is the workers that need the engine."""
     if ocr is not None:
         (check_languages if scheduler else find_engine)(ocr)
+
+
+def check_last_input(arguments: Sequence[str], output_endings: tuple[str, ...] = ()) -> None:
+    """Stop if the last input does not exist and reads like an output, as in ``compress scan.jpg out.pdf``."""
+    *others, last = arguments
+    if not others or not last or last == STANDARD or storage.is_url(last) or _PATTERN.search(last):
+        return
+    is_output_name = last.lower().endswith(output_endings) or not has_input_ending(Path(last))
+    if is_output_name and not os.path.lexists(storage.locate(last)):
+        raise UsageError("does not exist", f"if it is meant as the output, write -o {quoted(last)}", last)
 
 
 def warn_of_folder(given: str) -> None:
@@ -178,7 +190,7 @@ def _send(files: list[Path]) -> None:
 
 def _expanded(given: str, skip: Skip) -> list[str]:
     """Return the inputs that fit a pattern, unless a file has that very name."""
-    if not re.search(r"[*?[]", given) or given.lower().startswith("http"):
+    if not _PATTERN.search(given) or given.lower().startswith("http"):
         return [given]
     if storage.is_url(location := storage.locate(given)):
         found = [url for url in storage.matching(location) if has_input_ending(Path(url))]

@@ -67,8 +67,18 @@ def segment(
     from ..batch.names import Folder, Output
     from ..batch.segmenting import Segmenting
     from ..batch.settings import Settings
-    from .jobs import STANDARD, check_ocr, method_choice, read_options, running, warn_of_folder
+    from .jobs import (
+        STANDARD,
+        check_last_input,
+        check_ocr,
+        method_choice,
+        read_options,
+        running,
+        warn_of_folder,
+    )
 
+    if output is None:
+        check_last_input(inputs)
     usual = ["json"] if output == STANDARD else ["labels", "json"]
     names = [name.strip() for name in ",".join(formats or usual).split(",")]
     choice = method_choice(method, model, options, right_to_left)

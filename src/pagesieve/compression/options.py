@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from numbers import Integral
 
 from ..errors import UsageError
@@ -14,19 +13,31 @@ from ..reading.options import DEFAULT_MAX_PIXELS, ReadOptions
 from ..words.tesseract import check_languages
 from .arranging.arrangement import Arrangement
 from .cleaning.look import Look
+from .pages.coding import PRESET_NAMES, Coding
+from .pdf.options import Description, PdfOptions
 
-PRESET_NAMES = ("small", "balanced", "high")
 KIND_OF_SUFFIX = {".pdf": "pdf", ".jpg": "jpeg", ".jpeg": "jpeg"}
 MASK_CODECS = ("jbig2", "g4")
 OUTPUT_KINDS = ("pdf", "jpeg")
 _BEST_QUALITY = 100
-# One line of what XML can hold, within PDF/A's 32,767 bytes a string.
-_TITLE = re.compile(r"[^\x00-\x1f\ud800-\udfff\ufffe\uffff]{1,8000}")
+# By field: why a JPEG cannot have it, and the argument that sets it.
+_ONLY_FOR_PDF = {
+    "drop_blank": ("blank pages are dropped only from PDF output", "drop_blank=True"),
+    "split_spreads": ("spreads are split only in PDF output", "split_spreads=True"),
+    "paper": ("a paper size applies to PDF output", "paper"),
+    "ocr": ("a JPEG cannot hold text", "ocr"),
+    "previews": ("a JPEG has no layers to save", "save_layers"),
+    "pdfa": ("PDF/A applies to PDF output", "pdfa=True"),
+    "title": ("a title applies to PDF output", "title"),
+    "author": ("an author applies to PDF output", "author"),
+    "subject": ("a subject applies to PDF output", "subject"),
+    "language": ("a language applies to PDF output", "language"),
+}
 
 
 @dataclass(frozen=True)
 class CompressOptions:
-    """The arguments of `pagesieve.compress`, checked, as every step receives them."""
+    """The arguments of `pagesieve.compress`, checked. Each step receives only its own part of them."""
 
     to: str = "pdf"
     preset: str = "balanced"
@@ -47,13 +58,13 @@ class CompressOptions:
     white_paper: bool = False
     pdfa: bool = False
     title: str | None = None
+    author: str | None = None
+    subject: str | None = None
+    language: str | None = None
     straighten: bool = False
     drop_blank: bool = False
     split_spreads: bool = False
     paper: str | None = None
-    # No arguments: they follow from the standards that an input PDF claims.
-    allows_jpeg2000: bool = True
-    allows_interpolation: bool = True
     ocr: str | None = None
 
     @property
@@ -67,14 +78,36 @@ class CompressOptions:
         return Arrangement(self.straighten, self.drop_blank, self.split_spreads, self.paper)
 
     @property
-    def uses_jpeg2000(self) -> bool:
-        """Whether layers are JPEG 2000. Older readers, for which Group 4 is meant, know only JPEG."""
-        return self.allows_jpeg2000 and self.mask_codec != "g4"
+    def coding(self) -> Coding:
+        """The options that decide how a page is coded."""
+        return Coding(
+            to=self.to,
+            preset=self.preset,
+            max_size=self.max_size,
+            look=self.look,
+            mask_codec=self.mask_codec,
+            text_quality=self.text_quality,
+            picture_quality=self.picture_quality,
+            allows_interpolation=not self.pdfa,
+        )
 
     @property
-    def interpolates(self) -> bool:
-        """Whether layers ask viewers to interpolate, which PDF/A forbids."""
-        return self.uses_jpeg2000 and self.allows_interpolation and not self.pdfa
+    def description(self) -> Description:
+        """What a PDF is to say of itself."""
+        return Description(self.title, self.author, self.subject, self.language)
+
+    @property
+    def pdf(self) -> PdfOptions:
+        """The options that decide how coded pages become a PDF."""
+        return PdfOptions(
+            max_size=self.max_size,
+            look=self.look,
+            pdfa=self.pdfa,
+            description=self.description,
+            allow_signed=self.allow_signed,
+            max_pixels=self.max_pixels,
+            password=self.password,
+        )
 
     @property
     def reading(self) -> ReadOptions:
@@ -90,28 +123,23 @@ class CompressOptions:
             if value not in choices:
                 raise UsageError(f"there is no {noun} {value!r}", f"choose from {', '.join(choices)}")
         find_method(self.method)
-        _ = self.look  # It checks its own values.
+        _ = self.look, self.arrangement, self.description  # They check their own values.
         if self.max_size is not None and not (isinstance(self.max_size, Integral) and self.max_size > 0):
-            raise UsageError(f"{self.max_size!r} is not a size", "give a positive whole number of bytes")
-        for quality in (self.text_quality, self.picture_quality):
-            if quality is None:
+            remedy = "give `max_size` a positive whole number of bytes, or a size such as '300kB'"
+            raise UsageError(f"{self.max_size!r} is not a size", remedy)
+        for name in ("text_quality", "picture_quality"):
+            if (quality := getattr(self, name)) is None:
                 continue
             if self.to != "jpeg":
-                raise UsageError("text and picture quality apply to JPEG output", "for PDF choose a preset")
-            if not (isinstance(quality, Integral) and 1 <= quality <= _BEST_QUALITY):
-                raise UsageError(f"{quality!r} is not a quality", "give a whole number from 1 to 100")
-        if replace(self.arrangement, straighten=False) and self.to != "pdf":
-            cause = "dropping blanks, splitting spreads and a paper size apply to PDF output"
-            raise UsageError(cause, "write a PDF, or leave them out")
+                remedy = f"for PDF leave out `{name}`, and choose a `preset`"
+                raise UsageError("text and picture quality apply to JPEG output", remedy)
+            if not (isinstance(quality, Integral) and 1 <= int(quality) <= _BEST_QUALITY):
+                raise UsageError(
+                    f"{quality!r} is not a quality", f"give `{name}` a whole number from 1 to 100"
+                )
         if self.ocr is not None:
             check_languages(self.ocr)
-            if self.to != "pdf":
-                raise UsageError("a JPEG cannot hold text", "write a PDF, or leave out `ocr`")
-        if self.previews and self.to != "pdf":
-            raise UsageError("a JPEG has no layers to save", "write a PDF, or do not save the layers")
-        if (self.pdfa or self.title is not None) and self.to != "pdf":
-            raise UsageError("PDF/A and a title apply to PDF output", "write a PDF, or leave them out")
-        if self.title is not None and not (isinstance(self.title, str) and _TITLE.fullmatch(self.title)):
-            raise UsageError(
-                f"{self.title!r:.60} is not a title", "give one line of text, of 1 to 8,000 characters"
-            )
+        if self.to != "pdf":
+            for name, (cause, argument) in _ONLY_FOR_PDF.items():
+                if getattr(self, name):
+                    raise UsageError(cause, f"write a PDF, or leave out `{argument}`")

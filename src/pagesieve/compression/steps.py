@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
-from dataclasses import asdict, replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import BinaryIO
 
@@ -27,6 +27,7 @@ from ..segmentation import Segmentation
 from .arranging.arrangement import Arrangement
 from .arranging.leaves import Leaf, arrange, only_turn
 from .options import CompressOptions
+from .pages.coding import Coding
 from .pages.image_pages import page_to_jpeg, page_to_layers
 from .pages.originals import Original, read_original
 from .pages.versions import Segmenter
@@ -38,7 +39,7 @@ from .pdf.rearranging import why_fixed
 from .pdf.recoding import compress_scan
 from .pdf.scans import find_scans
 from .pdf.spool import Part
-from .results.notices import DEFAULT_REASON, spoiled_warning
+from .results.notices import DEFAULT_REASON, NOT_READ, spoiled_warning
 from .results.previews import layer_files
 from .results.records import Assembled, Change, Record, Scan, Shown, Unit, WholePage
 from .results.text_layer import read_layer
@@ -62,7 +63,7 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
             is_scanned = bool(options.arrangement or to_read) or any(
                 scan.is_sure and not scan.obstacle for _, _, scan in scans
             )
-            refuse_signed(pdf, is_scanned or options.pdfa or options.title is not None, source)
+            refuse_signed(pdf, is_scanned or options.pdfa or bool(options.description), source)
             if has_usage_rights(pdf):
                 obstacle = "it is covered by the signature that grants the file's usage rights"
                 scans = [(page, image, replace(scan, obstacle=obstacle)) for page, image, scan in scans]
@@ -74,7 +75,7 @@ def list_units(path: str | os.PathLike[str], options: CompressOptions) -> list[U
         name = f"{page:04}" + (f"-{on_page[page]}" if on_page[page] > 1 else "")
         units.append(Unit(page, name, image, scan))
     on = {page: tuple(group) for page, group in groupby(units, lambda unit: unit.page)}
-    for page in fixed.keys() | to_read:
+    for page in pages if options.arrangement or options.ocr else ():
         whole = WholePage(on.get(page, ()), fixed.get(page), page in to_read, *allows)
         on[page] = (Unit(page, f"{page:04}", (0, 0), whole=whole),)
     return [unit for page in sorted(on) for unit in on[page]]
@@ -96,14 +97,29 @@ def compress_unit(
     and stands in for both. `reader` is the file kept open to read a `whole` page of a PDF.
     """
     file = document if isinstance(document, ScanFile) else None
-    if unit.scan and not given:
-        return _with_previews(compress_scan(path, unit, options, _Labeller(options, segment), file), options)
+    coder = _PageCoder.of(options, segment)
+
+    def of_scan(each: Unit) -> Record:
+        labeller = _Labeller(coder.segment, given, each.scan)
+        reading, pdfa = options.reading, options.pdfa
+        return coder.with_previews(
+            compress_scan(path, each, coder.coding, labeller, file, reading=reading, pdfa=pdfa)
+        )
+
+    if not given and unit.scan:
+        return of_scan(unit)
+    if (
+        not given and unit.whole and not (unit.whole.is_to_read or options.arrangement)
+    ):  # Its pixels are not needed.
+        return _with_parts(unit, _unread(Change()), list(map(of_scan, unit.whole.scans)))
     kept = reader or (document if isinstance(document, Document) else None)
     with nullcontext(kept) if kept else open_document(path, options.reading) as opened:
         page = opened.page(unit.page)
     _check_fit(given, page)
-    if unit.scan or unit.whole:
-        return _of_pdf(path, page, unit, options, file, segment, given)
+    if unit.scan:
+        return of_scan(unit)
+    if unit.whole:
+        return _of_whole_page(page, unit, unit.whole, options.arrangement, coder, given, of_scan)
     original = read_original(path) if opened.kind == "JPEG" else None
     return compress_page(page, unit, options, segment, given, original, opened.count)
 
@@ -119,74 +135,95 @@ def compress_page(
 ) -> Record:
     """Do as `compress_unit` does, for a page in memory."""
     _check_fit(given, page)
+    coder = _PageCoder.of(options, segment)
     if options.arrangement:
         change, leaves = arrange(page, given, options.arrangement)
         if change.is_replaced:
-            record = _with_parts(unit, change, _of_leaves(leaves, unit, options, segment, pages_in_file))
+            record = _with_parts(unit, change, coder.code_leaves(leaves, unit, pages_in_file))
             return replace(record.parts[0], unit=unit) if options.to == "jpeg" else record
-    labeller = _Labeller(options, segment, given)
-    if options.to == "jpeg":
-        return page_to_jpeg(page, unit, options, labeller, original)
-    record = page_to_layers(page, unit, options, labeller, original, pages_in_file)
-    return _with_previews(replace(record, text=_text_of(page, options, segment, given)), options)
+    return coder.code(page, unit, given, original, pages_in_file)
 
 
-def _text_of(
-    page: Page, options: CompressOptions, segment: Segmenter | None, given: Segmentation | None
-) -> bytes:
-    """Label the page anew, since the coder may have labelled it in another look."""
-    return read_layer(page, _Labeller(options, segment, given)(page), options.ocr) if options.ocr else b""
+@dataclass(frozen=True)
+class _PageCoder:
+    """Turns a page that lies as it should into its record."""
+
+    coding: Coding
+    segment: Segmenter
+    ocr: str | None
+    previews: bool
+
+    @classmethod
+    def of(cls, options: CompressOptions, segment: Segmenter | None) -> _PageCoder:
+        def by_method(page: Page) -> Segmentation:  # It is loaded only if a page needs it.
+            return load_method(options.method, options.model, options.method_options)(page)
+
+        return cls(options.coding, segment or by_method, options.ocr, options.previews)
+
+    def code(
+        self,
+        page: Page,
+        unit: Unit,
+        given: Segmentation | None,
+        original: Original | None,
+        pages_in_file: int,
+    ) -> Record:
+        labeller = _Labeller(self.segment, given)
+        if self.coding.to == "jpeg":
+            return page_to_jpeg(page, unit, self.coding, labeller, original)
+        record = page_to_layers(page, unit, self.coding, labeller, original, pages_in_file)
+        return self.with_previews(replace(record, text=self.text_of(page, given)))
+
+    def code_leaves(self, leaves: list[Leaf], unit: Unit, pages_in_file: int = 1) -> list[Record]:
+        records = []
+        for leaf, letter in zip(leaves, "ab" if len(leaves) > 1 else [""], strict=False):
+            record = self.code(
+                leaf.page, Unit(unit.page, unit.name + letter), leaf.given, None, pages_in_file
+            )
+            records.append(replace(record, paper=leaf.paper))
+        return records
+
+    def text_of(self, page: Page, given: Segmentation | None) -> bytes:
+        """Label the page anew, since the coder may have labelled it in another look."""
+        return read_layer(page, _Labeller(self.segment, given)(page), self.ocr) if self.ocr else b""
+
+    def with_previews(self, record: Record) -> Record:
+        if self.previews and record.versions and not record.note:
+            return replace(record, previews=layer_files(record.versions[0], record.unit.name))
+        return record
 
 
-def _of_pdf(
-    path: str | os.PathLike[str],
+def _of_whole_page(
     page: Page,
     unit: Unit,
-    options: CompressOptions,
-    file: ScanFile | None,
-    segment: Segmenter | None,
+    whole: WholePage,
+    arrangement: Arrangement,
+    coder: _PageCoder,
     given: Segmentation | None,
+    of_scan: Callable[[Unit], Record],
 ) -> Record:
-    """Compress a scan, or arrange and read a whole page, of a PDF whose page has been read."""
-
-    def of_scan(each: Unit) -> Record:
-        labeller = _Labeller(options, segment, given, each.scan)
-        return _with_previews(compress_scan(path, each, options, labeller, file), options)
-
-    if unit.whole is None:
-        return of_scan(unit)
-    if not options.arrangement:
+    """Arrange and read a page of a PDF. Unless new pages replace it, compress its scans where they lie."""
+    if not arrangement:
         change = Change()
-    elif reason := unit.whole.fixed_by:
-        change = only_turn(page, options.arrangement, reason)
+    elif whole.fixed_by:
+        change = only_turn(page, arrangement, whole.fixed_by)
     else:
-        change, leaves = arrange(page, given, options.arrangement, can_turn=True)
+        change, leaves = arrange(page, given, arrangement, can_turn=True)
         if change.is_replaced:
-            own = replace(
-                options,
-                allows_jpeg2000=unit.whole.allows_jpeg2000,
-                allows_interpolation=unit.whole.allows_interpolation,
+            coding = coder.coding.limited(
+                allows_jpeg2000=whole.allows_jpeg2000, allows_interpolation=whole.allows_interpolation
             )
-            return _with_parts(unit, change, _of_leaves(leaves, unit, own, segment))
-    if unit.whole.is_to_read:
-        change = replace(change, text=_text_of(page, options, segment, given))
-    return _with_parts(unit, change, [of_scan(each) for each in unit.whole.scans])
+            return _with_parts(unit, change, replace(coder, coding=coding).code_leaves(leaves, unit))
+    if whole.is_to_read:
+        change = replace(change, text=coder.text_of(page, given))
+    elif coder.ocr:
+        change = _unread(change)
+    return _with_parts(unit, change, list(map(of_scan, whole.scans)))
 
 
-def _of_leaves(
-    leaves: list[Leaf],
-    unit: Unit,
-    options: CompressOptions,
-    segment: Segmenter | None,
-    pages_in_file: int = 1,
-) -> list[Record]:
-    plain = replace(options, **asdict(Arrangement()))
-    records = []
-    for leaf, letter in zip(leaves, "ab" if len(leaves) > 1 else [""], strict=False):
-        own = Unit(unit.page, unit.name + letter)
-        record = compress_page(leaf.page, own, plain, segment, leaf.given, None, pages_in_file)
-        records.append(replace(record, paper=leaf.paper))
-    return records
+def _unread(change: Change) -> Change:
+    """Tell the user that OCR passes a page by: its text may be no more than a stamp."""
+    return replace(change, remark=", and ".join(filter(None, [change.remark, NOT_READ])))
 
 
 def _with_parts(unit: Unit, change: Change, parts: list[Record]) -> Record:
@@ -204,13 +241,15 @@ def assemble(
     Parts and records are consumed once, as they come. The path is read only if it is a PDF's.
     """
     if options.to == "pdf":
-        return write_pdf(stream, parts, options, linearise)
+        return write_pdf(stream, parts, options.pdf, linearise)
     records = (record for _, records in parts for record in records)
     if (record := next(records, None)) is None or next(records, None):
         raise UsageError("a JPEG holds exactly one page", "give one page, or write a PDF")
     stream.write(record.jpeg)
     shown = Shown(0, record.unit.page, 1, record.size, record.doubts, record.spoiled)
-    warnings = (spoiled_warning([record.unit.page], options, options.max_size),) if record.spoiled else ()
+    warnings = (
+        (spoiled_warning([record.unit.page], options.look, options.max_size),) if record.spoiled else ()
+    )
     return Assembled(record.size, record.reason or DEFAULT_REASON, warnings, (shown,))
 
 
@@ -218,13 +257,9 @@ class _Labeller:
     """The one place where a unit gets its segmentation: at most once, and only if it needs one."""
 
     def __init__(
-        self,
-        options: CompressOptions,
-        segment: Segmenter | None,
-        given: Segmentation | None = None,
-        scan: Scan | None = None,
+        self, segment: Segmenter, given: Segmentation | None = None, scan: Scan | None = None
     ) -> None:
-        self._options, self._segment, self._given, self._scan = options, segment, given, scan
+        self._segment, self._given, self._scan = segment, given, scan
         self._result: Segmentation | None = None
 
     def __call__(self, page: Page) -> Segmentation:
@@ -234,8 +269,7 @@ class _Labeller:
 
     def _label(self, page: Page) -> Segmentation:
         if self._given is None:
-            options = self._options
-            return (self._segment or load_method(options.method, options.model, options.method_options))(page)
+            return self._segment(page)
         if self._scan is None and self._given.labels.shape == page.shape:
             return self._given
         return Segmentation(_labels_under(self._given.labels, page, self._scan), self._given.method, page.dpi)
@@ -259,9 +293,3 @@ def _check_fit(given: Segmentation | None, page: Page) -> None:
             "give the segmentation of this page, read at the same resolution",
             page.source,
         )
-
-
-def _with_previews(record: Record, options: CompressOptions) -> Record:
-    if options.previews and record.versions and not record.note:
-        return replace(record, previews=layer_files(record.versions[0], record.unit.name))
-    return record

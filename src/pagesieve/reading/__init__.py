@@ -16,6 +16,7 @@ from .damage import decoding
 from .document import open_document
 from .folders import all_files_in, empty_folder
 from .options import DEFAULT_MAX_PIXELS, ReadOptions, parse_pages
+from .quantities import parse_pixels
 from .streams import File, is_data
 
 if TYPE_CHECKING:
@@ -26,6 +27,9 @@ if TYPE_CHECKING:
 
     Source = File | Image.Image | np.ndarray | Page
 
+# For the commands that read labelled pages, which have no flags for reading.
+_ONE_PAGE = "save the page as an image file of its own, within the pixel limit"
+
 
 def read_pages(
     source: Source,
@@ -33,7 +37,7 @@ def read_pages(
     pages: str | int | Iterable[int] | None = None,
     password: str | None = None,
     dpi: float | None = None,
-    max_pixels: int = DEFAULT_MAX_PIXELS,
+    max_pixels: int | str = DEFAULT_MAX_PIXELS,
 ) -> Iterator[Page]:
     """Yield the upright pages of a file or folder, decoding each only when it is asked for.
 
@@ -50,8 +54,8 @@ def read_pages(
     dpi : float, optional
         The resolution at which to render a PDF, and to assume for an image file. By default a
         scanned PDF page has its scan's resolution, and any other PDF page 300 dpi.
-    max_pixels : int
-        A larger page is refused before it is decoded.
+    max_pixels : int or str
+        A number, or one such as ``"500M"``. A larger page is refused before it is decoded.
 
     Yields
     ------
@@ -62,7 +66,7 @@ def read_pages(
     ------
     LockedError, DamagedError, TooLargeError
         On reaching such a file or page.
-    PagesieveError
+    InputError
         Their base, also for a file that is missing or of an unknown kind.
 
     Examples
@@ -71,7 +75,8 @@ def read_pages(
     >>> [page.shape for page in pagesieve.read_pages(np.ones((110, 85)))]
     [(110, 85)]
     """
-    options = ReadOptions(parse_pages(pages), password, dpi, max_pixels)
+    limit = parse_pixels(max_pixels) if isinstance(max_pixels, str) else max_pixels
+    options = ReadOptions(parse_pages(pages), password, dpi, limit)
     if is_data(source):
         return _file_pages(cast(File, source), options)
     if not isinstance(source, str | os.PathLike):
@@ -114,11 +119,14 @@ def _only_page(file: File) -> Page:
         with open_document(file, ReadOptions()) as document:
             if document.count > 1:
                 remedy = "loop over pagesieve.read_pages(file)"
-                raise InputError(f"has {document.count} pages", remedy, document.source)
+                raise InputError(
+                    f"has {document.count} pages", remedy, document.source, command_remedy=_ONE_PAGE
+                )
             return document.page(1)
     except InputError as error:
         if error.remedy != with_flags(error.remedy):  # It names an argument that the caller lacks.
             error.remedy = f"open it with pagesieve.read_pages, and {error.remedy}"
+            error.command_remedy = _ONE_PAGE
         raise
 
 

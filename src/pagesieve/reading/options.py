@@ -31,7 +31,7 @@ def parse_pages(pages: str | int | Iterable[int] | None) -> PageRanges | None:
         first = int(match[1]) if match else 0
         last = first if not (match and match[2]) else int(match[3]) if match[3] else None
         if first < 1 or (last is not None and last < first):
-            raise UsageError(f"{pages!r} is not a choice of pages", "count from 1, as in 1-3,7,10-")
+            raise UsageError(f"{pages!r} is not a choice of pages", "count `pages` from 1, as in 1-3,7,10-")
         ranges.append((first, last))
     return tuple(ranges)
 
@@ -47,9 +47,11 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if self.dpi is not None and not 0 < self.dpi < math.inf:
-            raise UsageError(f"{self.dpi} is not a resolution", "give a dpi above 0, such as 300")
+            raise UsageError(f"{self.dpi} is not a resolution", "give `dpi` a number above 0, such as 300")
         if not self.max_pixels >= 1:
-            raise UsageError(f"{self.max_pixels} is not a pixel limit", "give a number of at least 1")
+            raise UsageError(
+                f"{self.max_pixels} is not a pixel limit", "give `max_pixels` a number of at least 1"
+            )
 
     def chosen(self, count: int, source: str) -> list[int]:
         """Return the chosen page numbers of a file of `count` pages, ascending, each once."""

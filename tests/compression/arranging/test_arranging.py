@@ -242,7 +242,7 @@ def test_a_page_is_fitted_and_centred_on_its_paper(paper, points, tmp_path, capl
     [
         ("out.pdf", {"paper": "a44"}, "there is no paper 'a44'"),
         ("out.pdf", {"paper": "0x9mm"}, "there is no paper"),
-        ("out.jpg", {"split_spreads": True}, "apply to PDF output"),
+        ("out.jpg", {"split_spreads": True}, "only in PDF output"),
         ("out.pdf", {"drop_blank": True}, "all are blank"),
     ],
 )

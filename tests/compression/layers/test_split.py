@@ -33,7 +33,7 @@ from pagesieve.compression.steps import assemble
 def split(image, labels=None, preset="small", **options):
     pixels = np.atleast_3d(np.asarray(image))
     labels = labels_of_scan(pixels.shape[:2]) if labels is None else labels
-    return shaded_versions(to_image(pixels), labels, CompressOptions(preset=preset, **options), 3)[0]
+    return shaded_versions(to_image(pixels), labels, CompressOptions(preset=preset, **options).coding, 3)[0]
 
 
 def shown(page, zoom=1):

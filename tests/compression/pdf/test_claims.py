@@ -25,6 +25,7 @@ from pagesieve.compression.pages.profiles import srgb_profile
 from pagesieve.errors import InputError, UsageError
 
 TITLE = "Übung <&> 日本"
+DESCRIPTION = {"title": TITLE, "author": "Ñandú, A. <&>", "subject": "Minutes; 日本", "language": "pt-BR"}
 
 
 @pytest.fixture(autouse=True)
@@ -67,7 +68,7 @@ def test_verapdf_passes_our_pdfa_and_fails_what_is_none(tmp_path, image):
     scan().convert("L").save(grey := tmp_path / "grey.png")
     scanned_pdf().save(scans := tmp_path / "scans.pdf")
     (outputs := tmp_path / "out").mkdir()
-    squeeze([image, colour, grey], outputs / "images.pdf", pdfa=True, title=TITLE)
+    squeeze([image, colour, grey], outputs / "images.pdf", pdfa=True, **DESCRIPTION)
     squeeze([image, colour], outputs / "g4.pdf", pdfa=True, mask_codec="g4")
     squeeze(scans, outputs / "scans.pdf", pdfa=True)
     squeeze(outputs / "scans.pdf", outputs / "again.pdf", colour="grey")
@@ -93,7 +94,7 @@ def test_a_new_pdf_names_its_producer_and_is_pdfa_only_if_asked(tmp_path, image)
 @pytest.mark.parametrize(
     ("level", "make", "arguments"),
     [
-        ("1b", scanned_pdf, {"title": TITLE}),
+        ("1b", scanned_pdf, DESCRIPTION),
         ("2b", lambda: tiled_pdf(tiles(640, 100)), {}),
         ("1b", scanned_pdf, {"colour": "grey"}),
     ],
@@ -194,6 +195,22 @@ def test_pdfa_is_refused_where_it_cannot_be_vouched_for(tmp_path, image):
             squeeze(sources, tmp_path / "out.pdf", pdfa=True)
 
 
+@pytest.mark.parametrize("pdfa", [False, True])
+def test_the_description_stands_wherever_readers_look(tmp_path, image, pdfa):
+    squeeze(image, target := tmp_path / "out.pdf", pdfa=pdfa, **DESCRIPTION)
+    _, author, subject, language = DESCRIPTION.values()
+    with pikepdf.open(target) as pdf:
+        assert (pdf.docinfo.Author, pdf.docinfo.Subject, pdf.Root.Lang) == (author, subject, language)
+        in_xmp = [pdf.open_metadata().get(f"dc:{key}") for key in ("creator", "description", "language")]
+    assert in_xmp == ([[author], subject, {language}] if pdfa else [None] * 3)
+
+
+def test_an_author_alone_leaves_the_title(tmp_path):
+    (pdf := page_of()).docinfo.Title = "Kept"
+    with pikepdf.open(squeezed(pdf, tmp_path, author="New")[1]) as after:
+        assert (after.docinfo.Title, after.docinfo.Author) == ("Kept", "New")
+
+
 def test_a_title_is_set_although_nothing_shrinks(tmp_path):
     pdf = pikepdf.new()
     pdf.add_blank_page()
@@ -209,6 +226,12 @@ def test_a_title_is_set_although_nothing_shrinks(tmp_path):
         {"title": "a\0b"},
         {"title": "\udcff"},
         {"title": 3},
+        {"author": "a\nb"},
+        {"subject": ""},
+        {"language": "English"},
+        {"language": "eng"},
+        {"language": "deu+eng"},
+        {"language": "en", "to": "jpeg"},
         {"title": "Title", "to": "jpeg"},
         {"pdfa": True, "to": "jpeg"},
         {"colour": "sepia"},

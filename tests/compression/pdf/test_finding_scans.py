@@ -269,7 +269,7 @@ def test_labels_given_for_the_page_reach_the_scan_s_own_pixels(tmp_path, monkeyp
     given = Segmentation(np.where((red < 50) & (green > 200), Label.PHOTO, 0).astype(np.uint8), "given")
     seen = []
 
-    def look(path, unit, options, segment, file):
+    def look(path, unit, options, segment, file, **more):
         seen.append(segment(pagesieve.Page(marked)).labels)
         return steps.Record(unit)
 
@@ -303,7 +303,7 @@ def test_a_look_gets_the_resolution_on_the_page_and_overrides_keeping_the_origin
     asked = []
 
     def in_grey(page, segment, options):
-        asked.append((page.dpi, options.max_dpi))
+        asked.append((page.dpi, options.look.max_dpi))
         page.image.convert("L").save(file := io.BytesIO(), "JPEG", quality=100)
         whole = Layer("page", Coded("jpeg", file.getvalue(), *SIZE), (0, 0, *SIZE))
         return (LayeredPage(*SIZE, True, (whole,), intent=intent_of(page.image, page.image.convert("L"))),)

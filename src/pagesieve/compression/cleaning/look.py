@@ -11,6 +11,11 @@ from ...errors import UsageError
 COLOURS = ("keep", "grey", "bw")
 
 
+def british(colour: str) -> str:
+    """Return a value of `colour` as `COLOURS` spells it."""
+    return "grey" if colour == "gray" else colour
+
+
 @dataclass(frozen=True)
 class Look:
     """A ceiling on the resolution, the colours that are kept, and whether the paper is made white.
@@ -27,7 +32,9 @@ class Look:
         if self.colour not in COLOURS:
             raise UsageError(f"there is no colour {self.colour!r}", f"choose from {', '.join(COLOURS)}")
         if self.max_dpi is not None and not (isinstance(self.max_dpi, Real) and 0 < self.max_dpi < math.inf):
-            raise UsageError(f"{self.max_dpi!r} is not a resolution", "give a number above zero, such as 150")
+            raise UsageError(
+                f"{self.max_dpi!r} is not a resolution", "give `max_dpi` a number above zero, such as 150"
+            )
 
     def scales(self, dpi: tuple[float, float] | None, most: float = 1.0) -> tuple[float, float]:
         """Return the factors, across and down and up to `most`, that bring a resolution under the ceiling."""

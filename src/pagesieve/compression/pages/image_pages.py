@@ -11,10 +11,10 @@ from ...errors import OutputError
 from ...page import Page
 from ...reading.profiles import is_srgb
 from ..layers.model import Coded, Layer, LayeredPage
-from ..options import CompressOptions
 from ..pdf.drawing import size_in_file
 from ..pdf.placing import assumed_dpi
 from ..results.records import Record, Unit, spots
+from .coding import Coding
 from .originals import Original
 from .profiles import applied, must_apply, profile_to_embed
 from .versions import Segmenter, checked_jpeg, layered_versions, shrinking
@@ -29,17 +29,17 @@ _NO_COPY = "the input is very small, and cannot be kept as an upright baseline J
 def page_to_layers(
     page: Page,
     unit: Unit,
-    options: CompressOptions,
+    coding: Coding,
     segment: Segmenter,
     original: Original | None = None,
     pages_in_file: int = 1,
 ) -> Record:
     """Compress a page for a new PDF page."""
     sized = replace(page, dpi=page.dpi or assumed_dpi(page.image.size))
-    versions, coded = in_fitting_colours(sized, options, pages_in_file, partial(layers, options, segment))
+    versions, coded = in_fitting_colours(sized, coding, pages_in_file, partial(layers, coding, segment))
     reason = _EXACT if page.image.mode == "1" else None
     record = Record(unit, versions, dpi=page.dpi, profile=profile_to_embed(coded), reason=reason)
-    if original is None or options.look.changes(sized.dpi):
+    if original is None or coding.look.changes(sized.dpi):
         return record
     if record.profile != original.profile and not is_srgb(original.profile):  # Its data needs that.
         return record
@@ -52,16 +52,16 @@ def page_to_layers(
     )
 
 
-def layers(options: CompressOptions, segment: Segmenter, page: Page) -> Versions:
+def layers(coding: Coding, segment: Segmenter, page: Page) -> Versions:
     """Return the page at the preset, and at lower levels if there is a budget."""
-    return layered_versions(page, segment, options)
+    return layered_versions(page, segment, coding)
 
 
 def in_fitting_colours(
-    page: Page, options: CompressOptions, sharers: int, code: Callable[[Page], Versions]
+    page: Page, coding: Coding, sharers: int, code: Callable[[Page], Versions]
 ) -> tuple[Versions, Page]:
     """Code the page under its profile if that is to stay, or else in sRGB. Also return the page as coded."""
-    if not must_apply(page, options, sharers):
+    if not must_apply(page, coding, sharers):
         versions = code(page)
         is_grey = page.image.mode != "RGB"
         if not profile_to_embed(page) or all(version.grey == is_grey for version in versions):
@@ -71,24 +71,24 @@ def in_fitting_colours(
 
 
 def page_to_jpeg(
-    page: Page, unit: Unit, options: CompressOptions, segment: Segmenter, original: Original | None = None
+    page: Page, unit: Unit, coding: Coding, segment: Segmenter, original: Original | None = None
 ) -> Record:
     """Compress a page as a JPEG file."""
-    coded = applied(page) if must_apply(page, options, 1) else page
+    coded = applied(page) if must_apply(page, coding, 1) else page
     encode = partial(
         checked_jpeg,
         coded,
         segment,
-        preset=options.preset,
-        text_quality=options.text_quality,
-        picture_quality=options.picture_quality,
-        look=options.look,
+        preset=coding.preset,
+        text_quality=coding.text_quality,
+        picture_quality=coding.picture_quality,
+        look=coding.look,
     )
-    if options.text_quality or options.picture_quality or options.look.changes(page.dpi):
+    if coding.text_quality or coding.picture_quality or coding.look.changes(page.dpi):
         original = None
     copy = original.file(page.dpi, with_profile=True) if original else b""
-    result, reason = encode(max_size=options.max_size), None
-    room = options.max_size if result.spoiled and options.max_size else len(result.data)
+    result, reason = encode(max_size=coding.max_size), None
+    room = coding.max_size if result.spoiled and coding.max_size else len(result.data)
     if original and len(copy) <= room:
         if original.is_baseline and original.orientation == 1:
             return Record(unit, jpeg=copy, reason=_KEPT)

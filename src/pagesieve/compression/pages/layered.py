@@ -13,11 +13,11 @@ from ..layers.quality import PRESETS, Quality, ladder, strides_from
 from ..layers.split import Split, Splitter
 from ..layers.weights import Weights
 from ..legibility import Findings, Judge
-from ..options import CompressOptions
 from ..raster.cells import padded_pixels
 from ..raster.planes import Planes
 from ..raster.screens import descreen
 from ..raster.writing import Writing
+from .coding import Coding
 
 # One cell that only just fails when it has been repaired is a doubt: the check itself is no more exact.
 _HARM_AFTER_REPAIR = 2.0
@@ -25,7 +25,7 @@ _LARGE_PAGE = 8_000_000  # Pixels. For a smaller one, fresh memory costs more ti
 
 
 def shaded_versions(
-    image: Image.Image, labels: np.ndarray, options: CompressOptions, finest_mask: float
+    image: Image.Image, labels: np.ndarray, options: Coding, finest_mask: float
 ) -> list[LayeredPage]:
     """Return the page at the preset and, under a budget, in smaller versions.
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...page import Page
 from ...reading.profiles import in_srgb, is_srgb, profile_of
-from ..options import CompressOptions
+from .coding import Coding
 
 _VERSION, _CLASS, _SPACE = 8, slice(12, 16), slice(16, 20)  # In the header.
 _SPACE_OF_MODE = {"L": b"GRAY", "RGB": b"RGB "}
@@ -42,7 +42,7 @@ def profile_to_embed(page: Page) -> bytes:
     return b"" if is_srgb(profile) else profile
 
 
-def must_apply(page: Page, options: CompressOptions, sharers: int) -> bool:
+def must_apply(page: Page, coding: Coding, sharers: int) -> bool:
     """Tell whether the page's profile cannot be embedded, or costs too much for `sharers` such pages.
 
     With no sharers it is in the file for another reason, and so costs nothing.
@@ -50,11 +50,11 @@ def must_apply(page: Page, options: CompressOptions, sharers: int) -> bool:
     if not (profile := profile_of(page.image)):
         return False
     is_usable = profile[_CLASS] in _DEVICE_CLASSES and profile[_VERSION] <= _NEWEST_VERSION
-    if not is_usable or options.colour != "keep" or options.white_paper:  # Grey and white are sRGB's.
+    if not is_usable or coding.look.colour != "keep" or coding.look.white_paper:  # Grey and white are sRGB's.
         return True
-    cost = len(zlib.compress(profile) if options.to == "pdf" else profile)
+    cost = len(zlib.compress(profile) if coding.to == "pdf" else profile)
     expected = _USUAL_BYTES_A_PIXEL * page.image.width * page.image.height * sharers
-    allowed = _NOTICEABLE_SHARE * min(expected, options.max_size or expected)
+    allowed = _NOTICEABLE_SHARE * min(expected, coding.max_size or expected)
     return sharers > 0 and cost > max(allowed, _ALWAYS_EMBEDDED)
 
 

@@ -19,11 +19,11 @@ from ..layers.bilevel import bilevel_versions
 from ..layers.coding import LONGEST_JPEG_SIDE
 from ..layers.model import Doubt, LayeredPage
 from ..legibility import Findings
-from ..options import CompressOptions
 from ..pdf.drawing import size_in_file
 from ..pdf.placing import assumed_dpi
 from ..raster.cells import CELL
 from ..results.intent import Intent, intent_of
+from .coding import Coding
 from .layered import shaded_versions
 
 Segmenter = Callable[[Page], Segmentation]
@@ -41,19 +41,19 @@ class CheckedJpeg:
     intent: Intent | None = None
 
 
-def layered_versions(page: Page, segment: Segmenter, options: CompressOptions) -> tuple[LayeredPage, ...]:
+def layered_versions(page: Page, segment: Segmenter, coding: Coding) -> tuple[LayeredPage, ...]:
     """Return the page at the preset and, under a budget, in ever smaller versions.
 
     Each version has the page's own width and height, whatever the resolution of its layers.
     """
-    look, findings = options.look, None
+    look, findings = coding.look, None
     if page.image.mode == "1" and look.scales(page.dpi) == (1, 1):
         styled = page
     else:
         styled, labels, findings = _in_look(page, segment, look)
     if styled.image.mode == "1":
         black, dpi = ~np.asarray(styled.image), min(styled.dpi or assumed_dpi(styled.image.size))
-        versions = shrinking(bilevel_versions(black, dpi, options.mask_codec, options.max_size))
+        versions = shrinking(bilevel_versions(black, dpi, coding.mask_codec, coding.max_size))
     elif max(styled.shape) > LONGEST_JPEG_SIDE - CELL:
         raise OutputError(
             f"has a side of {max(styled.shape):,} pixels, and a layer can have {LONGEST_JPEG_SIDE - CELL:,}",
@@ -62,7 +62,7 @@ def layered_versions(page: Page, segment: Segmenter, options: CompressOptions) -
         )
     else:
         finest_mask = look.max_dpi / max(styled.dpi) if look.max_dpi and styled.dpi else math.inf
-        versions = shrinking(shaded_versions(styled.image, labels, options, finest_mask))
+        versions = shrinking(shaded_versions(styled.image, labels, coding, finest_mask))
     intent = intent_of(page.image, styled.image)
     versions = tuple(replace(version, intent=intent) for version in versions)
     if findings is None:

@@ -11,7 +11,6 @@ from typing import BinaryIO
 from pikepdf import PdfError, QpdfRuntimeError
 
 from ...errors import OutputError, UsageError
-from ..options import CompressOptions
 from ..results.notices import change_warnings, named_pages
 from ..results.records import Assembled
 from .archiving import new_finding, require_archival
@@ -19,13 +18,14 @@ from .budget import fit
 from .building import Builder, Kept
 from .ledger import Ledger, left_alone
 from .opening import has_usage_rights, open_pdf
+from .options import PdfOptions
 from .proof import Verdict, prove
 from .spool import Part, Source, Spool
 from .survey import Survey, survey
 
 
 def write_pdf(
-    stream: BinaryIO, parts: Iterable[Part], options: CompressOptions, linearise: bool = False
+    stream: BinaryIO, parts: Iterable[Part], options: PdfOptions, linearise: bool = False
 ) -> Assembled:
     """Write all parts as one document: the best that fits, and never one larger than a lone input PDF."""
     with _reporting_damage(), closing(Spool()) as spool:
@@ -35,14 +35,16 @@ def write_pdf(
             raise UsageError("there is nothing to compress", "give at least one input")
         sources = enumerate(spool.sources)
         surveys = {part: _survey(source, spool, options) for part, source in sources if source.is_pdf}
-        build = Builder(stream, spool, surveys, options, linearise)
+        build = Builder(
+            stream, spool, surveys, options.password, options.pdfa, options.description, linearise
+        )
         while True:
-            built, warnings = fit(spool, options, build)
+            built, warnings = fit(spool, options.max_size, options.look, build)
             if options.max_size is not None and built.size > options.max_size:
                 raise _does_not_fit(
                     options.max_size, built.size, Ledger(spool, built.pages, options.password)
                 )
-            verdict = _checked(stream, build, spool, surveys, options)
+            verdict = _checked(stream, build, spool, surveys, options.password)
             if not _put_back(verdict, spool, surveys):
                 break
         ledger = Ledger(spool, built.pages, options.password)
@@ -56,7 +58,7 @@ def write_pdf(
     return Assembled(built.size, ledger.main_reason(), (*ledger.alarms(), *warnings), built.pages)
 
 
-def _survey(source: Source, spool: Spool, options: CompressOptions) -> Survey:
+def _survey(source: Source, spool: Spool, options: PdfOptions) -> Survey:
     with open_pdf(source.path, options.password) as pdf:
         found = survey(pdf, {number: spool[number].unit for number in source.numbers}, options.max_pixels)
         if has_usage_rights(pdf) and not options.allow_signed:
@@ -65,12 +67,12 @@ def _survey(source: Source, spool: Spool, options: CompressOptions) -> Survey:
 
 
 def _checked(
-    stream: BinaryIO, build: Builder, spool: Spool, surveys: dict[int, Survey], options: CompressOptions
+    stream: BinaryIO, build: Builder, spool: Spool, surveys: dict[int, Survey], password: str | None
 ) -> Verdict:
     trace, path = build.trace, spool.sources[0].path
     if trace is None:  # The output is a copy of the input.
         return Verdict()
-    verdict = prove(stream, trace, spool, surveys, options.password)
+    verdict = prove(stream, trace, spool, surveys, password)
     if verdict.put_back:
         return verdict
     if trace.is_made_archival:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..cleaning.look import Look
 from ..layers.model import LayeredPage
 from ..layers.quality import COARSEST
-from ..options import CompressOptions
 from ..results.notices import reduced_warning, spoiled_warning
 from ..results.records import Record, Shown
 from .drawing import size_in_file
@@ -36,7 +36,9 @@ class _Choice:
     is_reduced: bool = False
 
 
-def fit(records: Spool, options: CompressOptions, build: Callable[[Pick], Built]) -> tuple[Built, list[str]]:
+def fit(
+    records: Spool, budget: int | None, look: Look, build: Callable[[Pick], Built]
+) -> tuple[Built, list[str]]:
     """Build the best file that fits, or else the smallest. Return that last build, and lines to warn with."""
     ladders = [_choices(records[number]) for number in range(len(records))]
     steps, rungs = iter(_steps(ladders)), [0] * len(ladders)
@@ -55,11 +57,11 @@ def fit(records: Spool, options: CompressOptions, build: Callable[[Pick], Built]
                 break
         return is_lowered
 
-    budget, built = options.max_size, build(pick)
+    built = build(pick)
     while budget is not None and built.size > budget and lower(built.size - budget):
         built = build(pick)
     return built, _warnings(
-        built, [(own[0], own[rung]) for own, rung in zip(ladders, rungs, strict=True)], options
+        built, [(own[0], own[rung]) for own, rung in zip(ladders, rungs, strict=True)], budget, look
     )
 
 
@@ -87,7 +89,7 @@ def _steps(ladders: Sequence[Sequence[_Choice]]) -> list[int]:
 
 
 def _warnings(
-    built: Built, first_and_chosen: list[tuple[_Choice, _Choice]], options: CompressOptions
+    built: Built, first_and_chosen: list[tuple[_Choice, _Choice]], budget: int | None, look: Look
 ) -> list[str]:
     spoiled_anyway, spoiled, reduced = list[int](), list[int](), list[int]()
     for page, (first, chosen) in zip(built.pages, first_and_chosen, strict=True):
@@ -95,6 +97,6 @@ def _warnings(
             (spoiled_anyway if first.spoiled else spoiled).append(page.output_page)
         if chosen.is_reduced:
             reduced.append(page.output_page)
-    lines = [spoiled_warning(spoiled_anyway, options, None)] if spoiled_anyway else []
-    lines += [spoiled_warning(spoiled, options, options.max_size)] if spoiled else []
-    return lines + ([reduced_warning(reduced, options)] if reduced else [])
+    lines = [spoiled_warning(spoiled_anyway, look, None)] if spoiled_anyway else []
+    lines += [spoiled_warning(spoiled, look, budget)] if spoiled else []
+    return lines + ([reduced_warning(reduced, budget)] if reduced and budget else [])

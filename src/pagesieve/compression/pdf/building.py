@@ -6,7 +6,7 @@ import os
 import shutil
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
@@ -16,7 +16,6 @@ from pikepdf import Object, ObjectStreamMode, Page, PasswordError, Pdf, Stream
 from ...errors import InputError, OutputError
 from ...reading.damage import decoding
 from ..layers.model import LayeredPage
-from ..options import CompressOptions
 from ..pages.profiles import channels_in
 from ..results.records import Record, Shown, Unit, spots
 from .archiving import make_archival
@@ -28,12 +27,13 @@ from .claims import (
     claims_pdfx,
     describe_new,
     drop_conformance_claims,
-    set_title,
+    set_description,
 )
 from .drawing import PDF_VERSION, version_needed
 from .invisible_text import InvisibleText
 from .joining import append_document, restart_labels
 from .opening import open_pdf
+from .options import Description
 from .placing import NewPage, ReplacedImage, empty_page
 from .rearranging import Rearranger
 from .redrawing import Redrawer
@@ -93,13 +93,15 @@ class Builder:
     stream: BinaryIO
     spool: Spool
     surveys: Mapping[int, Survey]
-    options: CompressOptions
+    password: str | None = field(repr=False)
+    pdfa: bool
+    description: Description
     linearise: bool = False
     trace: Trace | None = None
 
     def __call__(self, pick: Pick) -> Built:
         with ExitStack() as stack:
-            document = _Document(stack, self.spool, self.options, pick)
+            document = _Document(stack, self.spool, pick, self.password, self.pdfa, self.description)
             for part, source in enumerate(self.spool.sources):
                 if source.is_pdf:
                     document.add_pdf(part, source, self.surveys[part])
@@ -112,11 +114,20 @@ class Builder:
 class _Document:
     """The output. If the first input is a PDF it is that file, changed in place, so all else in it stays."""
 
-    def __init__(self, stack: ExitStack, spool: Spool, options: CompressOptions, pick: Pick) -> None:
-        self._stack, self._spool, self._options, self._pick = stack, spool, options, pick
+    def __init__(
+        self,
+        stack: ExitStack,
+        spool: Spool,
+        pick: Pick,
+        password: str | None,
+        pdfa: bool,
+        description: Description,
+    ) -> None:
+        self._stack, self._spool, self._pick = stack, spool, pick
+        self._password, self._pdfa, self._description = password, pdfa, description
         self._pdf: Pdf | None = None
         self._original: Path | None = None  # The input, for as long as it is the only one.
-        self._may_be_copied = options.title is None
+        self._may_be_copied = not description
         self._is_lightened = self._is_made_archival = False
         self._origins: dict[object, Kept | Made] = {}  # By the page's object in the output.
         self._replaced: set[int] = set()
@@ -157,14 +168,14 @@ class _Document:
 
     def add_pdf(self, part: int, source: Source, survey: Survey) -> None:
         """Append a PDF, with its scans replaced."""
-        opened = open_pdf(source.path, self._options.password)
+        opened = open_pdf(source.path, self._password)
         self._is_lightened |= survey.drop_unused(opened)
         if self._pdf is None:
             pdf = self._pdf = self._stack.enter_context(opened)
             self._original = Path(source.path)
             self._object_streams = ObjectStreamMode.preserve  # PDF/A-1 forbids them.
             self._version = _VERSION_WITH_MASKS if claims_pdfx(pdf) else PDF_VERSION
-            if self._options.pdfa and not claims_pdfa(pdf):
+            if self._pdfa and not claims_pdfa(pdf):
                 make_archival(pdf, source.path)
                 self._is_made_archival, self._may_be_copied = True, False
             self._replace_scans(pdf, opened, part, 0, source)
@@ -180,8 +191,8 @@ class _Document:
         if not len(pdf.pages):
             raise OutputError("would have no page, since all are blank", "leave out `drop_blank=True`")
         self._text.finish()
-        if self._options.title is not None:
-            set_title(pdf, self._options.title)
+        if self._description:
+            set_description(pdf, self._description)
         was_linear = self._original is not None and pdf.is_linearized
         original = self._original if self._may_be_copied and (was_linear or not linearise) else None
         if original is None or self._replaced or self._is_lightened:
@@ -211,7 +222,7 @@ class _Document:
         """Return the document, for a further input."""
         if self._pdf is None:
             self._pdf = self._stack.enter_context(Pdf.new())
-            describe_new(self._pdf, self._options.pdfa)
+            describe_new(self._pdf, self._pdfa)
         elif self._original is not None:
             self._refuse_pdfa(self._original)
             self._original, self._version = None, max(self._version, PDF_VERSION)
@@ -222,7 +233,7 @@ class _Document:
         return self._pdf
 
     def _refuse_pdfa(self, path: str | os.PathLike[str]) -> None:
-        if self._options.pdfa:
+        if self._pdfa:
             raise InputError(
                 "is a PDF, which stays PDF/A only if nothing is joined to it",
                 "compress it into a file of its own, or leave out `pdfa=True`",

@@ -1,8 +1,9 @@
-"""What a PDF says of itself: its title, its producer, and the standards that it claims to meet."""
+"""What a PDF says of itself: its description, its producer, and the standards that it claims to meet."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import astuple
 from importlib.metadata import PackageNotFoundError, version
 
 from pikepdf import Array, Dictionary, Name, Object, Pdf, PdfError, Stream
@@ -10,6 +11,7 @@ from pikepdf.models import PdfMetadata
 
 from ...reading.pdf_objects import entry, listed
 from ..pages.profiles import srgb_profile
+from .options import Description
 
 _PDFA_PART = "{http://www.aiim.org/pdfa/ns/id/}part"
 _PRINT_CLAIMS = ("{http://www.npes.org/pdfx/ns/id/}", "{http://ns.adobe.com/pdfx/1.3/}GTS_PDFX")
@@ -85,13 +87,24 @@ def describe_new(pdf: Pdf, as_pdfa: bool) -> None:
     pdf.Root.OutputIntents = [intent]
 
 
-def set_title(pdf: Pdf, title: str) -> None:
-    """Set the title in both places that hold one, which PDF/A wants to agree."""
+def set_description(pdf: Pdf, description: Description) -> None:
+    """Set each given entry in both places that hold it, which PDF/A wants to agree."""
+    title, author, subject, language = astuple(description)
     if has_xmp := bool(_xmp_keys(pdf)):
+        in_xmp = {
+            "dc:title": title,
+            "dc:creator": [author] if author else None,
+            "dc:description": subject,
+            "dc:language": {language} if language else None,
+        }
         with open_xmp(pdf) as metadata:
-            metadata["dc:title"] = title
-    if not has_xmp or pdf.pdf_version < "2" or entry(pdf.trailer, "/Info", "/Title") is not None:
-        pdf.docinfo.Title = title  # PDF/A-4 allows it only in XMP.
+            metadata.update({key: value for key, value in in_xmp.items() if value})
+    for key, text in {"/Title": title, "/Author": author, "/Subject": subject}.items():
+        # PDF/A-4 allows them only in XMP.
+        if text and (not has_xmp or pdf.pdf_version < "2" or entry(pdf.trailer, "/Info", key) is not None):
+            pdf.docinfo[key] = text
+    if language:
+        pdf.Root.Lang = language
 
 
 class SrgbSpaces:

@@ -16,13 +16,14 @@ from PIL import Image, JpegImagePlugin
 from ...errors import DamagedError, InputError, TooLargeError
 from ...page import Page
 from ...reading.damage import Doubt, decoding, warner
+from ...reading.options import ReadOptions
 from ...reading.pdf_content import instructions_of
 from ...reading.pdf_objects import listed, masks_of, size_of, stored_length
 from ...reading.pdf_streams import JBIG2, JPEG_2000, codec_of, table_data
 from ...reading.pixels import narrowest
 from ..layers.coding import LONGEST_JPEG_SIDE, to_image
 from ..layers.model import BILEVEL_CODECS, Coded, Layer, LayeredPage
-from ..options import PRESET_NAMES, CompressOptions
+from ..pages.coding import PRESET_NAMES, Coding
 from ..pages.image_pages import Versions, in_fitting_colours, layers
 from ..pages.profiles import without_profile
 from ..pages.versions import Segmenter, checked_jpeg, shrinking
@@ -72,9 +73,12 @@ class _Read:
 def compress_scan(
     path: str | os.PathLike[str],
     unit: Unit,
-    options: CompressOptions,
+    coding: Coding,
     segment: Segmenter,
-    file: ScanFile | None = None,
+    file: ScanFile | None,
+    *,
+    reading: ReadOptions,
+    pdfa: bool,
 ) -> Record:
     """Compress a PDF's scan. One that cannot be read costs nothing but its own saving.
 
@@ -82,26 +86,25 @@ def compress_scan(
     """
     scan = unit.scan
     assert scan is not None
-    misses_look = scan.is_sure and options.look.changes(scan.dpi)
+    misses_look = scan.is_sure and coding.look.changes(scan.dpi)
     if scan.obstacle:
         return left_alone(unit, scan.obstacle, misses_look)
     if scan.is_sure and not scan.mosaic:
-        options.reading.check_size(scan.size, os.fspath(path), f"an image on page {unit.page}")
-    elif scan.size[0] * scan.size[1] > options.max_pixels:
+        reading.check_size(scan.size, os.fspath(path), f"an image on page {unit.page}")
+    elif scan.size[0] * scan.size[1] > reading.max_pixels:
         return left_alone(unit, _OVER_LIMIT, scan.is_sure)
-    with nullcontext(file) if file else closing(ScanFile(path, options.password)) as opened:
-        options = replace(
-            options,
-            allows_jpeg2000=not forbids_jpeg2000(opened.pdf, options.pdfa),
+    with nullcontext(file) if file else closing(ScanFile(path, reading.password)) as opened:
+        coding = coding.limited(
+            allows_jpeg2000=not forbids_jpeg2000(opened.pdf, pdfa),
             allows_interpolation=not claims_pdfa(opened.pdf),
         )
         if claims_pdfx(opened.pdf):  # Its older levels forbid JBIG2.
-            options = replace(options, mask_codec="g4")
+            coding = replace(coding, mask_codec="g4")
         images: list[Object] = []
         try:
             with decoding(None, "its data"):
                 images = _images(opened, unit, scan)
-                _check_wanted(images, scan, options)
+                _check_wanted(images, scan, coding, reading.max_pixels)
                 read = _read(opened, images, unit, scan, os.fspath(path))
         except InputError as error:
             misses_look &= not images or not is_bilevel(images[0])
@@ -111,10 +114,10 @@ def compress_scan(
         # PDF/A that we declare may hold only what the validator can read.
         is_unchecked = any(is_read_as_srgb(image) or codec_of(image) == JPEG_2000 for image in images)
         opened.forget(images)
-        must_change = options.pdfa and is_unchecked and not claims_pdfa(opened.pdf)
+        must_change = pdfa and is_unchecked and not claims_pdfa(opened.pdf)
     if not _is_scan(read, scan, segment):
         return left_alone(unit, _NO_SCAN, misses_look)
-    return _recoded(read, unit, scan, options, segment, must_change)
+    return _recoded(read, unit, scan, coding, segment, must_change)
 
 
 def _holder(file: ScanFile, unit: Unit, mosaic: Mosaic) -> Object:
@@ -128,12 +131,12 @@ def _images(file: ScanFile, unit: Unit, scan: Scan) -> list[Object]:
     return pieces_of(file.pdf, holder, instructions_of(holder), scan.mosaic)
 
 
-def _check_wanted(images: list[Object], scan: Scan, options: CompressOptions) -> None:
+def _check_wanted(images: list[Object], scan: Scan, coding: Coding, max_pixels: int) -> None:
     """Raise, before anything is decoded, if that would be dangerous or in vain."""
     parts = (part for image in images for part in (image, *masks_of(image)))
-    if any(math.prod(size_of(part)) > options.max_pixels for part in parts):
+    if any(math.prod(size_of(part)) > max_pixels for part in parts):
         raise TooLargeError("it or its mask is over the pixel limit", "leave it alone")
-    may_be_reduced = options.max_size is not None or options.look.scales(scan.dpi) != (1, 1)
+    may_be_reduced = coding.max_size is not None or coding.look.scales(scan.dpi) != (1, 1)
     if not _is_stack(scan) and not may_be_reduced and all(codec_of(image) == JBIG2 for image in images):
         raise InputError("it is JBIG2 already", "leave it alone")
 
@@ -214,24 +217,24 @@ def _is_scan(read: _Read, scan: Scan, segment: Segmenter) -> bool:
 
 
 def _recoded(
-    read: _Read, unit: Unit, scan: Scan, options: CompressOptions, segment: Segmenter, must_change: bool
+    read: _Read, unit: Unit, scan: Scan, coding: Coding, segment: Segmenter, must_change: bool
 ) -> Record:
     page, limit = read.page, float(scan.stored_bytes)
     if page.image.mode == "1":
-        options = replace(options, colour="keep", white_paper=False)
-        versions, coded = layers(options, segment, page), page
+        coding = replace(coding, look=replace(coding.look, colour="keep", white_paper=False))
+        versions, coded = layers(coding, segment, page), page
         if not all(map(_is_one_bitmap, versions)):  # Its two colours, or its mask, would be lost.
-            options = replace(options, max_dpi=None)
-            versions = layers(options, segment, page)
+            coding = replace(coding, look=replace(coding.look, max_dpi=None))
+            versions = layers(coding, segment, page)
     else:
         code = layers if read.is_opaque and not scan.is_blended else _plain_jpegs
         versions, coded = in_fitting_colours(
-            page, options, scan.profile_sharers, partial(code, options, segment)
+            page, coding, scan.profile_sharers, partial(code, coding, segment)
         )
         freed = read.profile_bytes / scan.profile_sharers if coded is not page and scan.profile_sharers else 0
         limit = (limit + freed) * (_WORTH_A_LOSS if scan.is_sure else _WORTH_A_DOUBT)
     record = Record(unit, versions, is_srgb=read.is_srgb or coded is not page)
-    if must_change or options.look.changes(scan.dpi):
+    if must_change or coding.look.changes(scan.dpi):
         return replace(record, is_restyled=True)
     if scan.is_layer or versions[0].spoiled or size_in_file(versions[0]) >= limit:
         reason = LAYERED if scan.is_layer else "it would lose marks" if versions[0].spoiled else _NO_GAIN
@@ -243,12 +246,12 @@ def _is_one_bitmap(version: LayeredPage) -> bool:
     return len(version.layers) == 1 and version.layers[0].image.codec in BILEVEL_CODECS
 
 
-def _plain_jpegs(options: CompressOptions, segment: Segmenter, page: Page) -> Versions:
+def _plain_jpegs(coding: Coding, segment: Segmenter, page: Page) -> Versions:
     """Return versions of one JPEG each, which unlike layers can keep a mask and be blended."""
     bare = without_profile(page)  # The PDF holds that.
-    presets = PRESET_NAMES[PRESET_NAMES.index(options.preset) :: -1]
+    presets = PRESET_NAMES[PRESET_NAMES.index(coding.preset) :: -1]
     versions = []
-    for preset in presets if options.max_size else presets[:1]:
+    for preset in presets if coding.max_size else presets[:1]:
         result = checked_jpeg(
             bare,
             segment,
@@ -256,7 +259,7 @@ def _plain_jpegs(options: CompressOptions, segment: Segmenter, page: Page) -> Ve
             text_quality=None,
             picture_quality=None,
             max_size=None,
-            look=options.look,
+            look=coding.look,
         )
         header, size = JpegImagePlugin.JpegImageFile(io.BytesIO(result.data)), page.image.size
         layer = Layer("page", Coded("jpeg", result.data, *header.size), (0, 0, *size))

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from ..options import CompressOptions
-
 if TYPE_CHECKING:
+    from ..cleaning.look import Look
     from .records import Change, Record
 
 DEFAULT_REASON = "the input was already about as small as this preset makes it"
+NOT_READ = "not read by OCR, because some text is there already"
 
 
 def named_pages(pages: Iterable[int]) -> str:
@@ -42,7 +42,7 @@ def note_on(record: Record) -> str | None:
 
 
 def change_warnings(changes: Mapping[int, Change], source: str | None) -> list[str]:
-    """Name the pages of one input that are left out, or not fully arranged."""
+    """Name the pages of one input that are left out, not fully arranged, or not read."""
     pages: dict[str, list[int]] = defaultdict(list)
     for page, change in changes.items():
         if change.remark:
@@ -54,22 +54,21 @@ def change_warnings(changes: Mapping[int, Change], source: str | None) -> list[s
     ]
 
 
-def reduced_warning(pages: Iterable[int], options: CompressOptions) -> str:
+def reduced_warning(pages: Iterable[int], budget: int) -> str:
     """Say that a budget has cost black-and-white pages their exactness."""
     return (
-        f"fits in {options.max_size:,} bytes only by lowering the resolution of black-and-white "
+        f"fits in {budget:,} bytes only by lowering the resolution of black-and-white "
         f"{named_pages(pages)}; allow a larger size, or compare with the original"
     )
 
 
-def spoiled_warning(pages: Iterable[int], options: CompressOptions, budget: int | None) -> str:
-    """Say that marks are spoiled, to meet a budget or else by the options."""
+def spoiled_warning(pages: Iterable[int], look: Look, budget: int | None) -> str:
+    """Say that marks are spoiled, to meet a budget or else by the look."""
     if budget is not None:
         return (
             f"fits in {budget:,} bytes only by spoiling marks on {named_pages(pages)}; "
             "allow a larger size, or compare with the original"
         )
-    look = options.look
     choices = (
         ("the lower resolution", look.max_dpi is not None),
         ("black and white" if look.colour == "bw" else "grey", look.colour != "keep"),
