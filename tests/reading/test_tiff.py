@@ -2,6 +2,8 @@
 
 import io
 import struct
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -187,3 +189,37 @@ def test_a_huge_tile_is_over_the_limit():
     data = data.replace(struct.pack("<HHII", 322, 4, 1, 48), struct.pack("<HHII", 322, 4, 1, 1 << 30))
     with pytest.raises(TooLargeError, match="a tile"):
         as_page(data)
+
+
+# Why tifffile does not read our TIFFs. If one of these fails on tifffile's side, weigh it again.
+
+
+def test_tifffile_loses_the_pages_of_a_cut_file_and_we_name_them():
+    whole = tiff(GREYS, GREYS, GREYS)
+    with library("tifffile").TiffFile(io.BytesIO(whole)) as file:
+        cut = whole[: file.pages[2].offset]
+    with library("tifffile").TiffFile(io.BytesIO(cut)) as file:
+        assert len([page.asarray() for page in file.pages]) == 2
+    with pytest.raises(DamagedError, match="page 3 is truncated"):
+        list(read_pages(cut))
+
+
+def test_tifffile_leaves_missing_strips_black_and_we_refuse_them():
+    data = with_tag(tiff(GREYS, rowsperstrip=10, compression="zlib"), "ImageLength", 60)
+    assert not library("tifffile").imread(io.BytesIO(data))[50:].any()
+    with pytest.raises(DamagedError, match="pixels are missing"):
+        as_page(data)
+
+
+def test_tifffile_needs_imagecodecs_for_the_usual_scans_and_we_do_not(tmp_path):
+    library("tifffile")
+    for codec, mode in {"group4": "1", "tiff_lzw": "L", "jpeg": "L"}.items():
+        Image.new(mode, (40, 50), "white").save(tmp_path / f"{codec}.tif", compression=codec)
+    script = """import contextlib, pathlib, sys
+sys.modules["imagecodecs"] = None
+import pagesieve, tifffile
+for path in pathlib.Path(sys.argv[1]).iterdir():
+    print(next(pagesieve.read_pages(path)).grey.min())
+    with contextlib.suppress(ValueError):
+        print(tifffile.imread(path).min())"""
+    assert subprocess.check_output([sys.executable, "-c", script, tmp_path]).split() == [b"255"] * 3

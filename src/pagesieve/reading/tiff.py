@@ -1,4 +1,8 @@
-"""TIFF files, of any number of pages. Pillow reads the usual layouts, and we unpack the others."""
+"""TIFF files, of any number of pages. Pillow reads the usual layouts, and we unpack the others.
+
+tifffile would lose the pages of a cut file and blacken missing strips, and raise no error. For fax, LZW and
+JPEG data it also needs imagecodecs, which takes 80 MB. The last tests in test_tiff.py show all three.
+"""
 
 from __future__ import annotations
 
