@@ -1,3 +1,4 @@
+import gc
 import logging
 import multiprocessing
 import os
@@ -5,6 +6,7 @@ import time
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
+from importlib import import_module
 
 import io_mishaps as mishaps
 import pikepdf
@@ -154,3 +156,13 @@ def test_usable_cores_heed_a_containers_quota(tmp_path, monkeypatch, quota, core
     monkeypatch.setattr(choosing, "_CPU_QUOTA", tmp_path / "cpu.max")
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(8)), raising=False)
     assert choosing.usable_cores() == cores
+
+
+def test_a_worker_collects_garbage_again_once_its_libraries_are_loaded():
+    with open_executor(1, None) as executor:
+        calls = [
+            Call(check, prepare=partial(import_module, "fractions"))
+            for check in (gc.get_freeze_count, gc.isenabled)
+        ]
+        frozen, is_enabled = (outcome.result() for _, outcome in executor.in_order(calls, lambda call: call))
+    assert frozen > 0 and is_enabled

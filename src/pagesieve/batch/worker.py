@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -55,7 +56,7 @@ def perform(call: Call[Value]) -> Outcome[Value]:
     has_started = False
     with _busy:
         try:
-            call.prepare()
+            _prepare(call)
             if "numba" in sys.modules:
                 _stop_clock_while_compiling()
             _supervisor.send(has_started := True)
@@ -65,6 +66,18 @@ def perform(call: Call[Value]) -> Outcome[Value]:
         finally:
             _alerts.clear()
             _used.set()
+
+
+def _prepare(call: Call[Value]) -> None:
+    """Libraries load quicker with the collector off, and it need never search their objects again."""
+    loaded = len(sys.modules)
+    gc.disable()
+    try:
+        call.prepare()
+    finally:
+        if len(sys.modules) > loaded:
+            gc.freeze()
+        gc.enable()
 
 
 def _as_error(error: Exception) -> PagesieveError:
