@@ -69,9 +69,9 @@ def back_of(page, strength=0.1):
     return multiplied(back, (0, page.height // 3, page.width, page.height // 3 + 2), 0.92)
 
 
-def spread():
+def spread(pages=None):
     """Two pages, with the shadow of the fold at x = 600."""
-    pixels = np.hstack([letter((600, 850), seed) for seed in (1, 2)])
+    pixels = np.hstack(pages or [letter((600, 850), seed) for seed in (1, 2)])
     shade = 1 - 0.6 * np.exp(-np.abs(np.arange(1200) - 599.5) / 12)
     return scanned(Image.fromarray((pixels * shade[:, None]).astype(np.uint8)))
 
@@ -96,6 +96,26 @@ def laid_on(page, corners, frame=(1000, 1300), desk=(120, 85, 55), grain=7):
     sheet = cv2.warpPerspective(np.asarray(page), matrix, frame, borderMode=cv2.BORDER_REPLICATE)
     wood = desk + cv2.resize(np.random.default_rng(0).normal(0, grain, (150, 6)), frame)[..., None]
     return scanned(Image.fromarray((sheet * cover + wood * (1 - cover)).clip(0, 255).astype(np.uint8)))
+
+
+def notebook(loops=30, tone=60, has_facing_page=True):
+    """A sheet on a grey cover, bound by wire on its right. Its holes are at x = 860."""
+    book = Image.new("RGB", (1080, SIZE[1] + 100), (190, 190, 192))
+    book.paste(letter(), (50, 50))
+    if has_facing_page:
+        book.paste(letter(seed=1), (896, 50))
+    for y in np.linspace(80, SIZE[1] + 20, loops).tolist():
+        ImageDraw.Draw(book).circle((860, y), 6, (40, 40, 40))
+        ImageDraw.Draw(book).line((860, y, 925, y - 8), (tone,) * 3, 9)
+    return book
+
+
+def seen_on(page, corners, points):
+    """Where points of a page lie once it has these corners."""
+    own = np.float32([(0, 0), (page.width, 0), page.size, (0, page.height)])
+    return cv2.perspectiveTransform(
+        np.float32([points]), cv2.getPerspectiveTransform(own, np.float32(corners))
+    )[0]
 
 
 def survey_of(image, corners=None, *, quarters=0, sure=1.0, fold=None, has_text=True, dpi=None):

@@ -5,11 +5,14 @@ import pytest
 from crooked_pages import PAPER, SIZE, laid_on, letter, multiplied, scanned, seen_from, shaded, write
 from PIL import Image, ImageDraw
 
-from pagesieve.geometry._planes import continued
+from pagesieve.geometry._planes import continued, resized
 from pagesieve.geometry.cleaning import on_white
 from pagesieve.geometry.light import find_light
-from pagesieve.geometry.surroundings import sparing_the_desk, without_remains
+from pagesieve.geometry.plans import Plan
+from pagesieve.geometry.quads import rectangle
+from pagesieve.geometry.surroundings import remains_on, sparing_the_desk
 from pagesieve.geometry.thresholding import black_of, stroke_width
+from pagesieve.transform import Transform, as_matrix
 
 NOWHERE = np.zeros((1, 1), bool)
 BAR = (200, 366, 600, 396)
@@ -104,15 +107,42 @@ def test_the_desk_stays_as_it_is_round_a_whitened_sheet():
     )
 
 
-def test_remains_of_the_desk_go_and_a_lettered_band_or_a_wide_panel_stays():
+def remains_of(page, is_labelled, is_photograph):
+    pixels, transform = np.array(scanned(page)), Transform(as_matrix(np.eye(3)), SIZE, SIZE)
+    plan = Plan(transform, None, rectangle(*SIZE), np.zeros((0, 2)) if is_photograph else None)
+    grids = remains_on(pixels, find_light(pixels, NOWHERE, NOWHERE), is_labelled, plan)
+    return [resized(grid, is_labelled.shape) for grid in grids]
+
+
+@pytest.mark.parametrize("is_photograph", [False, True])
+def test_remains_of_the_desk_go_and_a_lettered_band_or_a_wide_panel_stays(is_photograph):
     boxes = (0, 400, 40, 800), (200, 0, 640, 60), (600, 500, 840, 700)
     page, is_labelled = Image.new("RGB", SIZE, PAPER), np.zeros(SIZE[::-1], bool)
     for box in boxes:
         page = multiplied(page, box, (0.5, 0.3, 0.2))
     is_labelled[15:45, 300:500] = True
-    pixels = np.array(scanned(page))
-    result = without_remains(pixels, find_light(pixels, NOWHERE, NOWHERE), is_labelled)
-    assert [np.median(result[inside(box)]) > 200 for box in boxes] == [True, False, False]
+    remains, _ = remains_of(page, is_labelled, is_photograph)
+    assert [remains[inside(box)].mean() for box in boxes] == [1, 0, 0]
+
+
+def test_a_word_that_touches_the_desk_stays():
+    page = write(multiplied(Image.new("RGB", SIZE, PAPER), (0, 0, 40, 1188), 0.3), (38, 600), "paid")
+    is_labelled = np.zeros(SIZE[::-1], bool)
+    is_labelled[598:625, 36:85] = True
+    remains, excused = remains_of(page, is_labelled, is_photograph=True)
+    assert remains[:, :30].all() and not (remains | excused)[600:623, 38:83].any()
+
+
+def test_a_thin_mark_at_the_edge_goes_only_from_a_photograph():
+    page, nothing = multiplied(letter(), (6, 300, 8, 700), 0.4), np.zeros(SIZE[::-1], bool)
+    assert [remains_of(page, nothing, flag)[0][300:700, 6:8].mean() for flag in (False, True)] == [0, 1]
+
+
+def test_the_loss_of_a_scans_border_counts_only_where_it_holds_a_mark():
+    page = write(multiplied(letter(), (0, 1100, 840, 1188), 0.1), (300, 1130), "Box 12", PAPER, 24)
+    remains, excused = remains_of(page, np.zeros(SIZE[::-1], bool), is_photograph=False)
+    assert remains[1105:, :280].all() and excused[1095:, :280].all()
+    assert excused[1135:1155, 300:370].mean() < 0.5
 
 
 def test_a_faint_mark_stays_only_if_it_is_writing():

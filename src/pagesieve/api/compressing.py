@@ -53,6 +53,7 @@ def compress(
     straighten: bool = False,
     drop_blank: bool = False,
     split_spreads: bool = False,
+    right_to_left: bool = False,
     paper: str | None = None,
     ocr: str | None = None,
     pdfa: bool = False,
@@ -100,6 +101,8 @@ def compress(
         Do to each page as `straighten` does. A PDF's page with text, links or annotations is only turned.
     drop_blank, split_spreads : bool
         For PDF: leave out blank pages, which a warning names; cut an open book into two pages at its fold.
+    right_to_left : bool
+        With `split_spreads`: the right page comes first, as it does anyway where the lines are vertical.
     paper : str, optional
         For PDF: fit each page on paper such as ``"a4"``, ``"letter"`` or ``"80x200mm"``.
     ocr : str, optional
@@ -173,6 +176,7 @@ def compress(
         straighten=straighten,
         drop_blank=drop_blank,
         split_spreads=split_spreads,
+        right_to_left=right_to_left,
         paper=paper,
         ocr=ocr,
         pdfa=pdfa,

@@ -56,6 +56,9 @@ def compress(
     split_spreads: Annotated[
         bool, typer.Option("--split-spreads", help="Cut an open book into two pages, at its fold.")
     ] = False,
+    right_to_left: Annotated[
+        bool, typer.Option("--right-to-left", help="With --split-spreads, put the right page first.")
+    ] = False,
     paper: Annotated[
         str | None,
         typer.Option(
@@ -148,6 +151,7 @@ def compress(
         straighten=straighten,
         drop_blank=drop_blank,
         split_spreads=split_spreads,
+        right_to_left=right_to_left,
         paper=paper,
         ocr=ocr,
         pdfa=pdfa,

@@ -64,6 +64,7 @@ class CompressOptions:
     straighten: bool = False
     drop_blank: bool = False
     split_spreads: bool = False
+    right_to_left: bool = False
     paper: str | None = None
     ocr: str | None = None
 
@@ -75,7 +76,9 @@ class CompressOptions:
     @property
     def arrangement(self) -> Arrangement:
         """The options that change which pages there are, and how they lie."""
-        return Arrangement(self.straighten, self.drop_blank, self.split_spreads, self.paper)
+        return Arrangement(
+            self.straighten, self.drop_blank, self.split_spreads, self.paper, self.right_to_left
+        )
 
     @property
     def coding(self) -> Coding:

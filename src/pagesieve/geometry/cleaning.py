@@ -19,11 +19,14 @@ _LINES, _CLUTTER = 15, 0.2  # Cells of the light. Among print, less than this sh
 _KNEE = 2  # A mark is kept whole from one part in so many above the faintest.
 _MARK_WINDOW = 3
 _HALO_WINDOW, _HALO = 7, 0.12  # Beside a stroke, this share of its depth is blur or ringing.
-_DIM_LIGHT, _FULL_INK, _MOST_DEEPENING = 215, 190, 1.5  # Two grey levels, and a factor.
+_DIM_LIGHT, _FULL_INK = 215, 190  # Grey levels.
+_MOST_DEEPENING = {False: 1.5, True: 2.0}  # By whether the page is known to be a photograph.
 _STRONG_COLOUR = 0.55  # Paper whose weakest channel has less than this share of its strongest.
 
 
-def on_white(pixels: np.ndarray, light: Light, writing: np.ndarray) -> np.ndarray:
+def on_white(
+    pixels: np.ndarray, light: Light, writing: np.ndarray, is_photograph: bool = False
+) -> np.ndarray:
     """Return uint8 pixels of shape (height, width, 1 or 3) as they would be on evenly lit white paper.
 
     `writing` is the probability of writing or drawing, on a grid that spans the page. Faint marks elsewhere
@@ -46,18 +49,22 @@ def on_white(pixels: np.ndarray, light: Light, writing: np.ndarray) -> np.ndarra
     kept = cv2.divide(cv2.subtract(highest(depth, _MARK_WINDOW), faintest), faintest, scale=_KNEE * 255)
     is_filled = ~light.bare & (resized(depth, grain.shape, cv2.INTER_AREA) > grain)
     kept = cv2.max(kept, resized(is_filled.view(np.uint8) * np.uint8(255), depth.shape))
-    gain = _deepening(strongest[light.bare & (doubt < 0.5)], light)
+    gain = _deepening(strongest[light.bare & (doubt < 0.5)], light, is_photograph)
     if gain > 1:
         gains = cv2.blur(np.where(light.bare, np.float32(255), np.float32(255 / gain)), (5, 5))
         kept = cv2.multiply(kept, resized(cv2.convertScaleAbs(gains), depth.shape), scale=1 / 255)
     return 255 - cv2.multiply(ink, cv2.merge([kept] * ink.shape[2]), scale=gain / 255).reshape(pixels.shape)
 
 
-def _deepening(strokes: np.ndarray, light: Light) -> float:
-    """Return the factor that makes up for the flare and blur by which a camera in dim light pales the ink."""
-    if not strokes.size or np.median(most(light.paper)[light.bare][::7]) > _DIM_LIGHT:
+def _deepening(strokes: np.ndarray, light: Light, is_photograph: bool) -> float:
+    """Return the factor that makes up for the flare and blur by which a camera pales the ink.
+
+    Dim light shows that a camera was used, where nothing else does.
+    """
+    if not strokes.size or not (is_photograph or np.median(most(light.paper)[light.bare][::7]) <= _DIM_LIGHT):
         return 1.0
-    return float(np.clip(_FULL_INK / max(np.percentile(strokes, 75), 1), 1, _MOST_DEEPENING))
+    most_gain = _MOST_DEEPENING[is_photograph]
+    return float(np.clip(_FULL_INK / max(np.percentile(strokes, 75), 1), 1, most_gain))
 
 
 def _evenly_lit(pixels: np.ndarray, light: Light) -> np.ndarray:

@@ -24,7 +24,8 @@ def find_fold(view: View, cells: np.ndarray) -> np.ndarray | None:
     paper, reach = view.centres(cells) - middle, 2 * view.cell.max()
     span = paper[np.abs(cross(paper, way)) < reach] @ way
     on_line = (points - middle)[np.abs(cross(points - middle, way)) < reach] @ way
-    if not len(span) or len(np.unique(on_line // reach)) * reach < _LEAST_FOLD * max(np.ptp(span), 8 * reach):
+    length = np.ptp(span) if len(span) else 0
+    if length < reach or len(np.unique(on_line // reach)) * reach < _LEAST_FOLD * max(length, 8 * reach):
         return None
     ends, _ = along_fold(view, middle + np.outer([span.min(), span.max()], way))
     return None if _crosses_text(view, ends) else ends

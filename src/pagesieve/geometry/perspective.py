@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import math
 
-import cv2
 import numpy as np
 
-from .quads import corners_of, is_convex, rectangle, sides_of, turning
+from .quads import corners_of, homography, is_convex, rectangle, sides_of, turning
 from .sheet import Outline
 
 _FOCAL_LENGTHS = 0.65 * np.exp(np.linspace(-1, 1.6, 53))  # Of the image's diagonal; 0.65 is a 28 mm lens.
@@ -30,13 +29,13 @@ def rectifying(outline: Outline, size: tuple[int, int], skew: float) -> np.ndarr
             shape = known if abs(math.log(shape / known)) < _NEAR_SHAPE else shape
     top, right, bottom, left = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
     height = max((left + right) / 2, (top + bottom) / 2 / shape)
-    return _homography(corners, rectangle(height * shape, height))
+    return homography(corners, rectangle(height * shape, height))
 
 
 def proportions(corners: np.ndarray, size: tuple[int, int]) -> float:
     """Return the width over the height of the rectangle that shows these corners in an image of this size."""
     centred = (corners - np.divide(size, 2)) / math.hypot(*size)
-    sides = _homography(rectangle(1, 1), centred)[:, :2]
+    sides = homography(rectangle(1, 1), centred)[:, :2]
     across, down = (
         np.column_stack([np.outer(1 / _FOCAL_LENGTHS, side[:2]), np.full(len(_UNUSUAL), side[2])])
         for side in sides.T
@@ -57,7 +56,3 @@ def _completed(outline: Outline, skew: float) -> np.ndarray:
         sides[side] = outermost, outermost + way
     corners = corners_of(sides)
     return corners if is_convex(corners) else outline.corners
-
-
-def _homography(source: np.ndarray, target: np.ndarray) -> np.ndarray:
-    return cv2.getPerspectiveTransform(source.astype(np.float32), target.astype(np.float32))

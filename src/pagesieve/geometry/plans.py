@@ -6,21 +6,23 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..transform import Transform, as_matrix, mapped
-from ._planes import grown, highest, resized
+from ._planes import closed, continued, grown, resized
+from .marks import has_marks
 from .perspective import rectifying
-from .quads import beyond, corners_of, rectangle, scaling, shifting, sides_of, turning
-from .sheet import Outline
+from .quads import beyond, clipped, corners_of, rectangle, scaling, shifting, sides_of, turning
+from .remains import near
+from .sheet import BULGE, SURE_SHEET, Outline
 from .survey import Survey
 from .view import View
 
 _LEVEL = 0.1  # Degrees. Less is not worth a resampling.
 _INSET = 1.5  # Pixels of the view: the blurred edge of the paper is cut off with what lies beyond it.
-# A mark's slope, in grey levels a pixel, in the direction in which it is least; and that share of its energy.
-_MARK, _BENT = 1.5, 0.08
-_ON_PAPER, _SMALL_MARK = 0.8, 0.2  # A probability; and a share of the image.
-_NEAR, _SHADED = 4, 0.65  # Cells; and a share of the paper's light.
+_MARK = 1.5  # Grey levels a pixel.
+_SMALL_MARK = 0.2  # Of the image.
+_SHADED = 0.65  # A share of the paper's light.
 _CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mark outside it is the edge.
 
 
@@ -40,6 +42,18 @@ class Plan:
     def is_exact(self) -> bool:
         """Whether whole pixels are moved, and none is resampled."""
         return bool(np.array_equal(self.transform.matrix, np.round(self.transform.matrix)))
+
+    @property
+    def is_photograph(self) -> bool:
+        """Whether the sheet was seen at a slant."""
+        return self.writing is not None
+
+    def outside(self, shape: tuple[int, ...], polygon: ArrayLike | None = None) -> np.ndarray:
+        """Return where a grid over the new page lies outside what is kept, or another old polygon."""
+        polygon = clipped(self.kept, self.transform.source_size) if polygon is None else polygon
+        points = self.transform.to_page(polygon) / self.transform.size * shape[1::-1] - 0.5
+        grid = np.ones(shape[:2], np.uint8)
+        return cv2.fillConvexPoly(grid, np.rint(points * 16).astype(np.int32), (0,), shift=4).view(bool)
 
     @property
     def only_turns(self) -> bool:
@@ -68,7 +82,8 @@ def plan_straightening(survey: Survey, outline: Outline) -> Plan:
 
     frame = rectangle(*survey.size) / view.step
     corners = _inset(outline, frame)
-    marks = _cell_corners(view, _marks(view, outline, survey.leaves)).clip(0, frame[2])
+    own = _own_cells(view, outline)
+    marks = _cell_corners(view, _marks(view, outline, own, survey.leaves)).clip(0, frame[2])
     marks = marks[(marks @ to_new[2, :2] + to_new[2, 2]) * (corners[0] @ to_new[2, :2] + to_new[2, 2]) > 0]
     paper = mapped(to_new, corners)
     # A sheet that is levelled keeps its size, and loses only corners on which there is nothing.
@@ -87,7 +102,7 @@ def plan_straightening(survey: Survey, outline: Outline) -> Plan:
     sheet = survey.sheet_of(outline)
     transform = Transform(as_matrix(matrix), survey.size, (width, height), rotation, skew, sheet)
     kept = cv2.convexHull(np.vstack([corners, marks]).astype(np.float32))[:, 0] * view.step
-    writing = None if outline.is_flat else view.centres((view.text > 0.5) & outline.cells) * view.step
+    writing = None if outline.is_flat else view.centres(own & (view.text > 0.5)) * view.step
     return Plan(transform, dpi, kept, writing)
 
 
@@ -115,9 +130,28 @@ def _inset(outline: Outline, frame: np.ndarray) -> np.ndarray:
     )
 
 
-def _marks(view: View, outline: Outline, leaves: tuple[Outline, ...]) -> np.ndarray:
+def _own_cells(view: View, outline: Outline) -> np.ndarray:
+    """Return the cells of the sheet. Where paper bulges, some lie beyond its sides."""
+    within = view.cells_within(outline.corners)
+    inner = ~grown(~within, 3)
+    if not inner.any() or inner.all():
+        return outline.cells
+    # The network can take upholstery for a sheet of text, but it is darker than the paper beside it.
+    light = resized(closed(view.luma, 3), inner.shape, cv2.INTER_AREA)
+    own = outline.cells & (inner | (light > _SHADED * continued(light, inner)))
+    is_text = own & (view.text > 0.5)
+    # And a facing page too, whose lines run out of the image without coming near the sheet's.
+    count, numbers = cv2.connectedComponents(is_text.view(np.uint8))
+    is_held, is_cut = (
+        np.bincount(numbers[cells & is_text], minlength=count) > 0
+        for cells in (inner, near(np.zeros_like(inner), 2))
+    )
+    return own & (within | ~grown((is_cut & ~is_held)[numbers], 3))
+
+
+def _marks(view: View, outline: Outline, own: np.ndarray, leaves: tuple[Outline, ...]) -> np.ndarray:
     """Return the cells that must stay on the page, although they may lie beyond the sheet's sides."""
-    is_marked, is_text = _has_marks(view), view.text > 0.5
+    is_marked, is_text = has_marks(view.luma, view.text.shape, _MARK), view.text > 0.5
     if not outline.is_edge.any():
         return is_marked
     centres, cell = view.centres(np.ones_like(is_text)), view.cell.max()
@@ -127,15 +161,15 @@ def _marks(view: View, outline: Outline, leaves: tuple[Outline, ...]) -> np.ndar
     )
     is_marked &= is_text | (to_corner > _CLEAR_OF_EDGE)
     is_within = outside < -_CLEAR_OF_EDGE / 2
-    # Upholstery can look like text, but has no paper in it.
-    lightest = resized(highest(view.luma, round(cell)), is_text.shape, cv2.INTER_NEAREST)
-    is_on_paper = (outside < _NEAR) | (lightest > _SHADED * np.median(lightest[outline.cells]))
-    keep = is_within | (is_text & is_on_paper & outline.cells & (outside > 0))
+    keep = is_within & is_marked
+    for _ in range(BULGE):  # Lines and pictures go on where the paper does.
+        keep = grown(keep, 3) & is_marked & own
+    keep = is_within | ((keep | (own & is_text)) & (outside > 0))
     keep |= _cut_through(is_marked, is_within, outside > 1)
     if outline.is_flat:
         # On a scanner, whatever lies beside the sheet was put there to be scanned. On a desk it was not.
         is_beside = ((outside > _CLEAR_OF_EDGE) & grown(is_text, 3)) | ~outline.is_edge.all()
-        is_beside |= is_text | (view.sheet > _ON_PAPER)
+        is_beside |= is_text | (view.sheet > SURE_SHEET)
         if len(leaves) > 1 and outline in leaves:
             first, second = (beyond(leaf.corners, centres).max(axis=1) for leaf in leaves)
             is_beside &= ((first < second) == (outline is leaves[0])).reshape(is_text.shape)
@@ -149,16 +183,6 @@ def _cut_through(is_marked: np.ndarray, is_within: np.ndarray, is_without: np.nd
     within, without = (np.bincount(numbers[cells], minlength=count) for cells in (is_within, is_without))
     is_small = statistics[:, 2:4].max(axis=1) < _SMALL_MARK * max(is_marked.shape)
     return (is_small & (without > 0) & (within > without / 4))[numbers]
-
-
-def _has_marks(view: View) -> np.ndarray:
-    """Return the cells in which the pixels change in every direction, as along an edge they do not."""
-    across, down = (cv2.Sobel(view.luma, cv2.CV_32F, *way, scale=1 / 8) for way in ((1, 0), (0, 1)))
-    xx, yy, xy = (
-        resized(product, view.text.shape, cv2.INTER_AREA) for product in (across**2, down**2, across * down)
-    )
-    mean, deviation = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-    return mean - deviation > np.maximum(_MARK**2, _BENT * mean)
 
 
 def _cell_corners(view: View, cells: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+import cv2
 import numpy as np
 
 
@@ -19,6 +20,11 @@ def turning(degrees: float) -> np.ndarray:
     """Return the matrix that turns clockwise as seen, about the origin. Quarter turns are exact."""
     cosine, sine = (round(function(math.radians(degrees)), 15) for function in (math.cos, math.sin))
     return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
+
+
+def homography(source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Return the matrix that takes four points to four others."""
+    return cv2.getPerspectiveTransform(source.astype(np.float32), target.astype(np.float32))
 
 
 def rectangle(width: float, height: float) -> np.ndarray:

@@ -8,12 +8,15 @@ import cv2
 import numpy as np
 
 from ._planes import closed, grown, opened, resized
+from .bindings import inside_binding
+from .covers import inside_cover
 from .edges import along_edge
 from .folds import find_fold, halves_of, middle_fold
 from .framing import Framing, best_framings
 from .quads import corners_of, cross, is_convex, rectangle, sides_of, tilts
 from .view import View
 
+BULGE, SURE_SHEET = 6, 0.8  # Cells by which bent paper may pass a straight side; and a probability.
 _LEAST_SURROUNDINGS = 0.003  # Of the image.
 _FEWEST_CELLS = 9
 _MUCH_TEXT = 0.15  # Of the image.
@@ -75,8 +78,8 @@ def find_sheet(view: View) -> Outline:
     # The network takes a plain desk for paper, so four clear edges overrule it.
     is_settled = is_agreed and (cautious.shown.min() > _CLEAR_EDGE or bold.area > _OVERRULED * cautious.area)
     if not is_settled and _is_unmistakable(view, bold, text):
-        return _placed(view, bold, cells & (text > 0)) or whole
-    return (_placed(view, cautious, cells & (text > 0)) if is_agreed else None) or whole
+        return _placed(view, bold, cells, text) or whole
+    return (_placed(view, cautious, cells, text) if is_agreed else None) or whole
 
 
 def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
@@ -100,8 +103,8 @@ def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
     )
 
 
-def _placed(view: View, framing: Framing, own: np.ndarray) -> Outline | None:
-    """Place the sides exactly. Its `own` cells belong to the sheet, wherever they lie."""
+def _placed(view: View, framing: Framing, cells: np.ndarray, text: np.ndarray) -> Outline | None:
+    """Place the sides exactly. Paper may bulge, so of the network's `cells` some beyond them count too."""
     if not framing.is_edge.any():
         return None
     sides, is_seen = framing.sides.copy(), framing.is_fold.copy()
@@ -110,7 +113,30 @@ def _placed(view: View, framing: Framing, own: np.ndarray) -> Outline | None:
         sides[side], is_seen[side] = along_edge(view, sides[side], framed)
     if is_seen.sum() < min(2, framing.is_edge.sum()) or not is_convex(corners := corners_of(sides)):
         return None
-    return Outline(corners, framing.is_edge, view.cells_within(corners) | own)
+    within = view.cells_within(corners)
+    own = cells & ((text > 0) | (grown(within, 2 * BULGE + 1) & (view.sheet > SURE_SHEET)))
+    return _trimmed(view, Outline(corners, framing.is_edge, within | own), framing.is_fold)
+
+
+def _trimmed(view: View, outline: Outline, is_fold: np.ndarray) -> Outline:
+    """Leave out a binding, and in a photograph a cover, with all that lies beyond them."""
+    for side in range(4):
+        outline = _moved(
+            view, outline, side, inside_binding(view, outline.corners, side, outline.is_edge[side])
+        )
+    for side in np.flatnonzero(outline.is_edge & ~is_fold & (not outline.is_flat)).tolist():
+        outline = _moved(view, outline, side, inside_cover(view, outline.corners, side))
+    return outline
+
+
+def _moved(view: View, outline: Outline, side: int, ends: np.ndarray | None) -> Outline:
+    if ends is None:
+        return outline
+    sides, is_edge = sides_of(outline.corners), outline.is_edge.copy()
+    sides[side], is_edge[side] = ends, True
+    if not is_convex(corners := corners_of(sides)):
+        return outline
+    return Outline(corners, is_edge, halves_of(view, outline.cells, ends)[0])
 
 
 def _fills(view: View) -> bool:

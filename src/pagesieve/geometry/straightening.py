@@ -13,7 +13,8 @@ from ..page import Page
 from ..transform import Transform, mapped
 from ._planes import closed, continued, grown, luma, most, reduced, resized
 from .plans import Plan
-from .quads import clipped, rectangle, shifting
+from .quads import rectangle, shifting
+from .remains import find_remains, near
 
 _TILE = 2048  # Pixels of the result that are resampled at a time.
 _TURNS = {
@@ -81,42 +82,34 @@ def _resampled(page: Page, plan: Plan) -> Image.Image:
 
 def _fill_beyond(pixels: np.ndarray, plan: Plan) -> None:
     """Give the nearby paper's colour to what lies outside the sheet or the old page."""
-    polygon = plan.transform.to_page(clipped(plan.kept, plan.transform.source_size)) - 0.5
-    outside = np.ones(pixels.shape[:2], np.uint8)
-    cv2.fillConvexPoly(outside, np.rint(polygon * 16).astype(np.int32), (0,), shift=4)
+    outside = plan.outside(pixels.shape)
     small = reduced(pixels, min(1, _SIDE / max(outside.shape)))
     is_known, rim = (
-        ~grown(resized(outside.view(bool), small.shape), 3),
+        ~grown(resized(outside, small.shape), 3),
         1 + round(_RIM * min(small.shape[:2])),
     )
     ground = closed(small, rim | 1)
-    if plan.writing is not None:
-        inner = ~grown(np.pad(~is_known, 1, constant_values=True), 2 * rim + 1)[1:-1, 1:-1]
-        slivers = _slivers(small, continued(ground, inner), ~is_known, inner, plan)
+    if plan.is_photograph:
+        slivers = _slivers(small, ground, ~is_known, rim, plan)
         outside |= resized(slivers, outside.shape)
         is_known &= ~slivers
     if outside.any() and is_known.any():
         is_known &= luma(ground) - luma(small) <= _NOT_PAPER * luma(ground)
-        if plan.writing is None:  # A scan is evenly lit, so what is darker is printed.
+        if not plan.is_photograph:  # A scan is evenly lit, so what is darker is printed.
             is_known &= luma(small) >= (1 - _NOT_PAPER) * np.percentile(luma(small), 75)
         paper = cv2.convertScaleAbs(continued(small, is_known))
-        cv2.copyTo(resized(paper, outside.shape), outside, pixels)
+        cv2.copyTo(resized(paper, outside.shape), outside.view(np.uint8), pixels)
 
 
-def _slivers(
-    small: np.ndarray, paper: np.ndarray, outside: np.ndarray, inner: np.ndarray, plan: Plan
-) -> np.ndarray:
-    """Return the bits of desk or binding that show along the edges: they reach in from outside, not far."""
+def _slivers(small: np.ndarray, ground: np.ndarray, outside: np.ndarray, rim: int, plan: Plan) -> np.ndarray:
+    """Return the bits of desk or binding that show along the edges of a photographed sheet."""
     assert plan.writing is not None
-    differs = (most(np.abs(small - paper)) > _NOT_PAPER * most(paper)) & ~outside
-    count, numbers = cv2.connectedComponents(differs.view(np.uint8))
-    stays = inner.copy()
-    places = plan.transform.to_page(plan.writing) / plan.transform.size * inner.shape[::-1]
-    x, y = places[((places >= 0) & (places < inner.shape[::-1])).all(axis=1)].astype(int).T
-    stays[y, x] = True
-    stays = grown(stays, 3)
-    at_edge = grown(np.pad(outside, 1, constant_values=True), 5)[1:-1, 1:-1]
-    is_sliver = (np.bincount(numbers[at_edge], minlength=count) > 0) & (
-        np.bincount(numbers[stays], minlength=count) == 0
-    )
-    return grown(is_sliver[numbers] & differs, 5) & ~stays
+    scale = np.divide(outside.shape[::-1], plan.transform.size)
+    # The page may have grown beyond the sheet's straight sides, to hold writing where the paper bulges.
+    inner = ~near(outside | plan.outside(outside.shape, plan.transform.sheet), rim)
+    paper, written = continued(ground, inner), np.zeros_like(outside)
+    places = plan.transform.to_page(plan.writing) * scale
+    x, y = places[((places >= 0) & (places < outside.shape[::-1])).all(axis=1)].astype(int).T
+    written[y, x] = True
+    unlike = most(np.abs(small - paper)) / (_NOT_PAPER * most(paper) + 1)
+    return find_remains(unlike, outside, inner, grown(written, 5), with_lines=True)

@@ -7,41 +7,52 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ._planes import grown, opened, resized
+from ._planes import grown, luma, most, opened, resized
 from .light import Light
+from .marks import has_marks
+from .plans import Plan
+from .remains import find_remains, near
 
 _NARROWEST = 5  # Pixels of the light's grid.
 _LEAST_DESK = 0.03  # Of the page.
 _RIM = 0.14  # Of each side: how far in the remains of a desk may reach.
-_LABELLED = 0.05  # Of an area. With more text or picture in it, it is a part of the page.
+_EDGE = 0.01  # Of the shorter side.
+_CELL, _PLAIN_MARK = 8, 6.0  # Pixels of the grid; and grey levels a pixel.
+_NOT_PAPER, _HOLE = 0.08, 0.6  # Of the light.
 
 
 def sparing_the_desk(light: Light) -> Light:
     """Return the light that leaves the desk as it is, since brightening it would only cost bytes."""
-    numbers, is_outer = _outer_areas(light)
+    count, numbers = cv2.connectedComponents(opened((~light.bare).view(np.uint8), _NARROWEST))
+    rim = np.r_[numbers[[0, -1]].ravel(), numbers[:, [0, -1]].ravel()]
+    is_outer = np.bincount(rim[rim > 0], minlength=count) > 0
     is_desk = is_outer & (np.bincount(numbers.ravel()) > _LEAST_DESK * numbers.size)
-    spared = ~grown(~is_desk[numbers], _NARROWEST)
+    spared = ~grown(~is_desk[np.asarray(numbers, np.intp)], _NARROWEST)
     return replace(light, paper=np.where(spared[..., None], np.uint8(255), light.paper))
 
 
-def without_remains(pixels: np.ndarray, light: Light, is_labelled: np.ndarray) -> np.ndarray:
-    """Put paper in the place of what is left of the desk, on a page that was cropped to its sheet."""
-    numbers, is_outer = _outer_areas(light)
-    labelled, (rows, columns) = (
-        resized(is_labelled, numbers.shape),
-        np.multiply(numbers.shape, _RIM).astype(int) + 1,
-    )
-    areas, written, inner = (
-        np.bincount(part.ravel(), minlength=len(is_outer))
-        for part in (numbers, numbers[labelled], numbers[rows:-rows, columns:-columns])
-    )
-    is_left = is_outer & (inner == 0) & (written <= _LABELLED * areas)
-    remains = resized(grown(is_left[numbers], _NARROWEST), is_labelled.shape) & ~is_labelled
-    return np.where(remains[..., None], resized(light.paper, pixels.shape), pixels)
+def remains_on(
+    pixels: np.ndarray, light: Light, is_labelled: np.ndarray, plan: Plan
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return what is left of the desk on a page that was cropped to its sheet, and where no loss counts.
 
-
-def _outer_areas(light: Light) -> tuple[np.ndarray, np.ndarray]:
-    """Number the areas that are not bare paper, and tell which of them touch the image's edge."""
-    count, numbers = cv2.connectedComponents(opened((~light.bare).view(np.uint8), _NARROWEST))
-    rim = np.r_[numbers[[0, -1]].ravel(), numbers[:, [0, -1]].ravel()]
-    return numbers, np.bincount(rim[rim > 0], minlength=count) > 0
+    Both are on the light's grid. The sheet's edge and a desk are no loss, but a scan's border may hold a mark
+    that the labels have missed.
+    """
+    small, paper = resized(pixels, light.bare.shape, cv2.INTER_AREA), light.paper
+    unlike = most(cv2.absdiff(paper, small).reshape(paper.shape)) / (np.float32(_NOT_PAPER) * most(paper) + 1)
+    unlike = np.maximum(unlike, ~grown(light.bare, _NARROWEST))
+    inner, (rows, columns) = np.zeros_like(light.bare), np.multiply(unlike.shape, _RIM).astype(int) + 1
+    inner[rows:-rows, columns:-columns] = True
+    labelled, outside = resized(is_labelled, unlike.shape), plan.outside(unlike.shape)
+    reach = round(_EDGE * min(unlike.shape))
+    if plan.is_photograph:  # The label of a line may run on into a binding's holes.
+        is_solid = opened((luma(small) < _HOLE * luma(paper)).view(np.uint8), _NARROWEST).view(bool)
+        labelled &= ~(grown(is_solid, _NARROWEST) & near(outside, 4 * reach))
+    remains = find_remains(unlike, outside, inner, labelled, with_lines=plan.is_photograph)
+    excused = grown(remains, 2 * reach + 1) | near(outside, reach)
+    if not plan.is_photograph:
+        cells = tuple(-(-side // _CELL) for side in unlike.shape)
+        is_marked = resized(has_marks(luma(small), cells, _PLAIN_MARK), unlike.shape)
+        excused &= ~is_marked | near(outside | ~remains, _CELL)
+    return remains, excused & ~labelled

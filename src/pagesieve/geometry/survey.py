@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..regions.lines import levelled
 from ..transform import mapped
 from .blankness import is_blank
 from .quads import scaling, shifting, tilts, turning
@@ -38,6 +39,12 @@ class Survey:
         """The pages of an open book, from left to right once it is upright; or the sheet alone."""
         leaves = find_leaves(self.view, self.outline, self.rotation % 180 == 0)
         return leaves[::-1] if self.rotation in (90, 180) else leaves
+
+    @cached_property
+    def is_vertical_writing(self) -> bool:
+        """Whether lines run down the upright page. They then follow one another from the right."""
+        text = (self.view.text > 0.5) & self.outline.cells
+        return levelled(self.view.luma, text.view(np.uint8), self.rotation // 90)[0].is_vertical_writing
 
     @cached_property
     def blank(self) -> bool:

@@ -156,6 +156,22 @@ def test_a_stack_is_levelled_turned_split_and_rid_of_its_blank(kind, turned_left
     assert all(likeness(page, shown(target, number)) > 0.7 for number, page in enumerate(expected, 1))
 
 
+def test_a_book_that_is_read_from_the_right_has_its_right_page_first(tmp_path):
+    source, target = saved(tmp_path / "book.tif", spread()), tmp_path / "out.pdf"
+    assert main(["compress", str(source), "-o", str(target), "--split-spreads", "--right-to-left"]) == 0
+    assert all(likeness(letter((600, 850), 3 - number), shown(target, number)) > 0.7 for number in (1, 2))
+
+
+@pytest.mark.parametrize("right_to_left", [False, True])
+def test_so_has_one_whose_lines_are_vertical(right_to_left, tmp_path, monkeypatch):
+    monkeypatch.setattr(Bearings, "quarters", 0)
+    pages = [letter((850, 600), seed).rotate(-90, expand=True) for seed in (1, 2)]
+    pagesieve.compress(
+        spread(pages), target := tmp_path / "out.pdf", split_spreads=True, right_to_left=right_to_left
+    )
+    assert all(likeness(pages[2 - number], shown(target, number)) > 0.7 for number in (1, 2))
+
+
 def test_without_the_flags_or_without_need_nothing_changes(tmp_path):
     source = saved(tmp_path / "in.tif", skewed(), blank(), on_its_side(), spread())
     pagesieve.compress(source, tmp_path / "out.pdf")

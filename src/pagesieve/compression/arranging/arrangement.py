@@ -31,12 +31,13 @@ class Arrangement:
     drop_blank: bool = False
     split_spreads: bool = False
     paper: str | None = None
+    right_to_left: bool = False  # Of a spread, the right page comes first.
 
     def __post_init__(self) -> None:
         _ = self.paper_points
 
     def __bool__(self) -> bool:
-        return self != Arrangement()
+        return self != Arrangement(right_to_left=self.right_to_left)
 
     @property
     def paper_points(self) -> tuple[float, float] | None:

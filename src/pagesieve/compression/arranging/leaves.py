@@ -42,6 +42,8 @@ def arrange(
     if wishes.drop_blank and survey.blank:
         return Change(is_replaced=True, remark=_BLANK), []
     outlines = survey.leaves if wishes.split_spreads else (survey.outline,)
+    if len(outlines) > 1 and (wishes.right_to_left or survey.is_vertical_writing):
+        outlines = outlines[::-1]
     if wishes.straighten:
         plans = [plan_straightening(survey, outline) for outline in outlines]
     else:

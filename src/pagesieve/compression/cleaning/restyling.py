@@ -10,18 +10,20 @@ from PIL import Image
 
 from ...geometry.cleaning import on_white
 from ...geometry.light import Light, find_light
-from ...geometry.surroundings import sparing_the_desk, without_remains
+from ...geometry.surroundings import remains_on, sparing_the_desk
 from ...geometry.thresholding import black_of, stroke_width
 from ...page import Page
 from ...segmentation import Label
 from ..legibility import Findings
 from ..legibility.looks import Unstyled
+from ..raster.cells import touched_cells
 from ..raster.resampling import resize
 from ..raster.screens import descreen
 from .look import Look
 
 # Pixels. Thinner strokes have their shape in their shades, which black and white keeps only on a finer grid.
 _THINNEST_STROKE, _SMALL_PAGE = 2.5, 6_000_000
+_NOWHERE = np.zeros((1, 1), bool)
 
 
 def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarray, Findings]:
@@ -29,10 +31,9 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     pixels, is_bilevel = np.atleast_3d(page.pixels).copy(), page.image.mode == "1"
     if not is_bilevel:
         descreen(pixels)
-    if is_bilevel or not (look.white_paper or look.colour == "bw"):
-        light, before = Light.even(pixels.shape[2]), Unstyled(pixels, labels)
-    else:
-        pixels, light, before = _on_white(page, pixels, labels, look)
+    before, light, excused = Unstyled(pixels, labels), Light.even(pixels.shape[2]), _NOWHERE
+    if not is_bilevel and (look.white_paper or look.colour == "bw"):
+        pixels, light, excused = _on_white(page, pixels, labels, before.writing, look)
 
     (height, width), (across, down) = page.shape, look.scales(page.dpi)
     if is_bilevel or look.colour == "bw":
@@ -52,22 +53,26 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
             image.info = dict(page.image.info)
     dpi = page.dpi and (page.dpi[0] * shape[1] / width, page.dpi[1] * shape[0] / height)
     styled = replace(page, image=image, dpi=dpi)
-    return styled, labels, before.losses(np.atleast_3d(styled.pixels))
+    findings = before.losses(np.atleast_3d(styled.pixels))
+    findings.harm *= ~excused
+    return styled, labels, findings
 
 
 def _on_white(
-    page: Page, pixels: np.ndarray, labels: np.ndarray, look: Look
-) -> tuple[np.ndarray, Light, Unstyled]:
-    """Return the whitened pixels, the light that was on them, and what they are to be checked against."""
-    light = find_light(pixels, labels == int(Label.PHOTO), labels == int(Label.GRAPHIC))
-    if page._plan is None or page._plan.transform.sheet is None:
-        before = Unstyled(pixels, labels)
+    page: Page, pixels: np.ndarray, labels: np.ndarray, writing: np.ndarray, look: Look
+) -> tuple[np.ndarray, Light, np.ndarray]:
+    """Return the whitened pixels, their light, and the cells in which nothing is a loss."""
+    light, plan = find_light(pixels, labels == int(Label.PHOTO), labels == int(Label.GRAPHIC)), page._plan
+    if plan is None or plan.transform.sheet is None:
         return (
-            on_white(pixels, light if look.colour == "bw" else sparing_the_desk(light), before.writing),
+            on_white(pixels, light if look.colour == "bw" else sparing_the_desk(light), writing),
             light,
-            before,
+            _NOWHERE,
         )
-    tidied = without_remains(pixels, light, labels > 0)
-    # A binding's wire is no loss, but a scan's border may hold a mark that the labels have missed.
-    before = Unstyled(pixels if page._plan.writing is None else tidied, labels)
-    return on_white(tidied, light, before.writing), light, before
+    remains, excused = (
+        resize(grid.view(np.uint8), labels.shape, cv2.INTER_NEAREST).view(bool)
+        for grid in remains_on(pixels, light, labels > 0, plan)
+    )
+    white = on_white(pixels, light, writing, plan.is_photograph)
+    white[remains] = 255
+    return white, light, touched_cells(excused)

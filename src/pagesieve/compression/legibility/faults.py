@@ -9,6 +9,8 @@ from ..raster.marks import WIDE, ridges
 from .comparing import MOST_LOSS
 
 _MOST_COLOUR_LOSS = 8.0  # Yellow ink keeps little more in grey, and can still be read.
+# White paper hides what was lighter than the paper. Up to this height that is a crease or a halo, not chalk.
+_WHITE, _GLINT = 235, 45
 
 Ridges = tuple[np.ndarray, np.ndarray]
 
@@ -17,7 +19,8 @@ def lost(marks: Ridges, shown: np.ndarray) -> np.ndarray:
     """Return by how much each of the original's narrow ridges is higher than what is left of it allows."""
     # A mark may come out a little wider or narrower, so its counterpart is sought among wider ridges.
     dark, light = ridges(shown, WIDE)
-    return cv2.max(_beyond(marks[0], dark, MOST_LOSS), _beyond(marks[1], light, MOST_LOSS))
+    lighter = marks[1] * ((shown < _WHITE) | (marks[1] > _GLINT))
+    return cv2.max(_beyond(marks[0], dark, MOST_LOSS), _beyond(lighter, light, MOST_LOSS))
 
 
 def lost_colour(marks: Ridges, shown: list[np.ndarray]) -> np.ndarray:

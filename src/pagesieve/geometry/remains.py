@@ -1,0 +1,59 @@
+"""What is left of a desk, a cover or a binding along the edges of a page that was cropped to its sheet.
+
+It is no paper, reaches in from outside but not far, and has nothing written on it.
+"""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from ._planes import closed, grown, opened
+
+# Lengths are shares of the page's shorter side.
+_BODY, _FRINGE = 0.007, 0.006  # The least width of a body, and what is blurred round one.
+_EDGE, _LONG = 0.015, 0.08  # So near to the edge, a line of this length need not touch it.
+_TOUCHING = 2  # Pixels.
+_PLAIN = 4  # Times as unlike paper as can be noticed.
+_WRITTEN = 0.05  # Of an area. With more writing or picture in it, it is a part of the page.
+
+
+def find_remains(
+    unlike: np.ndarray, outside: np.ndarray, inner: np.ndarray, written: np.ndarray, *, with_lines: bool
+) -> np.ndarray:
+    """Return the remains, given grids of one shape.
+
+    Those say how `unlike` paper a place is, from 1 on noticeably; what is `outside` the sheet; the `inner`
+    part that remains never reach; and what is `written`. `with_lines` also takes thin marks at the very
+    edge, such as its shadow.
+    """
+    body, fringe, edge = (
+        2 * max(1, round(share * min(unlike.shape) / 2)) + 1 for share in (_BODY, _FRINGE, _EDGE)
+    )
+    at_edge, remains = near(outside, _TOUCHING), np.zeros_like(outside)
+    # The plainest go first, since a shadow or a ruled line may tie them to the writing.
+    for least in (_PLAIN, 1):
+        bodies = opened(((unlike >= least) | outside).view(np.uint8), body).view(bool) & ~outside
+        remains |= grown(_loose(bodies, at_edge, inner, written), 2 * fringe + 1)
+    lines = closed(((unlike >= 1) & ~outside & ~remains).view(np.uint8), 3).view(bool)
+    start = grown(remains, 3)
+    if with_lines:
+        _, numbers, boxes, _ = cv2.connectedComponentsWithStats(lines.view(np.uint8))
+        is_long = boxes[:, 2:4].max(axis=1) > _LONG * min(lines.shape)
+        start |= at_edge | (near(outside, edge) & is_long[numbers])
+    lines = _loose(lines, start, inner, written)
+    return (remains | grown(lines, fringe)) & ~written
+
+
+def near(outside: np.ndarray, reach: int) -> np.ndarray:
+    """Return what lies within so many pixels of what is outside, or of the grid's own edge."""
+    return grown(np.pad(outside, 1, constant_values=True), 2 * reach + 1)[1:-1, 1:-1]
+
+
+def _loose(parts: np.ndarray, start: np.ndarray, inner: np.ndarray, written: np.ndarray) -> np.ndarray:
+    """Return the parts that touch the `start`, but neither the inner page nor much writing."""
+    count, numbers = cv2.connectedComponents(parts.view(np.uint8))
+    area, started, inside, writing = (
+        np.bincount(numbers[parts & where], minlength=count) for where in (parts, start, inner, written)
+    )
+    return ((started > 0) & (inside == 0) & (writing <= _WRITTEN * area))[numbers]
