@@ -2,6 +2,7 @@
 
 python benchmarks/straightening.py turns PAGES...      rotation, skew, blankness and crops, beside Tesseract
 python benchmarks/straightening.py sheets PHOTOGRAPHS  the sheet's corners
+python benchmarks/straightening.py blanks              generated backs of pages, blank or with a few words
 python benchmarks/straightening.py speed PAGES...      what it all adds; run this on a quiet machine
 
 PAGES are folders of upright pages, each beside its NAME.truth.png. PHOTOGRAPHS has a folder for each source,
@@ -25,9 +26,11 @@ from PIL import Image
 from study.tables import markdown
 
 import pagesieve
+from pagesieve.training.generator import generate_page
 
-MOST_SKEW, NEAR = 5, 0.3  # Degrees.
+MOST_SKEW, NEAR, LEVEL = 5, 0.3, 0.1  # Degrees.
 LONGEST_SIDE = 3500
+BACKS, FIRST_SEED = 150, 7_100_000
 STRONG_MARK, STRAY_PIXELS = 60, 20  # Grey levels; and pixels of such marks that a region's outline may hold.
 
 
@@ -45,6 +48,22 @@ def tesseract_rotation(image: Image.Image) -> int:
         rb"Rotate: (\d+)", subprocess.run(command, input=stream.getvalue(), capture_output=True).stdout
     )
     return int(found[1]) if found else 0  # With too little text it leaves the page as it is.
+
+
+def projected_skew(image: Image.Image) -> float:
+    """Return a page's own skew by the textbook method: the angle at which its ink makes the sharpest rows."""
+    grey = np.asarray(image.convert("L").reduce(-(-max(image.size) // 2000)))
+    rows, columns = np.nonzero(cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, np.ones((15, 15))) > 40)
+    random = np.random.default_rng(0)
+    some = random.permutation(len(rows))[:100_000]
+    rows, columns = rows[some] + random.random(len(some)), columns[some]  # Or the pixels' own rows would win.
+
+    def sharpness(degrees: float) -> float:
+        places = rows + columns * np.tan(np.radians(degrees)) + grey.shape[1]
+        return np.square(np.diff(np.bincount((places / 2).astype(int)))).sum()
+
+    rough = max(np.arange(-MOST_SKEW, MOST_SKEW, 0.2), key=sharpness)
+    return max(rough + np.arange(-0.2, 0.2, 0.04), key=sharpness)
 
 
 def loses_marks(image: Image.Image, truth: np.ndarray) -> bool:
@@ -69,11 +88,15 @@ def turns(folders: list[Path], with_tesseract: bool) -> str:
         shaded = shaded.reduce(-(-max(image.size) // LONGEST_SIDE))
         turned = shaded.rotate(rotation + skew, Image.Resampling.BICUBIC, expand=True, fillcolor="white")
         before, after = pagesieve.segment(image), pagesieve.segment(turned)
+        own_skew = projected_skew(shaded.rotate(-before.rotation, expand=True))
         findings = {
             "rotation right": after.rotation == rotation,
             "rotation right, with the page's own": after.rotation == (before.rotation + rotation) % 360,
             "skew near the angle": abs(after.skew - skew) <= NEAR,
             "skew near the angle plus the page's own": abs(after.skew - before.skew - skew) <= NEAR,
+            "the same, with that found by projection": abs(after.skew - own_skew - skew) <= NEAR,
+            "level by projection": abs(own_skew) < LEVEL,
+            "level, and skew near the angle": abs(own_skew) < LEVEL and abs(after.skew - skew) <= NEAR,
             "turned as it is": before.rotation != 0,
             "called blank": before.blank or after.blank,
             "straightening loses marks": loses_marks(image, np.asarray(Image.open(truth))),
@@ -107,6 +130,15 @@ def sheets(folders: list[Path]) -> str:
         )
     rows = [[source, str(len(each)), np.mean(each), min(each)] for source, each in scores.items()]
     return markdown(["source", "photographs", "mean IoU, %", "worst"], rows)
+
+
+def blanks() -> str:
+    called_blank = defaultdict(list)
+    for seed in range(BACKS):
+        image, truth = generate_page(FIRST_SEED + seed, kind="back", size=(800, 1100))
+        called_blank["with writing" if truth.any() else "blank"].append(pagesieve.segment(image).blank)
+    rows = [[kind, str(len(each)), str(sum(each))] for kind, each in sorted(called_blank.items())]
+    return markdown(["backs", "pages", "called blank"], rows)
 
 
 def seconds(job: Callable[[], object], repeats: int) -> float:
@@ -150,12 +182,14 @@ def compressed(image: Image.Image, straighten: bool) -> int:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("measure", choices=["turns", "sheets", "speed"])
-    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("measure", choices=["turns", "sheets", "blanks", "speed"])
+    parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--tesseract", action="store_true", help="with `turns`: also run its detection")
     arguments = parser.parse_args()
     cv2.setNumThreads(1)
     if arguments.measure == "turns":
         print(turns(arguments.folders, arguments.tesseract))
+    elif arguments.measure == "blanks":
+        print(blanks())
     else:
         print({"sheets": sheets, "speed": speed}[arguments.measure](arguments.folders))

@@ -151,6 +151,15 @@ def test_a_faint_mark_stays_only_if_it_is_writing():
     assert cleaned(page, writing=0)[0].min() == 255
 
 
+def test_a_shadow_goes_from_a_drawing_and_its_own_soft_shading_stays():
+    page, is_drawn = np.full((1188, 840, 3), PAPER, np.float32), np.zeros((1188, 840), bool)
+    page[500:600, 150:250] *= 1 - 0.5 * np.outer(np.hanning(100), np.hanning(100))[..., None]
+    is_drawn[450:750, 100:600] = True
+    pixels = np.array(shaded(Image.fromarray(page.astype(np.uint8)), 8))
+    white = on_white(pixels, find_light(pixels, NOWHERE, is_drawn), np.zeros((1, 1), np.float32))
+    assert white[450:750, 300:600].min() > 245 and white[550, 200].max() < 150
+
+
 def test_a_photograph_keeps_its_soft_shades():
     pixels, is_photo = np.array(letter()), np.zeros((1188, 840), bool)
     pixels[300:600, 200:600] = PAPER * (1 - 0.5 * np.outer(np.hanning(300), np.hanning(400)))[..., None]

@@ -1,5 +1,8 @@
 """Skew, sheet, rotation and blankness, from bearings that come from the truth."""
 
+from dataclasses import replace
+
+import cv2
 import numpy as np
 import pytest
 from crooked_pages import (
@@ -134,6 +137,24 @@ def test_a_back_is_blank_until_one_word_is_pencilled_on_it(strength):
     back = back_of(letter(), strength)
     assert survey_of(scanned(back), has_text=False).blank
     assert not survey_of(scanned(write(back, (500, 700), "paid", (150, 150, 152))), has_text=False).blank
+
+
+@pytest.mark.parametrize(("blur", "is_blank"), [(1.6, True), (0.1, False)], ids=["show-through", "pencil"])
+def test_faint_lines_that_the_network_calls_text_count_only_if_they_are_sharp(blur, is_blank):
+    survey = survey_of(letter())
+    lines = cv2.GaussianBlur(survey.view.luma.astype(np.float32), (0, 0), blur)
+    faint = 240 - (lines.max() - lines) * 30 / np.ptp(lines)
+    survey.view = replace(survey.view, luma=faint.astype(np.uint8))
+    assert survey.blank == is_blank
+
+
+def test_a_dirty_page_with_a_dark_gutter_is_blank_until_a_word_is_written_on_it():
+    pixels = np.outer(np.ones(SIZE[1]), 235 * (1 - 0.6 * np.exp(-np.arange(SIZE[0]) / 70)))
+    page, random = Image.fromarray(pixels.astype(np.uint8)).convert("RGB"), np.random.default_rng(0)
+    for number, place in enumerate(random.uniform(100, 780, (40, 2)).tolist()):
+        ImageDraw.Draw(page).circle(place, 1 if number % 10 else 3, (30, 30, 30))
+    assert survey_of(scanned(page), has_text=False).blank
+    assert not survey_of(scanned(write(page, (400, 1000), "paid", (150,) * 3)), has_text=False).blank
 
 
 def test_the_blank_page_of_an_open_book_is_blank():

@@ -73,10 +73,9 @@ def _waves_in(shade: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return for each window and column the height of each wave, and the mean square of all changes."""
     change = shade - cv2.blur(shade, (1, _SMOOTH))
     windows = np.lib.stride_tricks.sliding_window_view(change, _WINDOW, axis=0)[:: _WINDOW // 2]
-    taper, cosines, sines = _waves()
-    return np.sqrt(np.square(windows @ cosines) + np.square(windows @ sines)), np.square(
-        windows
-    ) @ taper + 1e-6
+    rows, (taper, cosines, sines) = windows.reshape(-1, _WINDOW), _waves()  # One product is much the fastest.
+    heights, energy = cv2.magnitude(rows @ cosines, rows @ sines), np.square(rows) @ taper + 1e-6
+    return heights.reshape(_WINDOWS, _COLUMNS, -1), energy.reshape(_WINDOWS, _COLUMNS)
 
 
 @cache

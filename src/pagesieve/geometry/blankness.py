@@ -5,20 +5,24 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ._planes import closed, grown, highest, lowest, opened, resized
+from ._planes import closed, grown, highest, lowest, opened, resized, spread
+from .remains import loose_parts, near
 from .sheet import Outline
 from .view import View
 
 # Lengths are in pixels of the view, whose long side is about 1000. Depths are shares of the paper's light.
-_PLAIN_TEXT, _SAMPLES = 12, 100  # So many cells of text with plain marks settle it at once.
+_PLAIN_TEXT, _MOSTLY, _SAMPLES = 24, 0.3, 100  # So many cells of text with plain marks settle it at once.
+_BUSY = 0.05  # Of the cells round a sheet.
 _RIM = 10
 _GROUND_STEP, _WIDEST_MARK, _GUTTER = 4, 15, 6  # The others are in steps of the first.
 _PLAIN_MARK = 0.3  # No show-through is darker.
-_FAINTEST = 0.05
+_FAINTEST, _FAINTEST_AMONG_MORE = 0.05, 0.11
 _THIN, _THIN_STANDS_OUT, _BROAD_STANDS_OUT = 5, 1.7, 2.5  # Pixels; and times the grain and the show-through.
 _CLUTTER_PERCENTILE = 98
-_SURE = 0.95
-_SPECK = 5
+_SHOWS_THROUGH, _PEAKS = 0.17, 97  # The depth that show-through has at most as a rule; and a percentile.
+_SHARP, _SHARP_AMONG_BLURRED = 0.48, 0.62  # Of a stroke's depth, which one pixel of its edge climbs.
+_SPECK, _MANY_SPECKS = 5, 20
+_MARGIN = 0.12  # Of the shorter side.
 _CREASE, _CREASE_WIDTH, _STRAIGHT = 0.25, 4, 61  # Of the page's shorter side; and pixels.
 _HOLE_SIDES, _HOLE_MARGIN, _ROUND = (0.008, 0.04), 0.09, 0.7  # Of the longer side, twice; and of its box.
 _SOLID, _SOLID_SHARE = 0.6, 0.01  # An area this much darker than the paper is print, from this size on.
@@ -41,19 +45,23 @@ def is_blank(view: View, sheet: Outline, is_leaf: bool = False) -> bool:
         grey, small = ~grey, ~small
     ground = opened(closed(small, _WIDEST_MARK), 3)
     middle = lowest(resized(inner, ground.shape).view(np.uint8), 2 * _GUTTER + 1).view(bool)
-    if _has_areas(view, ground, middle if middle.any() else np.ones_like(middle)):
+    if _has_areas(
+        view, ground, middle if middle.any() else np.ones_like(middle), ~resized(inner, ground.shape)
+    ):
         return False
     paper = np.maximum(resized(ground, grey.shape), 1)
     depth = cv2.divide(cv2.absdiff(paper, grey), paper, scale=255) * inner
+    depth *= resized(spread(ground, 3) < _PLAIN_MARK * ground, grey.shape)  # The edge of a border.
     return not _has_marks(view, depth, inner)
 
 
 def _has_print(view: View, cells: np.ndarray) -> bool:
-    return bool(np.count_nonzero(_have_contrast(view, cells & (view.text > 0.5))) >= _PLAIN_TEXT)
+    is_plain = _have_contrast(view, cells & (view.text > 0.5))
+    return bool(is_plain.sum() >= _PLAIN_TEXT and is_plain.mean() > _MOSTLY)
 
 
 def _is_busy(view: View, cells: np.ndarray) -> bool:
-    return bool(cells.any() and np.mean(_have_contrast(view, cells)) > _SOLID_SHARE)
+    return bool(cells.any() and np.mean(_have_contrast(view, cells)) > _BUSY)
 
 
 def _have_contrast(view: View, cells: np.ndarray) -> np.ndarray:
@@ -65,12 +73,41 @@ def _have_contrast(view: View, cells: np.ndarray) -> np.ndarray:
     return np.ptp(squares, axis=(1, 2)) > _PLAIN_MARK * np.maximum(squares.max(axis=(1, 2)), 128)
 
 
-def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray) -> bool:
+def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray, outside: np.ndarray) -> bool:
     """Tell whether there are wide dark or coloured areas, as in a picture."""
     chroma = cv2.blur(resized(view.chroma, ground.shape), (3, 3))[inner].astype(np.int16)
-    is_dark = ground[inner] < _SOLID * np.percentile(ground[inner], 90)
+    is_dark = ground < _SOLID * np.percentile(ground[inner], 90)
+    is_dark = (is_dark & ~_at_the_edge(is_dark, outside))[inner]
     is_tinted = np.abs(chroma - np.median(chroma[::7], axis=0)).max(axis=1) > _TINT
     return bool(np.mean(is_dark | is_tinted) > _SOLID_SHARE)
+
+
+def _at_the_edge(dark: np.ndarray, outside: np.ndarray) -> np.ndarray:
+    """Return what is broad, and reaches in a little from the edge: a gutter, a border, a tear or tape."""
+    reach = round(_MARGIN * min(dark.shape))
+    bodies = opened((dark | outside).view(np.uint8), 3).view(bool) & ~outside
+    return loose_parts(bodies, near(outside, 2), ~near(outside, reach), np.zeros_like(dark))
+
+
+def _writing(view: View, depth: np.ndarray) -> np.ndarray:
+    """Return the network's regions of text, less those that are as faint and blurred as show-through."""
+    is_text = view.text > 0.5
+    count, numbers, boxes, _ = cv2.connectedComponentsWithStats(resized(is_text, depth.shape).view(np.uint8))
+    is_pale, slopes = highest(depth, _THIN) < 255 * _PLAIN_MARK, spread(depth, 2)
+    peaks, sharpness = np.ones(count), np.ones(count)
+    for number, (left, top, width, height, _) in enumerate(boxes[1:], 1):
+        box = np.s_[top : top + height, left : left + width]
+        if (own := (numbers[box] == number) & is_pale[box]).any():  # Dust says nothing of the rest.
+            peak, slope = (np.percentile(plane[box][own], _PEAKS) for plane in (depth, slopes))
+            # A page that was enlarged for the view is blurred by that.
+            peaks[number], sharpness[number] = peak / 255, slope / max(peak, 1) / min(*view.step, 1)
+    # A whole page may be in faint pencil, so the network is believed where it is of one mind.
+    is_faint = resized(depth, is_text.shape, cv2.INTER_AREA) > 255 * _FAINTEST / 2
+    faintest = _FAINTEST if is_text[is_faint].sum() > is_faint.sum() / 2 else _FAINTEST_AMONG_MORE
+    is_blurred = count > 1 and np.average(sharpness[1:], weights=boxes[1:, 4]) < _SHARP
+    is_sharp = sharpness > (_SHARP_AMONG_BLURRED if is_blurred else _SHARP)
+    is_writing = peaks > np.where(is_sharp, faintest, _SHOWS_THROUGH)
+    return is_writing[np.asarray(numbers, np.intp)] & (numbers > 0)
 
 
 def _stands_out(depth: np.ndarray, inner: np.ndarray, times: float) -> np.ndarray:
@@ -80,6 +117,7 @@ def _stands_out(depth: np.ndarray, inner: np.ndarray, times: float) -> np.ndarra
 
 
 def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
+    is_text = _writing(view, depth)
     for shape in ((1, _STRAIGHT), (_STRAIGHT, 1)):  # A crease.
         line = cv2.morphologyEx(highest(depth, 3), cv2.MORPH_OPEN, np.ones(shape, np.uint8))
         depth = cv2.subtract(
@@ -89,11 +127,10 @@ def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
     is_mark = _stands_out(depth, inner, _BROAD_STANDS_OUT) | _stands_out(
         depth - opened(depth, _THIN), inner, _THIN_STANDS_OUT
     )
-    # A whole page may be in faint pencil. The network is believed where it is sure, or of one mind.
-    is_faint = resized(depth, view.text.shape, cv2.INTER_AREA) > 255 * _FAINTEST / 2
-    is_of_one_mind = (view.text[is_faint] > 0.5).sum() > is_faint.sum() / 2
-    is_text = resized(view.text > (0.5 if is_of_one_mind else _SURE), depth.shape)
+    is_mark |= grown(is_mark, _THIN) & (depth > highest(depth, 2 * _THIN + 1) // 2)
     is_mark |= is_text & (depth > 255 * _FAINTEST)
+    solid = resized(depth, tuple(side // 2 for side in depth.shape)) > 255 * _FAINTEST * 3
+    is_mark &= is_text | ~grown(resized(_at_the_edge(solid, ~resized(inner, solid.shape)), depth.shape), 9)
     is_mark &= depth > highest(depth, _THIN) // 3  # A speck's blur is no part of its size.
     joined = closed(is_mark.view(np.uint8), 3)
     _, numbers, statistics, middles = cv2.connectedComponentsWithStats(joined)
@@ -116,4 +153,9 @@ def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
     is_crease = is_thin & (long > _CREASE * min(view.size)) & (short < long / 20) & ~is_plain
     at_rim = has(is_mark & ~lowest(inner.view(np.uint8), 3).view(bool))
     is_edge = at_rim & (short < 2 * _RIM) & ~is_written
-    return bool(((long > _SPECK) & ~is_hole & ~is_crease & ~is_edge).any())
+    # On a dirty page, specks are larger too, and some lie close together.
+    is_dirty = np.count_nonzero((long <= _SPECK) & is_plain) > _MANY_SPECKS
+    is_speck = (long <= _SPECK) | (
+        is_dirty & is_plain & (long <= 3 * _SPECK) & (area <= 3 * _SPECK**2) & ~is_written
+    )
+    return bool((~is_speck & ~is_hole & ~is_crease & ~is_edge).any())

@@ -45,6 +45,7 @@ _CAST, _CAST_OF_SHADOW = 26, 0.4
 _LIGHT_LETTERS, _NOISE, _DARKEST_PAPER = 25, 6, 60  # Grey levels. Darker paper shows itself by its writing.
 _REVERSED = 4  # A panel has so many times as much light writing as dark.
 _NO_LETTERS, _FAINT_LETTERS = 0.5, 8.0  # Mean squared heights.
+_MOSTLY_DRAWN = 0.75  # Of a patch.
 _LEAST_PAPER = 0.03  # Of the page.
 
 
@@ -95,7 +96,10 @@ def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray
 
     is_panel = patches.mean(lighter) > _REVERSED * (patches.mean(darker) + _NO_LETTERS)
     bare = outside_photographs & ~patches.drawn(is_panel) & ~is_reversed & _could_be_lit_paper(levels, usual)
-    bare &= (depth < _DARK_BAR) & (is_flat | ~resized(drawings, small.shape))
+    # Soft shading in a drawing is its own, unless it comes in from the paper round it, as a penumbra does.
+    is_drawn = resized(drawings, small.shape)
+    is_shaded = is_drawn & ~is_flat & patches.drawn(patches.mean(is_drawn) > _MOSTLY_DRAWN)
+    bare &= (depth < _DARK_BAR) & ~is_shaded
     bare &= patches.drawn(paper_patches(patches, levels, main, bare))
     bare = ~grown(~bare, 5)
     if bare.mean() < _LEAST_PAPER:

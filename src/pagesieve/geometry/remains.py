@@ -34,14 +34,14 @@ def find_remains(
     # The plainest go first, since a shadow or a ruled line may tie them to the writing.
     for least in (_PLAIN, 1):
         bodies = opened(((unlike >= least) | outside).view(np.uint8), body).view(bool) & ~outside
-        remains |= grown(_loose(bodies, at_edge, inner, written), 2 * fringe + 1)
+        remains |= grown(loose_parts(bodies, at_edge, inner, written), 2 * fringe + 1)
     lines = closed(((unlike >= 1) & ~outside & ~remains).view(np.uint8), 3).view(bool)
     start = grown(remains, 3)
     if with_lines:
         _, numbers, boxes, _ = cv2.connectedComponentsWithStats(lines.view(np.uint8))
         is_long = boxes[:, 2:4].max(axis=1) > _LONG * min(lines.shape)
         start |= at_edge | (near(outside, edge) & is_long[numbers])
-    lines = _loose(lines, start, inner, written)
+    lines = loose_parts(lines, start, inner, written)
     return (remains | grown(lines, fringe)) & ~written
 
 
@@ -50,7 +50,7 @@ def near(outside: np.ndarray, reach: int) -> np.ndarray:
     return grown(np.pad(outside, 1, constant_values=True), 2 * reach + 1)[1:-1, 1:-1]
 
 
-def _loose(parts: np.ndarray, start: np.ndarray, inner: np.ndarray, written: np.ndarray) -> np.ndarray:
+def loose_parts(parts: np.ndarray, start: np.ndarray, inner: np.ndarray, written: np.ndarray) -> np.ndarray:
     """Return the parts that touch the `start`, but neither the inner page nor much writing."""
     count, numbers = cv2.connectedComponents(parts.view(np.uint8))
     area, started, inside, writing = (
