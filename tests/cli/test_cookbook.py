@@ -162,3 +162,15 @@ def test_every_option_is_in_the_reference(command):
     flags = {flag for item in typer.main.get_command(app).commands[command].params for flag in item.opts}
     documented = set(re.findall(r"`(-[-\w]+)", (ROOT / "docs/cli.md").read_text()))
     assert {flag for flag in flags if flag.startswith("-")} <= documented
+
+
+def test_the_readmes_commands(cook, workspace):
+    (workspace / "examples").mkdir()
+    for name in "photo.jpg", "page.jpg":
+        Image.open("page.jpg").save(f"examples/{name}")
+    section = (ROOT / "README.md").read_text().split("## Use\n")[1]
+    for line in re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1].splitlines():
+        assert main(shlex.split(line, comments=True)[1:]) == 0
+    exec(re.search(r"```python\n(.*?)```", section, re.DOTALL)[1], {})
+    for name in "clean.pdf", "scan.small.pdf", "book.pdf", "out/review/index.html", "page.pdf":
+        assert (workspace / name).exists()
