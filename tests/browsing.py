@@ -1,11 +1,13 @@
 """Opening a review page from disk, in Chromium."""
 
+import hashlib
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 from PIL import Image
-from support import library, program
+from support import ROOT, library, program
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 QUIET += ["--disable-background-networking", "--disable-component-update"]
@@ -55,13 +57,13 @@ def sheets(tab):
     return [sheet.bounding_box() for sheet in tab.locator(".sheet").all()]
 
 
-def logged_copies(folder, doubts):
+def logged_copies(folder, doubts, quality=20):
     """Fill out/ as if `compress` had made JPEGs of copies of a.png, with these (box, harm) by name."""
     (folder / "out").mkdir()
     with (folder / "out/pagesieve-compress.jsonl").open("w") as log:
         for name, spots in doubts.items():
             source, result = shutil.copy(folder / "a.png", folder / f"{name}.png"), folder / f"out/{name}.jpg"
-            Image.open(source).save(result, quality=20)
+            Image.open(source).save(result, quality=quality)
             entry = {
                 "format_version": 1,
                 "source": str(source),
@@ -71,6 +73,35 @@ def logged_copies(folder, doubts):
                 "status": "done",
             }
             entry |= {"files": {result.name: result.stat().st_size}, "source_size": source.stat().st_size}
+            entry |= {"source_sha256": hashlib.sha256(source.read_bytes()).hexdigest(), "output_page": 1}
             print(
                 json.dumps(entry | {"doubts": [{"box": box, "harm": harm} for box, harm in spots]}), file=log
             )
+
+
+def press(tab, keys):
+    for key in keys.split():
+        tab.keyboard.press(key)
+
+
+def regions(tab):
+    """The regions on the screen, in the order of the file."""
+    shown = tab.evaluate(
+        "[...document.querySelectorAll('polygon')]"
+        ".map((p) => [+p.dataset.index, p.classList[1], [...p.points].map(({ x, y }) => [x, y])])"
+    )
+    return [{"label": label, "polygon": polygon} for _, label, polygon in sorted(shown)]
+
+
+def saved(tab):
+    with tab.expect_download() as download:
+        press(tab, "Control+s")
+    download.value.save_as(download.value.suggested_filename)
+    return json.loads(Path("corrections.json").read_text())
+
+
+def released_archive(folder):
+    """Fill the folder with scans and all that version 0.2 stored of them."""
+    shutil.copytree(ROOT / "tests/stored/reviewed-v1", folder, dirs_exist_ok=True)
+    for file in folder.rglob("*.json*"):
+        file.write_text(file.read_text().replace("/archive", str(folder)))

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 import pytest
-from browsing import browser, names, open_card, sheets, visit  # noqa: F401
+from browsing import browser, names, open_card, press, sheets, visit  # noqa: F401
 from PIL import Image
 
-from pagesieve.cli.review_items import open_source
-from pagesieve.exports.review.items import Item, View
+from pagesieve.cli.review.sources import open_source
+from pagesieve.exports.review.items import Item, Source, View
 from pagesieve.exports.review.writing import _html, write_review
 
 AWKWARD = ['<b>x & "y".png', "</script><!--<script>$data.png"]
@@ -28,7 +28,7 @@ def site(tmp_path_factory):
             View("learned", folder / f"{value}.png", None, confidence, error),
             View("truth", folder / "1.png"),
         ]
-        return Item(name, str(folder / "page.png"), views=views)
+        return Item(name, Source(str(folder / "page.png")), views=views)
 
     items = [item("p10", 1, 0.9, 30.0), item(AWKWARD[0], 2, 0.6, 10.0), item("p9", 1, 0.8, 20.0)]
     items.append(Item(AWKWARD[1], failures=["<i>is empty</i>"]))
@@ -93,6 +93,33 @@ def test_keys_turn_pages_and_zoom_moves_all_panes(tab):
     assert tab.text_content("#name") == "p9"
     tab.keyboard.press("Escape")
     tab.wait_for_function("document.activeElement.title === 'p9' && !location.hash")
+
+
+def test_arrows_move_an_enlarged_page_and_belong_to_the_slider_there(tab):
+    open_card(tab, 1)
+    press(tab, "+ +")
+    before = sheets(tab)
+    press(tab, "ArrowRight ArrowDown")
+    assert [(box["x"], box["y"]) for box in sheets(tab)] == [(box["x"] - 80, box["y"] - 80) for box in before]
+    press(tab, "0")
+    tab.focus("#opacity")
+    press(tab, "ArrowRight")
+    assert (tab.input_value("#opacity"), tab.text_content("#name")) == ("45", AWKWARD[0])
+
+
+def test_closed_pages_leave_no_steps_for_back(tab):
+    for close in (partial(tab.click, "#close"), partial(press, tab, "Escape"), tab.go_back):
+        open_card(tab, 1)
+        press(tab, "PageDown")
+        close()
+        tab.wait_for_function("document.activeElement.title === 'p9' && !location.hash")
+    tab.go_back()
+    assert tab.url == "about:blank"
+
+
+def test_a_bookmark_of_the_last_release_still_opens_its_page(tab):
+    tab.goto(f"{tab.url}#4")
+    tab.wait_for_selector("#name:text-is('p10')")
 
 
 def test_on_a_phone_all_fits_fingers_zoom_and_back_closes(tab):

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 _HARDLY_SMALLER = 0.9  # An output over this share of its inputs' size is owed a reason.
 _PUT_BACK = "its compressed scan failed the proof of the file, so the original was put back"
+_UNPROVED = "the saved page differs in places from what was checked; compare it with the original"
 # These cannot change a result, or are in every stamp already.
 _NOT_IN_STAMP = ("password", "allow_signed", "model")
 # An option added since the first release counts only when it is used, so that older progress still holds.
@@ -83,6 +84,7 @@ class Compressing(Steps):
         target = stem + self._suffix
         names: dict[str, str] = {}
         pages: dict[tuple[int, int], dict[str, Any]] = defaultdict(dict)
+        left_alone: set[tuple[int, int]] = set()
         may_be_lowered: set[tuple[int, int]] = set()  # Left alone, unless a budget needs them.
 
         def records(index: int, part: Part) -> Iterator[Record]:
@@ -91,8 +93,9 @@ class Compressing(Steps):
                 record, layers = (stored, []) if stored else self._compress(part, unit)
                 if (note := note_on(record)) or layers:
                     pages[index, unit.page] |= {"note": note} | ({"layers": layers} if layers else {})
-                if alarm := next((each for each in (record, *record.parts) if each.is_alarming), None):
-                    pages[index, unit.page]["unchecked"] = alarm.note
+                for scan in (each for each in (record, *record.parts) if each.note):
+                    left_alone.add((index, unit.page))
+                    pages[index, unit.page] |= {"unchecked": scan.note} if scan.is_alarming else {}
                 if record.note and record.versions:
                     may_be_lowered.add((index, unit.page))
                 yield record
@@ -118,8 +121,10 @@ class Compressing(Steps):
         for shown in made.pages:
             page = pages[shown.part, shown.page]  # A page of a PDF may have several images.
             page.setdefault("output_page", shown.output_page)  # And a spread becomes two pages.
-            if shown.is_left_alone and not page.get("note"):
+            if shown.is_left_alone and (shown.part, shown.page) not in left_alone:
                 page["unchecked"] = _PUT_BACK
+            elif shown.output_page in made.unproved:
+                page["unchecked"] = _UNPROVED
             page["spoiled"] = page.get("spoiled") or shown.spoiled
             page["page_size"] = page.get("page_size", 0) + shown.size
             page["doubts"] = [*page.get("doubts", ()), *map(asdict, shown.doubts)]

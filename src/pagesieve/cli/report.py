@@ -14,17 +14,29 @@ _DRAWN_PAGES = 100  # Without loss, a colour page and its result take some 10 MB
 
 
 def report(
-    folders: Annotated[
+    results: Annotated[
         list[Path],
         typer.Argument(
-            metavar="DIR...",
-            help="The output of 'segment', 'compress' or 'evaluate'. Several are shown side by side.",
+            metavar="RESULT...",
+            help="The output of 'segment', 'compress' or 'evaluate': a folder, or one PDF or JPEG. "
+            "Several are shown side by side.",
         ),
     ],
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="DIR", help="Where to write. By default, review in the first DIR."
+            "--output",
+            "-o",
+            metavar="DIR",
+            help="Where to write. By default, review in the first folder, or NAME-review beside a file.",
+        ),
+    ] = None,
+    originals: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--original",
+            metavar="INPUT",
+            help="The file or folder that was read, if it has moved or the result has no log. Repeatable.",
         ),
     ] = None,
     limit: Annotated[
@@ -41,20 +53,19 @@ def report(
     from functools import partial
 
     from ..batch.choosing import usable_cores
-    from ..exports.review.items import Comparison, Item
     from ..exports.review.writing import write_review
-    from .review_comparisons import least_sure
-    from .review_items import gather, open_source
+    from .review.gathering import gather
+    from .review.sources import open_source
 
-    labelled, target = gather(folders), output or folders[0] / "review"
-    compared, summary = least_sure(folders, limit)
-    items: list[Item | Comparison] = [*labelled, *compared]
+    opener, first = partial(open_source, password=password), results[0]
+    items, summary = gather(results, originals or (), limit, opener)
+    target = output or (first / "review" if first.is_dir() else first.with_name(f"{first.stem}-review"))
     with progress("Drawing", len(items)) as advance:
         shown = write_review(
             items,
             target,
-            title=", ".join(folder.resolve().name for folder in folders),
-            open_source=partial(open_source, password=password),
+            title=", ".join(path.resolve().name for path in results),
+            open_source=opener,
             jobs=jobs or usable_cores(),
             advance=advance,
             summary=summary,

@@ -134,7 +134,8 @@ class Assignment:
 def read_corrections(path: Path) -> list[CorrectedPage]:
     """Read a corrections file. A relative source starts at its folder, and a missing time is its own."""
     pages: dict[tuple[str, int], CorrectedPage] = {}
-    for name, listed in vars(FORMAT.load(path, _File)).items():
+    file = FORMAT.load(path, _File)
+    for name, listed in ("pages", file.pages), ("withdrawn", file.withdrawn):
         for index, page in enumerate(listed):
             if fault := _fault_of(page):
                 raise FORMAT.damaged(f"{name}[{index}].{fault}", path)

@@ -55,7 +55,8 @@ def write_pdf(
         warnings.append(
             f"the check finds changed places on {named_pages(verdict.doubtful)}; compare with the original"
         )
-    return Assembled(built.size, ledger.main_reason(), (*ledger.alarms(), *warnings), built.pages)
+    warnings = [*ledger.alarms(), *warnings]
+    return Assembled(built.size, ledger.main_reason(), tuple(warnings), built.pages, tuple(verdict.doubtful))
 
 
 def _survey(source: Source, spool: Spool, options: PdfOptions) -> Survey:

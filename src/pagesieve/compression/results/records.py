@@ -261,3 +261,4 @@ class Assembled:
     reason: str
     warnings: tuple[str, ...] = ()
     pages: tuple[Shown, ...] = ()
+    unproved: tuple[int, ...] = ()  # Its pages on which the proof of the saved file finds changed places.

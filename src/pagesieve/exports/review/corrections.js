@@ -1,28 +1,57 @@
-// The corrections: kept in the browser after each change, and saved to or opened from one file.
+// The corrections. They come from the report, the browser and opened files, and for each page the newest counts.
 
 const LABELS = ["text", "photo", "graphic"];
 const ROLES = ["table", "heading", "caption", "margin"];
-const FILE_NAME = "corrections.json";
-// Browsers may give all files on disk one store, so each report has its own prefix there.
-const STORE = `pagesieve ${location.pathname} `;
-const UNSAVED = `${STORE}unsaved`;
 
-// Pages as the file holds them, by source and number. Those of an opened file need not be in this report.
-const corrected = new Map();
-const idOf = ({ source, page }) => JSON.stringify([source, page]);
-const sheets = new Map(data.pages.filter((page) => page.sheet).map(({ sheet }) => [idOf(sheet), sheet]));
-let isUnsaved = false;
-let isKept = true;
+// A record is a page as the file holds it, whose `regions` are null once they are withdrawn. It also has:
+//   isSaved    whether a file holds it as it is now;
+//   wasSaved   whether a file ever held regions for it, so that withdrawing them must be saved too;
+//   displaced  the regions that were last withdrawn or overruled, which Undo brings back even after a reload.
+// Those of an opened file need not be of pages in this report.
+const records = new Map();
+
+const idOf = ({ source, page, sha256, width, height }) => JSON.stringify([source, page, sha256 ?? null, width, height]);
+const placeOf = ({ source, page }) => JSON.stringify([source, page]);
+const contentOf = ({ sha256, page }) => sha256 && `${sha256} ${page}`;
+const timeOf = ({ time }) => Date.parse(time) || 0;
+const signatureOf = (regions) => regions?.map(({ label, polygon, role }) => `${label} ${role ?? ""} ${polygon}`).sort().join(";");
+const areSame = (regions, others) => signatureOf(regions) === signatureOf(others);
+
+const sheets = data.pages.flatMap((page) => page.sheet ?? []);
+const sheetsByPlace = grouped(sheets, placeOf);
+const sheetsByContent = grouped(sheets.filter(contentOf), contentOf);
 
 function fits(entry, sheet) {
   const isSameFile = !entry.sha256 || !sheet.sha256 || entry.sha256 === sheet.sha256;
   return isSameFile && entry.width === sheet.width && entry.height === sheet.height;
 }
 
-const entryOf = (page) => page.sheet && corrected.get(idOf(page.sheet));
-const isOutdated = (entry) => sheets.has(idOf(entry)) && !fits(entry, sheets.get(idOf(entry)));
-const correctedRegions = (page) => (entryOf(page) && !isOutdated(entryOf(page)) ? entryOf(page).regions : null);
-const entriesToSave = () => [...corrected.values()].filter((entry) => !isOutdated(entry));
+const sheetAt = (entry) => sheetsByPlace.get(placeOf(entry))?.find((sheet) => fits(entry, sheet));
+const isOutdated = (entry) => sheetsByPlace.has(placeOf(entry)) && !sheetAt(entry);
+const keyOf = (entry) => idOf(sheetAt(entry) ?? entry);
+const recordOf = (page) => page.sheet && records.get(idOf(page.sheet));
+const correctedRegions = (page) => recordOf(page)?.regions ?? null;
+const isApplied = (page) => areSame(correctedRegions(page), page.carried?.find((entry) => entry.regions)?.regions);
+const hasOutdated = ({ sheet }) => [...records.values()].some((each) => each.regions && placeOf(each) === placeOf(sheet) && isOutdated(each));
+const recordsToSave = () => [...records.values()].filter((record) => (record.regions || record.wasSaved) && !isOutdated(record));
+
+// Count the last parts that two paths share, whichever system wrote them.
+function sharedEnd(...paths) {
+  const [first, second] = paths.map((path) => path.split(/[/\\]/).reverse());
+  return (first.findIndex((part, index) => part !== second[index]) + 1 || first.length + 1) - 1;
+}
+
+// Give entries this report's names for their pages. One whose file has moved is known by its content,
+// unless another of them is for that very file.
+function rehomed(entries) {
+  const taken = new Set(entries.map(sheetAt));
+  return entries.map((entry) => {
+    const alike = sheetAt(entry) ? [] : (sheetsByContent.get(contentOf(entry)) ?? []);
+    const nearness = (sheet) => sharedEnd(sheet.source, entry.source);
+    const [moved] = alike.filter((sheet) => fits(entry, sheet) && !taken.has(sheet)).sort((a, b) => nearness(b) - nearness(a));
+    return { ...entry, ...(sheetAt(entry) ?? moved) };
+  });
+}
 
 function isSound(entry) {
   const isUpTo = (value, most) => Number.isInteger(value) && value >= 0 && value <= most;
@@ -33,126 +62,62 @@ function isSound(entry) {
   return (
     typeof entry?.source === "string" &&
     [entry.page, entry.width, entry.height].every((value) => Number.isInteger(value) && value > 0) &&
-    Array.isArray(entry.regions) &&
-    entry.regions.every(isRegion)
+    (entry.time === undefined || !Number.isNaN(Date.parse(entry.time))) &&
+    (entry.regions === null || (Array.isArray(entry.regions) && entry.regions.every(isRegion)))
   );
 }
 
-function keep(key, text) {
-  try {
-    if (text) localStorage.setItem(key, text);
-    else localStorage.removeItem(key);
-  } catch {
-    isKept = false;
-  }
+// Take an entry in, unless the page has a newer record. Say whether it has overruled other corrections.
+function merge(entry) {
+  const known = records.get(keyOf(entry)) ?? entry;
+  const [older, newer] = timeOf(entry) >= timeOf(known) ? [known, entry] : [entry, known];
+  const differs = !areSame(older.regions, newer.regions);
+  const overruled = differs ? older.regions : null;
+  records.set(keyOf(entry), {
+    ...newer,
+    isSaved: newer.isSaved || (older.isSaved && !differs),
+    wasSaved: newer.wasSaved || older.wasSaved,
+    displaced: (newer === entry ? (overruled ?? known.displaced) : (known.displaced ?? overruled)) ?? undefined,
+  });
+  return Boolean(overruled) && newer === entry;
 }
 
-// Without regions, the page is no longer corrected.
+// A change is later than what it changes, even where that was made under a clock that is fast.
+const timeAfter = (record = {}) => new Date(Math.max(Date.now(), timeOf(record) + 1)).toISOString();
+
+// Without regions, the page goes back to the method.
 function setCorrection(sheet, regions) {
-  const entry = regions && { ...sheet, regions };
-  if (entry) corrected.set(idOf(sheet), entry);
-  else corrected.delete(idOf(sheet));
-  keep(STORE + idOf(sheet), entry && JSON.stringify(entry));
-  setUnsaved(true);
-}
-
-function setUnsaved(value) {
-  isUnsaved = value;
-  keep(UNSAVED, value && "yes");
+  const before = records.get(idOf(sheet)) ?? {};
+  const isDisplacing = !regions || areSame(regions, before.displaced);
+  const displaced = (isDisplacing ? before.regions : before.displaced) ?? undefined;
+  records.set(idOf(sheet), { ...before, ...sheet, time: timeAfter(before), regions, isSaved: false, displaced });
+  keep(idOf(sheet));
   showSaving();
 }
 
 function showSaving() {
-  const count = entriesToSave().length;
-  for (const button of document.querySelectorAll(".save")) button.disabled = !count;
-  const state = !isUnsaved ? "saved" : isKept ? "not saved" : "not saved, and this browser cannot keep them";
+  const listed = recordsToSave();
+  const unsaved = listed.filter((record) => !record.isSaved);
+  const withdrawn = unsaved.filter((record) => !record.regions).length;
+  const parts = [
+    `${counted(listed.filter((record) => record.regions).length, "page")} corrected`,
+    ...(withdrawn ? [`${withdrawn} withdrawn`] : []),
+    !unsaved.length ? "saved" : isKept ? "not saved" : "not saved, and this browser cannot keep them",
+  ];
+  for (const button of document.querySelectorAll(".save")) button.disabled = !listed.length;
   for (const output of document.querySelectorAll(".saving")) {
-    output.value = count ? `${counted(count, "page")} corrected, ${state}` : "";
-    output.classList.toggle("alarm", isUnsaved && !isKept);
+    output.value = listed.length ? parts.join(", ") : "";
+    output.classList.toggle("alarm", unsaved.length > 0 && !isKept);
   }
 }
 
-function restore() {
-  try {
-    const keys = Object.keys(localStorage).filter((key) => key.startsWith(`${STORE}[`));
-    const entries = keys.map((key) => JSON.parse(localStorage.getItem(key))).filter(isSound);
-    corrected.clear();
-    for (const entry of entries) corrected.set(idOf(entry), entry);
-    isUnsaved = UNSAVED in localStorage;
-  } catch {
-    isKept = false;
-  }
-  showSaving();
-}
-
-// One line for each region, which suits grep and diff.
-function save() {
-  const entries = entriesToSave().sort((a, b) => byName(a.source, b.source) || a.page - b.page);
-  if (!entries.length) return;
-  const opened = (fields, name) => `${JSON.stringify(fields).slice(0, -1)},"${name}":[`;
-  const lines = entries.map(
-    ({ regions, ...sheet }) => `  ${opened(sheet, "regions")}${regions.map((each) => `\n    ${JSON.stringify(each)}`)}\n  ]}`,
-  );
-  const file = new Blob([`${opened(data.corrections, "pages")}\n${lines.join(",\n")}\n]}\n`], { type: "application/json" });
-  element("a", { href: URL.createObjectURL(file), download: FILE_NAME }).click();
-  setUnsaved(false);
-}
-
-// Return a file's pages under this report's names for them, or throw the reason why not.
-async function entriesIn(file) {
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  let stored;
-  try {
-    stored = JSON.parse(new TextDecoder({ 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]]).decode(bytes));
-  } catch {
-    throw new Error("is damaged, or is not JSON");
-  }
-  if (stored?.format !== data.corrections.format) throw new Error("is not a pagesieve corrections file");
-  if (stored.version > data.corrections.version) throw new Error("is of a later version; upgrade pagesieve and make the report again");
-  if (!Array.isArray(stored.pages) || !stored.pages.every(isSound)) throw new Error("is damaged");
-  const byContent = new Map([...sheets.values()].map((sheet) => [`${sheet.sha256} ${sheet.page}`, sheet]));
-  return stored.pages.map((entry) => {
-    const sheet = sheets.get(idOf(entry)) ?? (entry.sha256 && byContent.get(`${entry.sha256} ${entry.page}`));
-    if (sheet && !fits(entry, sheet)) throw new Error(`was made on another version or size of page ${entry.page} of ${entry.source}`);
-    return { ...entry, ...sheet };
-  });
-}
-
-async function openCorrections(file) {
-  const isOther = (entry) => JSON.stringify((corrected.get(idOf(entry)) ?? entry).regions) !== JSON.stringify(entry.regions);
-  try {
-    const entries = await entriesIn(file);
-    const others = entries.filter(isOther).length;
-    if (others && !confirm(`Replace your corrections of ${counted(others, "page")} with those in ${file.name}?`)) return;
-    for (const { regions, ...sheet } of entries) setCorrection(sheet, regions);
-    setUnsaved(corrected.size > entries.length);
-    const elsewhere = entries.filter((entry) => !sheets.has(idOf(entry))).length;
-    const more = elsewhere ? `; ${elsewhere} not in this report, but saved with the rest` : "";
-    tell(`${file.name}: ${counted(entries.length, "corrected page")}${more}.`);
-  } catch (error) {
-    tell(`${file.name} ${error.message}. Nothing was opened.`, true);
-  }
+// Tell of pages on which one set of corrections has had to give way to another.
+function overrulingOf(keys, cause) {
+  if (!keys.length) return "";
+  const nameOf = (key) => data.pages.find(({ sheet }) => sheet && idOf(sheet) === key)?.name ?? records.get(key).source;
+  return `${cause}: ${[...new Set(keys)].map(nameOf).join("; ")}. For the other version, open the page and press Correct, then Undo.`;
 }
 
 function tell(text, isAlarm = false) {
-  Object.assign(byId("message"), { textContent: text, hidden: false, className: isAlarm ? "alarm" : "" });
-}
-
-function setUpCorrections(changed) {
-  byId("filing").hidden = !sheets.size;
-  for (const button of document.querySelectorAll(".save")) button.onclick = save;
-  byId("open").onclick = () => byId("file").click();
-  byId("file").onchange = async ({ target }) => {
-    await openCorrections(target.files[0]);
-    target.value = "";
-    changed();
-  };
-  // Another tab shows the same report.
-  addEventListener("storage", ({ key }) => {
-    if (!isKept || !key?.startsWith(STORE)) return;
-    restore();
-    changed();
-  });
-  addEventListener("beforeunload", (event) => isUnsaved && !isKept && event.preventDefault());
-  restore();
+  Object.assign(byId("message"), { textContent: text, hidden: !text, className: isAlarm ? "alarm" : "" });
 }

@@ -13,6 +13,8 @@ globalThis.foundRegions = new Map();
 const histories = new Map();
 let isEditing = false;
 let selected = -1;
+// A region that is selected only because it was just made is not relabelled by choosing the next one's class.
+let isJustMade = false;
 let brush = LABELS[0];
 let gesture = null;
 let isSpaceDown = false;
@@ -20,7 +22,9 @@ let isSpaceDown = false;
 const regionsNow = () => gesture?.regions ?? correctedRegions(current) ?? foundRegions.get(current.key);
 const canEdit = () => isEditing && Boolean(current?.sheet && regionsNow());
 const sidesNow = () => [current.sheet.width, current.sheet.height];
-const pixelsPerScreenPixel = () => current.sheet.width / byId("regions").getBoundingClientRect().width;
+// They differ by axis on a fax.
+const pixelsPerScreenPixel = (axis) => sidesNow()[axis] / byId("regions").getBoundingClientRect()[axis ? "height" : "width"];
+const classIsForSelected = () => selected >= 0 && !isJustMade;
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const rectangle = ([left, top, right, bottom]) => [[left, top], [right, top], [right, bottom], [left, bottom]];
 const following = (polygon, index) => polygon[(index + 1) % polygon.length];
@@ -56,18 +60,27 @@ function reshaped(region, edges, shift) {
   return { ...region, polygon: stretched(region.polygon, moved) };
 }
 
+// After a reload, or a change from elsewhere, the one step back is to the regions that were displaced.
 function historyNow() {
-  if (!histories.has(current)) histories.set(current, { done: [], undone: [] });
+  const { time, displaced } = recordOf(current) ?? {};
+  if (!histories.has(current) || histories.get(current).time !== time) {
+    histories.set(current, { done: displaced ? [{ regions: displaced, selected: -1 }] : [], undone: [], time });
+  }
   return histories.get(current);
+}
+
+function commit(history, regions, selection) {
+  setCorrection(current.sheet, regions);
+  history.time = recordOf(current).time;
+  selected = selection;
+  showRegions();
 }
 
 // Changes of one `run`, such as those of a key held down, are undone together.
 function change(regions, selection, run) {
   const history = historyNow();
   if (!run || history.run !== run) history.done.push({ regions: correctedRegions(current), selected });
-  Object.assign(history, { undone: [], run });
-  setCorrection(current.sheet, regions);
-  select(selection);
+  commit(Object.assign(history, { undone: [], run }), regions, selection);
 }
 
 function changeSelected(changed, run) {
@@ -79,19 +92,37 @@ function travel(from, to) {
   const state = history[from].pop();
   history[to].push({ regions: correctedRegions(current), selected });
   history.run = null;
-  setCorrection(current.sheet, state.regions);
-  select(state.selected);
+  commit(history, state.regions, state.selected);
 }
 
 function select(index) {
-  selected = index;
+  [selected, isJustMade] = [index, false];
   showRegions();
 }
 
-function relabel(label) {
+function chooseClass(label) {
   brush = label;
-  if (selected >= 0 && regionsNow()[selected].label !== label) changeSelected(({ polygon }) => ({ label, polygon }));
-  else showRegions();
+  if (!classIsForSelected()) select(-1);
+  else if (regionsNow()[selected].label !== label) changeSelected(({ polygon }) => ({ label, polygon }));
+}
+
+// Unlike the tick, this never takes corrections away.
+function accept() {
+  if (correctedRegions(current)) showNotice("This page counts as corrected already. To give it back to the method, untick Corrected.");
+  else change(regionsNow(), -1);
+}
+
+function showNotice(text) {
+  Object.assign(byId("notice"), { textContent: text, hidden: !text });
+}
+
+function withdrawalNotice() {
+  if (correctedRegions(current)) return "";
+  const canUndo = historyNow().done.at(-1)?.regions;
+  return [
+    canUndo ? "This page's corrections are withdrawn. Undo (Ctrl+Z) brings them back, even after a reload." : "",
+    current.lacksFound ? "The method's regions are not known here; they return when you save and run segment again." : "",
+  ].join(" ").trim();
 }
 
 // Only text has a role. Giving a region the role that it has takes it away.
@@ -100,8 +131,9 @@ function toggleRole(chosen) {
 }
 
 function addInTheMiddle() {
-  const reach = Math.ceil((NEW_SIDE / 2) * pixelsPerScreenPixel());
-  const box = [-reach, reach].flatMap((way) => sidesNow().map((side, axis) => clamp(Math.round(centre[axis] * side) + way, 0, side)));
+  const reach = (axis) => Math.ceil((NEW_SIDE / 2) * pixelsPerScreenPixel(axis));
+  const box = [-1, 1].flatMap((way) => sidesNow().map((side, axis) => clamp(Math.round(centre[axis] * side) + way * reach(axis), 0, side)));
+  isJustMade = true;
   change([...regionsNow(), { label: brush, polygon: rectangle(box) }], regionsNow().length);
 }
 
@@ -121,7 +153,8 @@ function correctionsPane(page) {
   const drawing = shape("svg", { id: "regions", viewBox: `0 0 ${page.sheet.width} ${page.sheet.height}`, preserveAspectRatio: "none" });
   const parts = [element("img", { src: picture(page, "jpg"), alt: page.name }), drawing, element("div", { id: "frame", hidden: true })];
   for (const name of Object.keys(HANDLES)) parts[2].append(element("div", { className: "handle", id: name }));
-  return paneOf(parts, element("strong", {}, isEditing ? "correcting" : "your corrections"));
+  const name = correctedRegions(page) ? "your corrections" : "the method's regions";
+  return paneOf(parts, element("strong", {}, name), element("span", {}, "not applied yet"));
 }
 
 function showRegions() {
@@ -147,15 +180,19 @@ function showRegions() {
   byId("selection").value = counted(regions.length, "region");
   if (region) {
     const [left, top, right, bottom] = boxOf(region.polygon);
-    byId("frame").style.cssText = placed(fractionsOf(region));
+    const box = fractionsOf(region);
+    const [x, y] = middleOf(box);
+    byId("frame").style.cssText = `left: ${100 * x}%; top: ${100 * y}%; width: ${100 * (box[2] - box[0])}%; height: ${100 * (box[3] - box[1])}%`;
     byId("selection").value = `${region.role ?? region.label}, ${selected + 1} of ${regions.length}: ${right - left} × ${bottom - top} at ${left}, ${top}`;
   }
-  for (const label of LABELS) byId(label).ariaPressed = label === (region?.label ?? brush);
+  byId("class-of").value = classIsForSelected() ? "Selected region" : "Next region";
+  for (const label of LABELS) byId(label).ariaPressed = label === (classIsForSelected() ? region.label : brush);
   for (const role of ROLES) Object.assign(byId(role), { ariaPressed: role === region?.role, disabled: !region });
   byId("delete").disabled = byId("box").disabled = !region;
   byId("undo").disabled = !historyNow().done.length;
   byId("redo").disabled = !historyNow().undone.length;
   byId("accepted").checked = Boolean(correctedRegions(current));
+  showNotice(withdrawalNotice());
 }
 
 const fractionsOf = (region) => boxOf(region.polygon).map((edge, index) => edge / sidesNow()[index % 2]);
@@ -189,7 +226,7 @@ function continueGesture(event) {
   if (gesture.isDrawing) {
     const polygon = rectangle(boxOf([start, end]));
     gesture.regions = areaOf(polygon) ? [...before, { label: brush, polygon }] : before;
-    selected = before.length;
+    [selected, isJustMade] = [before.length, true];
   } else {
     gesture.regions = before.with(selected, reshaped(before[selected], edges, [end[0] - start[0], end[1] - start[1]]));
   }
@@ -200,7 +237,8 @@ function endGesture(isMeant = false) {
   const { regions, before, hit, edges } = gesture;
   gesture = null;
   if (isMeant && regions && regions !== before) change(regions, selected);
-  else select(isMeant && !edges ? hit : selected);
+  else if (isMeant && !edges) select(hit);
+  else showRegions();
 }
 
 // Say whether the key was the editor's.
@@ -215,6 +253,11 @@ function editByKey(event) {
     const button = { z: shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
     if (!button) return false;
     byId(button).click();
+  } else if (key.toLowerCase() === "a") {
+    accept();
+  } else if (key in ARROWS && selected >= 0) {
+    const shift = ARROWS[key].map((way, axis) => way * Math.max(1, Math.round(KEY_STEP * pixelsPerScreenPixel(axis))));
+    changeSelected((region) => reshaped(region, shiftKey ? HANDLES.se : null, shift), `${selected} ${shiftKey}`);
   } else if (event.target !== byId("panes")) {
     return false;
   } else if (key === " ") {
@@ -225,9 +268,6 @@ function editByKey(event) {
     select(regionsNow()[next] ? next : -1);
     if (selected < 0) return false;
     bringIntoSight(fractionsOf(regionsNow()[selected]));
-  } else if (key in ARROWS && selected >= 0) {
-    const shift = ARROWS[key].map((way) => way * Math.max(1, Math.round(KEY_STEP * pixelsPerScreenPixel())));
-    changeSelected((region) => reshaped(region, shiftKey ? HANDLES.se : null, shift), `${selected} ${shiftKey}`);
   } else {
     return false;
   }
@@ -242,7 +282,7 @@ function setUpEditor() {
     undo: () => travel("done", "undone"),
     redo: () => travel("undone", "done"),
     accepted: () => change(byId("accepted").checked ? regionsNow() : null, -1),
-    ...Object.fromEntries(LABELS.map((label) => [label, () => relabel(label)])),
+    ...Object.fromEntries(LABELS.map((label) => [label, () => chooseClass(label)])),
     ...Object.fromEntries(ROLES.map((role) => [role, () => toggleRole(role)])),
   };
   for (const [id, action] of Object.entries(actions)) {

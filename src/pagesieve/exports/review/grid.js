@@ -5,38 +5,40 @@ const CARD_HEIGHT_PER_WIDTH = 1.25;
 const CAPTION_HEIGHT = 56;
 const GAP = 10;
 const SPARE_ROWS = 2;
-// The button that each key presses, where that button is in sight.
-const KEYS = {
-  ArrowLeft: ["previous"], ArrowRight: ["next"], PageUp: ["previous"], PageDown: ["next"],
-  "+": ["in"], "=": ["in"], "-": ["out"], 0: ["fit"],
-  c: ["correct"], 1: ["text"], 2: ["photo"], 3: ["graphic"],
-  4: ["table"], 5: ["heading"], 6: ["caption"], 7: ["margin"], b: ["box"], a: ["accepted"],
-  Delete: ["delete"], Backspace: ["delete"], n: ["new", "next-spot"], p: ["previous-spot"],
-};
 const STATUSES = {
   "": () => true,
   failed: (page) => page.failed,
   done: (page) => !page.failed,
-  spoiled: (page) => page.harm >= SPOILED,
+  unchecked: (page) => page.unchecked,
+  spoiled: (page) => page.views.some((view) => view.harm >= SPOILED),
   corrected: correctedRegions,
 };
 
 const ORDERS = {
   confidence: (a, b) =>
-    b.failed - a.failed || (b.harm ?? 0) - (a.harm ?? 0) || !a.key - !b.key || (a.confidence ?? 1) - (b.confidence ?? 1) || ORDERS.error(a, b),
+    b.failed - a.failed ||
+    b.unchecked - a.unchecked ||
+    b.harm - a.harm ||
+    b.uncoded - a.uncoded ||
+    !a.key - !b.key ||
+    (a.confidence ?? 1) - (b.confidence ?? 1) ||
+    ORDERS.error(a, b),
   error: (a, b) => b.failed - a.failed || (b.error ?? 0) - (a.error ?? 0),
   size: (a, b) => b.bytes - a.bytes,
   name: () => 0,
 };
 
-// A page counts as uncertain, or wrong, as its first view; the thumbnail shows that one too.
+// A card's figures and place all come from one view: the worst result of compression, or else the first.
 const pages = data.pages.sort((a, b) => byName(a.name, b.name));
-for (const [index, page] of pages.entries()) {
-  const { confidence, error } = page.views[0] ?? {};
-  const classes = new Set(page.views.flatMap((view) => view.classes ?? []));
-  const bytes = page.views[1]?.pageBytes || page.views[1]?.bytes / page.pages || 0;
-  Object.assign(page, { confidence, error, classes, bytes, failed: page.failures.length > 0, link: `#${index + 1}` });
+for (const page of pages) {
+  const view = (page.lead = page.views[page.worst ?? 0] ?? {});
+  const { confidence, error, harm = 0 } = view;
+  const classes = new Set(page.views.flatMap((each) => each.classes ?? []));
+  const bytes = view.pageBytes || view.after / view.pages?.[0] || 0;
+  const [failed, unchecked, uncoded] = [page.failures.length, view.unchecked, view.uncoded].map(Boolean);
+  Object.assign(page, { confidence, error, harm, classes, bytes, failed, unchecked, uncoded });
 }
+giveLinks(pages);
 
 const cards = new Map();
 let listed = [];
@@ -50,9 +52,12 @@ function filter() {
     STATUSES[status](page) &&
     (!wanted || (page.views.length > 0 && page.classes.has(wanted.replace("!", "")) !== wanted.startsWith("!")));
   listed = pages.filter(fits).sort(ORDERS[byId("order").value]);
-  const failed = pages.filter((page) => page.failed).length;
+  const troubles = Object.entries({ failed: "failed", unchecked: "not checked" }).map(([status, words]) => {
+    const count = pages.filter(STATUSES[status]).length;
+    return count ? `, ${count} ${words}` : "";
+  });
   const share = listed.length < pages.length ? `${listed.length} of ` : "";
-  byId("count").value = `${share}${counted(pages.length, "page")}${failed ? `, ${failed} failed` : ""}`;
+  byId("count").value = `${share}${counted(pages.length, "page")}${troubles.join("")}`;
   byId("empty").hidden = listed.length > 0;
   scrollTo(0, 0);
   redrawCards();
@@ -60,20 +65,26 @@ function filter() {
 
 function cardFigures(page) {
   if (page.failed) return "failed";
-  if (page.compared) return page.harm ? harmOf(page) : page.harm === 0 ? "no doubts" : "no findings logged";
-  return correctedRegions(page) ? "corrected" : figuresOf(page) || page.views[0].classes.join(", ") || "no regions";
+  if (page.compared) return verdictOf(page.lead);
+  if (correctedRegions(page)) return "corrected";
+  return isApplied(page) ? figuresOf(page) || page.lead.classes.join(", ") || "no regions" : "correction withdrawn";
 }
 
 function card(page) {
+  const isAlarming = page.failed || page.unchecked || page.harm >= SPOILED;
+  const reason = page.failures.join(" ") || page.lead.unchecked || page.lead.uncoded || (page.key ? "" : "Not drawn");
+  const face = [
+    page.key && element("img", { src: picture(page, "thumb.jpg"), alt: "" }),
+    reason && element("span", { className: "reason" }, reason),
+    page.compared && page.views.length > 2 && element("span", { className: "run" }, page.lead.name),
+  ];
   return element(
     "a",
-    { className: page.failed || page.harm >= SPOILED ? "card failed" : "card", href: page.link, title: page.name },
-    page.key
-      ? element("img", { src: picture(page, "thumb.jpg"), alt: "" })
-      : element("span", { className: "reason" }, page.failures.join(" ") || "Not drawn"),
+    { className: isAlarming ? "card failed" : "card", href: page.link, title: page.name },
+    element("span", { className: "face" }, ...face.filter(Boolean)),
     element("span", { className: "name" }, element("bdi", { dir: "ltr" }, page.name)),
     element("span", { className: "figures" }, cardFigures(page)),
-    element("span", { className: "sizes" }, page.compared && page.views.length ? sizesOf(page) : ""),
+    element("span", { className: "sizes" }, page.worst ? briefSizesOf(page.lead) : ""),
   );
 }
 
@@ -107,56 +118,19 @@ function fill() {
   }
 }
 
-// The address names the open page, so that it can be bookmarked and the back button closes it.
-function followAddress() {
-  const page = pages[Number(location.hash.slice(1)) - 1];
-  if (page) openPage(page);
-  else byId("viewer").close();
-}
-
-function openPage(page) {
-  const place = listed.indexOf(page);
-  byId("place").value = place < 0 ? "" : `${place + 1} / ${listed.length}`;
-  byId("previous").disabled = place <= 0;
-  byId("next").disabled = place === listed.length - 1;
-  if (!byId("viewer").open) zoom = 1;
-  showPage(page);
-  if (document.activeElement.disabled) byId("panes").focus();
-}
-
-function turnTo(page) {
-  location.replace(page.link);
-  openPage(page);
-}
-
 function returnToGrid() {
-  if (byId("viewer").open) return;
-  if (location.hash) history.replaceState(null, "", location.href.split("#")[0]);
   if (!cards.has(current)) scrollTo(0, Math.floor(listed.indexOf(current) / columns) * rowHeight);
   redrawCards();
   cards.get(current)?.focus();
 }
 
-function pressByKey(event) {
-  const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-  const isCommand = event.ctrlKey || event.metaKey;
-  if (isCommand && key === "s" && sheets.size) {
-    save();
-    return true;
-  }
-  if (!byId("viewer").open || event.altKey) return false;
-  if (canEdit() && editByKey(event)) return true;
-  const button = !isCommand && KEYS[key]?.map(byId).find((each) => each.offsetParent);
-  if (button) button.click();
-  return Boolean(button);
-}
-
-// Leave out the choices that no page of this report has a use for.
+// Leave out the choices and explanations that no page of this report has a use for.
 function trimControls() {
   const unless = (test, selector) => pages.some(test) || document.querySelectorAll(selector).forEach((each) => each.remove());
   unless((page) => page.error != null, "[value=error]");
-  unless((page) => page.compared, "[value=size], [value=spoiled]");
-  unless((page) => page.sheet, "[value=corrected]");
+  unless((page) => page.compared, "[value=size], [value=spoiled], [value=unchecked], .of-compression");
+  unless((page) => !page.compared, ".of-labels");
+  unless((page) => page.sheet, "[value=corrected], .of-corrections");
   byId("class").hidden = byId("legend").hidden = pages.every((page) => page.compared);
 }
 
@@ -166,19 +140,16 @@ byId("summary").textContent = data.summary.join("\n").replaceAll(" -> ", " → "
 byId("summary").hidden = !data.summary.length;
 byId("filters").oninput = filter;
 byId("filters").onsubmit = (event) => event.preventDefault();
-byId("previous").onclick = () => turnTo(listed[listed.indexOf(current) - 1]);
-byId("next").onclick = () => turnTo(listed[listed.indexOf(current) + 1]);
-byId("previous-spot").onclick = () => nextSpot(-1);
-byId("next-spot").onclick = () => nextSpot(1);
-byId("close").onclick = () => byId("viewer").close();
-byId("viewer").onclose = returnToGrid;
 addEventListener("scroll", fill);
 addEventListener("resize", fill);
-addEventListener("hashchange", () => (byId("viewer").open && location.hash === current.link) || followAddress());
-addEventListener("keydown", (event) => pressByKey(event) && event.preventDefault());
 trimControls();
 setUpViewer();
+setUpTour();
 setUpEditor();
-setUpCorrections(() => (byId("viewer").open ? showPage(current) : redrawCards()));
+setUpAddress();
+setUpKeys();
+const showCorrections = () => (byId("viewer").open ? showPage(current) : redrawCards());
+setUpKeeping(showCorrections);
+setUpFiling(showCorrections);
 filter();
 followAddress();

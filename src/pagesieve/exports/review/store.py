@@ -12,35 +12,36 @@ from pathlib import Path
 from typing import Any
 
 from ...storing.files import whole_file
+from .items import Comparison, Item
+from .sources import stamp_of
 
 Description = dict[str, Any]
 Drawing = tuple[Description, dict[str, bytes]]  # With the files, by ending.
 
 _NAME = re.compile(r"(?P<key>[0-9a-f]{20})\.(json|js|jpg|thumb\.jpg|\d+-[a-z0-9]+\.png)")
 # Part of every key, so that pictures drawn in another way are never taken for current ones.
-_DRAWING_VERSION = 3
+_DRAWING_VERSION = 4
 
 
-def key_of(item: object, paths: Iterable[str | Path | None]) -> str:
-    """Name a page's pictures after everything that they depend on."""
-    stamps = []
-    for path in filter(None, paths):
-        with suppress(OSError, ValueError):
-            status = Path(path).stat()
-            stamps.append((status.st_size, status.st_mtime_ns))
-    return hashlib.sha256(ascii((_DRAWING_VERSION, item, stamps)).encode()).hexdigest()[:20]
+def kept_or_drawn(
+    folder: Path, item: Item | Comparison, results: Iterable[Path | None], draw: Callable[[str], Drawing]
+) -> Description:
+    """Return a page's description, and draw the page unless its pictures are there and were faultless.
 
-
-def kept_or_drawn(folder: Path, key: str, draw: Callable[[], Drawing]) -> Description:
-    """Return a page's description, and draw the page unless its pictures are there and were faultless."""
+    They are named after all that they depend on. A source that was logged with its digest counts by that,
+    so its pictures outlast its moving.
+    """
+    stamp = item.source and stamp_of(item.source.location)
+    stamps = [None if item.source and item.source.sha256 else stamp, *map(stamp_of, filter(None, results))]
+    key = hashlib.sha256(ascii((_DRAWING_VERSION, item, stamps)).encode()).hexdigest()[:20]
     with suppress(KeyError, TypeError):
         kept = _description(folder, key)
-        endings = kept.pop("endings")
-        if not kept["notes"] and all((folder / f"{key}.{ending}").exists() for ending in endings):
+        is_current = stamp in (kept.pop("stamp"), None) and not kept["notes"]
+        if is_current and all((folder / f"{key}.{ending}").exists() for ending in kept.pop("endings")):
             return kept
-    drawn, contents = draw()
+    drawn, contents = draw(key)
     drawn["key"] = key
-    description = json.dumps(drawn | {"endings": list(contents)}).encode()
+    description = json.dumps(drawn | {"endings": list(contents), "stamp": stamp}).encode()
     for ending, content in [*contents.items(), ("json", description)]:
         with whole_file(folder / f"{key}.{ending}") as stream:
             stream.write(content)

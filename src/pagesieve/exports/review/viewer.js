@@ -17,6 +17,18 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    if (groups.has(keyOf(item))) groups.get(keyOf(item)).push(item);
+    else groups.set(keyOf(item), [item]);
+  }
+  return groups;
+}
+
+// A button that is disabled while it has the focus would swallow all keys.
+const keepFocus = () => document.activeElement.disabled && byId("panes").focus();
+
 function figuresOf({ confidence, error }) {
   const parts = [];
   if (error != null) parts.push(`${error.toFixed(1)}% error`);
@@ -43,10 +55,13 @@ let zoom = 1;
 let centre = [0.5, 0.5];
 
 function notesOf(page) {
-  const notes = [...page.failures.map((failure) => `Failed: ${failure}`), ...(page.notes ?? []), ...(page.remarks ?? [])];
-  if (page.compared && page.views.length && !page.key) notes.push("This page is not drawn. Open its files below, or raise --limit.");
-  if (entryOf(page) && isOutdated(entryOf(page))) notes.push("This page has changed since you corrected it, so those corrections are left out.");
-  return notes;
+  const isLeftOut = page.sheet && !recordOf(page) && hasOutdated(page);
+  return [
+    ...page.failures.map((failure) => `Failed: ${failure}`),
+    ...(page.compared ? comparedNotes(page) : []),
+    ...(page.notes ?? []),
+    ...(isLeftOut ? ["This page has changed since you corrected it, so those corrections are left out."] : []),
+  ];
 }
 
 function showPage(page) {
@@ -62,7 +77,7 @@ function showPage(page) {
   const chosen = page.views.filter((view) => !hiddenViews.has(view.name));
   const views = isCorrecting ? [] : chosen.length ? chosen : page.views.slice(0, 1);
   byId("panes").replaceChildren(...views.map((view) => (page.compared ? comparedPane : labelledPane)(page, view)));
-  if (isCorrecting || correctedRegions(page)) byId("panes").append(correctionsPane(page));
+  if (isCorrecting || (page.sheet && !isApplied(page))) byId("panes").append(correctionsPane(page));
   showRegions();
   listSpots(page);
   if (!byId("viewer").open) byId("viewer").showModal();

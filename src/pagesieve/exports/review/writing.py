@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -28,9 +29,12 @@ Opener = Callable[[str, float | None], AbstractContextManager[Document]]
 
 _COLOURS = {name: TRUTH_COLOURS[value] for value, name in CLASS_NAMES.items()}
 _COLOURS |= {role.value: colour for role, colour in ROLE_COLOURS.items()}
-_SCRIPTS = ("viewer.js", "spots.js", "corrections.js", "editor.js", "grid.js")
+# They share one scope, and the last starts the page.
+_SCRIPTS = ["viewer.js", "compared.js", "spots.js", "corrections.js", "keeping.js", "filing.js"]
+_SCRIPTS += ["editor.js", "address.js", "keys.js", "grid.js"]
 # Pages of one file that share one opening of it, and so one download.
 _PAGES_PER_TASK = 32
+_ID_DIGITS = 12
 
 
 def write_review(
@@ -72,11 +76,18 @@ def _describe(items: list[Item | Comparison], folder: Path, open_source: Opener)
     with ExitStack() as stack:
         documents = cache(lambda location, dpi: stack.enter_context(open_source(location, dpi)))
         return [
-            describe_item(item, folder, documents)
+            _with_id(item, describe_item(item, folder, documents))
             if isinstance(item, Item)
-            else describe_comparison(item, folder, documents)
+            else _with_id(item, describe_comparison(item, folder, documents))
             for item in items
         ]
+
+
+def _with_id(item: Item | Comparison, page: Description) -> Description:
+    """Name a page for bookmarks by its file's content, so that they outlast renaming and new pages."""
+    content = (item.source and item.source.sha256) or page.get("sheet", {}).get("sha256")
+    digest = content or hashlib.sha256(ascii(item.name).encode()).hexdigest()
+    return page | {"id": f"{digest[:_ID_DIGITS]}-{item.number}"}
 
 
 def _html(title: str, pages: list[Description], summary: Sequence[str] = ()) -> bytes:
@@ -90,7 +101,8 @@ def _html(title: str, pages: list[Description], summary: Sequence[str] = ()) -> 
     }
     # With no "<" in it, the data cannot end its element; the script shows all of it as text.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    parts = files("pagesieve.exports.review")
     page, style, *scripts = (
-        (files(__package__) / name).read_text("utf-8") for name in ("page.html", "page.css", *_SCRIPTS)
+        (parts / name).read_text("utf-8") for name in ("page.html", "page.css", *_SCRIPTS)
     )
     return Template(page).substitute(style=style, script="\n".join(scripts), data=text).encode()

@@ -1,0 +1,1 @@
+"""What `report` is given -> the items of a review page."""
