@@ -324,3 +324,11 @@ def test_a_page_that_fails_the_proof_is_not_called_checked_inline(run, scan, mon
     monkeypatch.setattr("pagesieve.compression.pdf.assembly.prove", lambda *_: verdict)
     assert run(f"compress {name} -o out").status == 0
     assert cause in report("out")[name]["views"][1]["unchecked"]
+
+
+def test_a_deleted_input_still_counts_though_another_has_the_same_output(run):
+    Path("scans").mkdir()
+    for name in "ab":
+        Image.new("L", (80, 60), 200).save(f"scans/{name}.tif", description=name)
+    run("compress scans -o out"), Path("scans/a.tif").unlink()
+    assert Path("out/a.pdf").read_bytes() == Path("out/b.pdf").read_bytes() and len(report("out")) == 2

@@ -37,10 +37,11 @@ class Run:
     def _logged(self) -> Iterator[Logged]:
         own = read_log(self._path, COMPRESS_LOG) if (self._path / COMPRESS_LOG).exists() else ()
         merged = heapq.merge(((entry, self._path) for entry in own), self._others, key=_order)
-        for _, group in groupby(merged, _order):  # Two commands, with a log each, may have written one file.
-            yield from {
-                (folder, *entry.files): (entry, folder) for entry, folder in reversed([*group])
-            }.values()
+        for _, group in groupby(merged, _order):
+            outputs: dict[object, Logged] = {}  # Two commands, with a log each, may have written one file.
+            for entry, folder in group:
+                outputs.setdefault((folder, *entry.files), (entry, folder))
+            yield from outputs.values()
 
     def comparisons(self) -> Iterator[Comparison]:
         """Yield the pages by source and number. Their sizes are complete once all have been yielded."""
@@ -91,7 +92,8 @@ class Run:
         is_numbered = not is_pdf and entry.pages > 1
         sizes = self._sizes[str(file).replace(f"-{entry.page:04}.", ".") if is_numbered else str(file)]
         sizes.add_page(item, file, size)
-        remarks = [entry.note, entry.reason, *entry.warnings, *entry.alerts]
+        said = [entry.note, entry.reason, *entry.warnings, *entry.alerts]
+        remarks = [self._named(remark) for remark in said if remark and remark not in (unchecked, uncoded)]
         return Result(
             self._name or "result",
             file,
@@ -104,9 +106,7 @@ class Run:
             entry.spoiled,
             unchecked,
             uncoded,
-            tuple(
-                self._named(remark) for remark in filter(None, remarks) if remark not in (unchecked, uncoded)
-            ),
+            tuple(remarks),
         )
 
 

@@ -55,23 +55,18 @@ class Departures:
     """
 
     def __init__(self, entries: Iterable[Entry]) -> None:
-        self._gone, self._failed = set[str](), set[str]()
-        contents: dict[object, list[str]] = defaultdict(list)
+        self._gone: dict[str, object] = {}  # With what tells each one's content best.
+        self._failed, present = set[str](), set[object]()
         for source, group in groupby(entries, lambda entry: entry.source):
             pages = list(group)
-            has_failed = any(entry.status != DONE for entry in pages)
+            has_failed, contents = any(entry.status != DONE for entry in pages), _contents(pages[-1])
             # Asking a store about every input would take too long.
             if (has_failed or not storage.is_url(source)) and _is_gone(source):
-                self._gone.add(source)
+                self._gone[source] = next(iter(contents), None)
                 self._failed |= {source} if has_failed else set()
-            for content in _contents(pages[0]):
-                contents[content].append(source)
-        self._renamed = {
-            source
-            for sources in contents.values()
-            if not self._gone.issuperset(sources)
-            for source in self._gone.intersection(sources)
-        }
+            else:
+                present.update(contents)
+        self._renamed = {source for source, content in self._gone.items() if content in present}
 
     def counts(self, entry: Entry) -> bool:
         """Say whether an entry still tells of the present."""
