@@ -23,11 +23,12 @@ _MUCH_TEXT = 0.15  # Of the image.
 _EVEN_LIGHT = 5  # Levels by which the rim of a scan may differ from its middle.
 _AGREED = 0.3  # Of what lies outside the sheet, the network must take this much for surroundings.
 _CLEAR_EDGE = 0.5  # The score of a side that needs no second opinion.
-_FAINT_EDGE, _PLAIN_EDGES = 0.25, 0.4  # To overrule the network: each side's least score, and their mean's.
+_FAINT_EDGE, _PLAIN_EDGES = 0.2, 0.4  # To overrule the network: each side's least score, and their mean's.
 _DARKER = 0.8  # Of the light round a sheet.
 _OVERRULED = 0.9  # Of the area of the network's sheet.
 _NEARBY = 12  # Cells.
-_STRAY_TEXT, _TEXT_IN_MARGIN = 0.03, 0.3  # Of the sheet's text, and of its margin.
+_STRAY_TEXT = {False: 0.02, True: 0.12}  # Of the sheet's text, by whether it is plainly a sheet.
+_SURE_TEXT, _TEXT_IN_MARGIN = 0.9, 0.3  # A probability, and a share of the sheet's margin.
 _SQUARE = 1.5  # Degrees by which the sides of a sheet that lies flat may differ from a rectangle's.
 _BINDING = 0.15  # Of the page's area. So little beyond a fold is no page.
 _WHOLE_PAGE = 0.7  # Of its fellow's area. A smaller page that runs out of the image is there by accident.
@@ -78,7 +79,7 @@ def find_sheet(view: View) -> Outline:
     # The network takes a plain desk for paper, so four clear edges overrule it.
     is_settled = is_agreed and (cautious.shown.min() > _CLEAR_EDGE or bold.area > _OVERRULED * cautious.area)
     if not is_settled and _is_unmistakable(view, bold, text):
-        return _placed(view, bold, cells, text) or whole
+        return _placed(view, bold, cells, text * (text > _SURE_TEXT)) or whole
     return (_placed(view, cautious, cells, text) if is_agreed else None) or whole
 
 
@@ -88,19 +89,22 @@ def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
     Those are level or have writing round them; and they lack margins, or are darker than their page.
     """
     corners = corners_of(framing.sides)
-    if framing.shown.min() < _FAINT_EDGE or framing.shown.mean() < _PLAIN_EDGES:
-        return False
-    inside = view.cells_within(corners)
-    stray = text[grown(inside, 2 * _NEARBY + 1) & ~grown(inside, 3)].sum()
-    if np.abs(tilts(corners)).max() < _SQUARE or stray > _STRAY_TEXT * text[inside].sum() + _NEARBY:
-        return False
+    inside, slants = view.cells_within(corners), tilts(corners)
     margin, around = inside & grown(~inside, 5), ~inside & grown(inside, 5)
+    if (
+        framing.shown.min() < _FAINT_EDGE
+        or framing.shown.mean() < _PLAIN_EDGES
+        or not (margin.any() and around.any())
+    ):
+        return False
+    if np.abs(slants).max() < _SQUARE or np.mean(view.text[margin] > 0.5) >= _TEXT_IN_MARGIN:
+        return False
     light = resized(view.luma, inside.shape, cv2.INTER_AREA)
-    return bool(
-        margin.any()
-        and np.mean(view.text[margin] > 0.5) < _TEXT_IN_MARGIN
-        and np.median(light[margin]) > _DARKER * np.median(light[around])
-    )
+    lightness = np.median(light[margin]) / max(np.median(light[around]), 1)
+    # Round light paper that is seen in perspective, a little text is a facing page's, or the desk's grain.
+    is_plain = lightness > 1 / _DARKER and np.ptp(slants) > 2 * _SQUARE
+    stray = np.count_nonzero(text[grown(inside, 2 * _NEARBY + 1) & ~grown(inside, 3)] > _SURE_TEXT)
+    return bool(lightness > _DARKER and stray <= _STRAY_TEXT[bool(is_plain)] * text[inside].sum() + _NEARBY)
 
 
 def _placed(view: View, framing: Framing, cells: np.ndarray, text: np.ndarray) -> Outline | None:
@@ -111,6 +115,7 @@ def _placed(view: View, framing: Framing, cells: np.ndarray, text: np.ndarray) -
     framed = view.cells_within(corners_of(sides)).astype(np.float32)
     for side in np.flatnonzero(framing.is_edge & ~framing.is_fold):
         sides[side], is_seen[side] = along_edge(view, sides[side], framed)
+    is_seen |= framing.is_edge & (framing.shown > _CLEAR_EDGE)
     if is_seen.sum() < min(2, framing.is_edge.sum()) or not is_convex(corners := corners_of(sides)):
         return None
     within = view.cells_within(corners)

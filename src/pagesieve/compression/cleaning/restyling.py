@@ -23,6 +23,7 @@ from .look import Look
 
 # Pixels. Thinner strokes have their shape in their shades, which black and white keeps only on a finer grid.
 _THINNEST_STROKE, _SMALL_PAGE = 2.5, 6_000_000
+_ROUGHENING = 3  # Any threshold does up to this harm to the edges of letters. A lost mark does far more.
 _NOWHERE = np.zeros((1, 1), bool)
 
 
@@ -31,9 +32,10 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     pixels, is_bilevel = np.atleast_3d(page.pixels).copy(), page.image.mode == "1"
     if not is_bilevel:
         descreen(pixels)
-    before, light, excused = Unstyled(pixels, labels), Light.even(pixels.shape[2]), _NOWHERE
+    before, light, weights = Unstyled(pixels, labels), Light.even(pixels.shape[2]), np.ones((1, 1))
     if not is_bilevel and (look.white_paper or look.colour == "bw"):
         pixels, light, excused = _on_white(page, pixels, labels, before.writing, look)
+        weights = ~excused * (_holds_print(labels, light) / _ROUGHENING if look.colour == "bw" else weights)
 
     (height, width), (across, down) = page.shape, look.scales(page.dpi)
     if is_bilevel or look.colour == "bw":
@@ -54,8 +56,14 @@ def restyle(page: Page, labels: np.ndarray, look: Look) -> tuple[Page, np.ndarra
     dpi = page.dpi and (page.dpi[0] * shape[1] / width, page.dpi[1] * shape[0] / height)
     styled = replace(page, image=image, dpi=dpi)
     findings = before.losses(np.atleast_3d(styled.pixels))
-    findings.harm *= ~excused
+    findings.harm *= weights
     return styled, labels, findings
+
+
+def _holds_print(labels: np.ndarray, light: Light) -> np.ndarray:
+    """Return the cells of paper, text and drawings. Black and white keeps no desk's grain, nor a photo's."""
+    is_paper = resize(light.bare.view(np.uint8), labels.shape, cv2.INTER_NEAREST).view(bool)
+    return touched_cells(np.where(labels == int(Label.BACKGROUND), is_paper, labels != int(Label.PHOTO)))
 
 
 def _on_white(
