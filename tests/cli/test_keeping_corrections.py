@@ -11,6 +11,7 @@ from firefox import firefox_tab
 from PIL import Image
 from support import ROOT
 
+MODEL = "--model", ROOT / "tests/stored/learned-v2.onnx"
 ADD_PHOTO, ADD_GRAPHIC = "2 n", "3 n"
 HAS_ALL_REGIONS = "foundRegions.size === new Set([...document.scripts].flatMap((s) => s.src || [])).size"
 
@@ -23,8 +24,9 @@ def firefox(tmp_path_factory):
 
 @pytest.fixture
 def site(run, workspace):
+    """A report of two pages, on each of which the stored model finds one text region."""
     shutil.copytree(ROOT / "tests/stored/reviewed-v1/scans", "scans")
-    assert run("segment scans -o out").status == run("report out").status == 0
+    assert run("segment scans -o out", *MODEL).status == run("report out").status == 0
     return workspace / "out/review"
 
 
@@ -66,7 +68,7 @@ def in_file(tab):
 
 
 def apply(run, scans="scans"):
-    result = run(f"segment {scans} -o out --regions corrections.json")
+    result = run(f"segment {scans} -o out --regions corrections.json", *MODEL)
     assert result.status == run("report out").status == 0 and "revert" not in result.err
 
 
@@ -169,7 +171,7 @@ def test_an_older_file_replaces_newer_work_only_if_asked(visit, site):
 
 def test_in_chromium_work_follows_a_report_that_moves_and_keeps_to_one_of_two_twins(run, visit, site):
     shutil.copy("scans/a.png", "scans/twin.png")
-    run("segment scans -o out"), run("report out")
+    run("segment scans -o out", *MODEL), run("report out")
     mine = edit(visit(site), "twin.png", ADD_PHOTO)
     Path("box").mkdir(), shutil.move("scans", "box"), shutil.move("out", "box")
     run("segment box/scans -o box/out"), run("report box/out")
