@@ -100,3 +100,19 @@ def test_evaluate_gives_no_advice_in_python(run, workspace):
     blank.save("labelled/a.truth.png")
     result = run("evaluate labelled")
     assert "has 2 pages; save the page as an image file" in result.err
+
+
+@pytest.mark.parametrize(
+    ("words", "are_compared"),
+    [
+        ("two.tif -o a.pdf", [True]),
+        ("two.tif -o a.pdf --pages 1", [False]),
+        ("two.pdf -o a.pdf --pages 1", [True]),
+        ("two.pdf -o a.jpg --pages 1", [False]),
+        ("two.tif --to jpeg", [False, False, True]),
+    ],
+)
+def test_a_part_is_never_compared_with_the_whole_inline(run, words, are_compared):
+    for name in "two.tif", "two.pdf":
+        (blank := Image.new("L", (200, 200), "white")).save(name, save_all=True, append_images=[blank])
+    assert ["%" in line for line in run(f"compress {words}").out.splitlines()] == are_compared

@@ -175,11 +175,22 @@ class Ledger:
         self.tally.bytes_in += sum(item.size for item in items if item.location not in self._counted)
         self.tally.bytes_out += after
         self._counted.update(item.location for item in items)
-        self.tally.on_output(shown, before, after)
+        is_whole = self._holds_all(items, first)
+        self.tally.is_partial |= not is_whole and self.settings.reading.pages is not None
+        self.tally.on_output(shown, before if is_whole else None, after)
         if first.reason:
             _log.log(REMARK, "%s is %.0f%% of the size it was: %s", shown, 100 * after / before, first.reason)
         for warning in first.warnings:
             _log.warning("%s: %s", shown, warning)
+
+    def _holds_all(self, items: Sequence[Input], first: Entry) -> bool:
+        """Say whether an output surely has every page of its inputs, so that their sizes can be compared."""
+        if len(items) == first.pages == 1:
+            return True
+        keeps_other_pages = all(item.location.lower().endswith(".pdf") for item in items)
+        return self.output.suffix.lower().endswith(".pdf") and (
+            self.settings.reading.pages is None or keeps_other_pages
+        )
 
     def drop(self, entries: Iterable[Entry]) -> None:
         """Take entries out of the log."""

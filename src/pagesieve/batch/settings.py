@@ -70,12 +70,14 @@ class Tally:
     """How a job is going. It can be read after an interruption too."""
 
     on_progress: Callable[[int, int], None] = lambda steps, total: None
-    on_output: Callable[[str, int, int], None] = lambda shown, bytes_in, bytes_out: None
+    # `bytes_in` is None for an output that holds only a part of its input.
+    on_output: Callable[[str, int | None, int], None] = lambda shown, bytes_in, bytes_out: None
     expected: int = 0  # Pages; a file counts as one until it has been opened.
     done: int = 0
     skipped: int = 0
     bytes_in: int = 0
     bytes_out: int = 0
+    is_partial: bool = False  # Whether `bytes_in` counts pages that are in no output.
     failed: list[tuple[str, int, str]] = field(default_factory=list)  # The name, the page and the reason.
 
     def advance(self, steps: int = 1) -> None:

@@ -172,10 +172,12 @@ def compress(
         for name, sizes in sorted(lines, key=lambda line: natural_path_key(line[0])):
             print(f"{name}: {sizes}")
         if len(lines) != 1:
-            print(_sizes(run.tally.bytes_in, run.tally.bytes_out))
+            print(_sizes(None if run.tally.is_partial else run.tally.bytes_in, run.tally.bytes_out))
     if run.tally.failed:
         raise typer.Exit(FAILED)
 
 
-def _sizes(before: int, after: int) -> str:
+def _sizes(before: int | None, after: int) -> str:
+    if before is None:
+        return format_size(after)
     return f"{format_size(before)} -> {format_size(after)} ({after / before:.1%})"
