@@ -11,6 +11,7 @@ from crooked_pages import (
     notebook,
     seen_from,
     seen_on,
+    spread,
     survey_of,
     write,
 )
@@ -78,6 +79,14 @@ def test_a_darker_strip_is_a_cover_only_if_nothing_is_written_on_it(words):
 def test_a_ruled_line_near_the_edge_is_no_cover():
     survey, corners = photographed(multiplied(letter(), (0, 50, 840, 54), 0.2))
     assert inside_cover(survey.view, corners / survey.view.step, 0) is None
+
+
+@pytest.mark.parametrize("has_gutter", [False, True])
+def test_a_dark_line_joins_the_two_ends_of_a_fold(has_gutter):
+    book = spread() if has_gutter else Image.fromarray(np.hstack([letter((600, 850))] * 2))
+    view = survey_of(book, fold=[(600, 0), (600, 850)]).view
+    view.fold[8:-8] = 0
+    assert (find_fold(view, np.ones(view.fold.shape, bool)) is not None) == has_gutter
 
 
 def test_a_fold_that_meets_the_sheet_at_one_point_is_no_fold():

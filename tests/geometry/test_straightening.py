@@ -101,6 +101,19 @@ def test_a_mark_beside_a_scanned_sheet_stays():
     assert red_pixels(page.image) == red_pixels(scan) and page.image.width < 845
 
 
+def test_each_half_of_a_scanned_book_keeps_its_own_part_of_a_ruler():
+    corners = [(40, 150), (1240, 150), (1240, 1000), (40, 1000)]
+    scan = laid_on(spread(), corners, frame=(1280, 1040), desk=(110, 110, 110), grain=1)
+    write(scan, (400, 30), "10 20 30 40 50 60 70 80 90 100 110 120", (255, 60, 60), 26)
+    survey = survey_of(scan, corners, fold=[(640, 150), (640, 1000)])
+    survey.view.text[3:8, 50:110] = 1
+    halves = [straightened(Page(scan), plan_straightening(survey, leaf)).image for leaf in survey.leaves]
+    assert len(halves) == 2 and all(
+        half.width < 630 and half.getpixel((300, 100))[0] < 120 for half in halves
+    )
+    assert sum(map(red_pixels, halves)) >= red_pixels(scan)
+
+
 def test_the_desk_that_shows_along_a_bent_edge_becomes_paper():
     page, corners = letter(), seen_from(SIZE, (-15, 8, 5))
     ImageDraw.Draw(page).chord((-22, 400, 22, 750), -90, 90, (120, 85, 55))

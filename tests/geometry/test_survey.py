@@ -58,6 +58,10 @@ def test_a_page_is_photographed_from_its_foot(tilt, rotation):
     assert survey_of(laid_on(letter(), corners), corners, quarters=2).rotation == rotation
 
 
+def test_a_page_that_is_surely_sideways_takes_the_likelier_way_up():
+    assert survey_of(letter().rotate(270, expand=True), quarters=3, sure=0.55).rotation == 270
+
+
 def test_a_doubtful_turn_is_no_turn():
     assert survey_of(letter(), quarters=2, sure=0.55).rotation == 0
 

@@ -8,6 +8,8 @@ import numpy as np
 
 # Turning an upright page is worse than leaving a turned one, so a turn must be this likely.
 SURE_TURN = 0.7
+# A page that surely lies on its side gains nothing by staying so, and takes the likelier way up.
+_SURELY_SIDEWAYS = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,4 +39,5 @@ class Bearings:
 
 def sure_quarters(turns: np.ndarray) -> int:
     """Return the quarter turns anticlockwise from upright, or 0 in doubt."""
-    return int(turns.argmax()) if turns.max() >= SURE_TURN else 0
+    is_sure = turns.max() >= SURE_TURN or turns[1::2].sum() >= _SURELY_SIDEWAYS
+    return int(turns.argmax()) if is_sure else 0

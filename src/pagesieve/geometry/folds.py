@@ -11,7 +11,7 @@ from .quads import cross
 from .view import View
 
 _LIKELY_FOLD, _TEXT_ON_FOLD = 0.3, 0.15  # A probability; and a share of the fold's length.
-_LEAST_FOLD = 0.35  # Of the sheet's extent along the fold.
+_LEAST_FOLD, _BOTH_ENDS = 0.35, 0.65  # Of the sheet's extent along the fold.
 _WIDE_SHEET, _MIDDLES, _DARK_FOLD = 1.15, (0.5, 0.465, 0.535), 0.7  # Of its height, its width, and the fold.
 
 
@@ -25,10 +25,13 @@ def find_fold(view: View, cells: np.ndarray) -> np.ndarray | None:
     span = paper[np.abs(cross(paper, way)) < reach] @ way
     on_line = (points - middle)[np.abs(cross(points - middle, way)) < reach] @ way
     length = np.ptp(span) if len(span) else 0
-    if length < reach or len(np.unique(on_line // reach)) * reach < _LEAST_FOLD * max(length, 8 * reach):
+    if length < reach or not len(on_line):
         return None
-    ends, _ = along_fold(view, middle + np.outer([span.min(), span.max()], way))
-    return None if _crosses_text(view, ends) else ends
+    ends, dark = along_fold(view, middle + np.outer([span.min(), span.max()], way))
+    is_seen = len(np.unique(on_line // reach)) * reach >= _LEAST_FOLD * max(length, 8 * reach)
+    # The network may see only the notches at a fold's ends, and the pixels the line between them.
+    is_spanned = np.ptp(on_line) > max(_BOTH_ENDS * length, 8 * reach) and dark > _DARK_FOLD / 2
+    return ends if (is_seen or is_spanned) and not _crosses_text(view, ends) else None
 
 
 def middle_fold(view: View, corners: np.ndarray, is_upright: bool) -> np.ndarray | None:

@@ -21,7 +21,7 @@ from .view import View
 _LEVEL = 0.1  # Degrees. Less is not worth a resampling.
 _INSET = 1.5  # Pixels of the view: the blurred edge of the paper is cut off with what lies beyond it.
 _MARK = 1.5  # Grey levels a pixel.
-_SMALL_MARK = 0.2  # Of the image.
+_SMALL_MARK, _LITTLE = 0.2, 0.2  # Of the image, and of the new page.
 _SHADED = 0.65  # A share of the paper's light.
 _CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mark outside it is the edge.
 
@@ -47,6 +47,12 @@ class Plan:
     def is_photograph(self) -> bool:
         """Whether the sheet was seen at a slant."""
         return self.writing is not None
+
+    @property
+    def shows_only_the_sheet(self) -> bool:
+        """Whether the page is cropped to a sheet, with little that lay beside it."""
+        sheet = self.transform.sheet
+        return sheet is not None and (self.is_photograph or self.outside((64, 64), sheet).mean() < _LITTLE)
 
     def outside(self, shape: tuple[int, ...], polygon: ArrayLike | None = None) -> np.ndarray:
         """Return where a grid over the new page lies outside what is kept, or another old polygon."""
@@ -102,6 +108,8 @@ def plan_straightening(survey: Survey, outline: Outline) -> Plan:
     sheet = survey.sheet_of(outline)
     transform = Transform(as_matrix(matrix), survey.size, (width, height), rotation, skew, sheet)
     kept = cv2.convexHull(np.vstack([corners, marks]).astype(np.float32))[:, 0] * view.step
+    if outline.is_flat and len(marks) and beyond(corners, marks).max() > BULGE * view.cell.max():
+        kept = transform.to_source(rectangle(width, height))  # A ruler or a label keeps its ground.
     writing = None if outline.is_flat else view.centres(own & (view.text > 0.5)) * view.step
     return Plan(transform, dpi, kept, writing)
 
@@ -125,6 +133,8 @@ def _inset(outline: Outline, frame: np.ndarray) -> np.ndarray:
     sides = sides_of(outline.corners)
     ways = sides[:, 1] - sides[:, 0]
     inward = ways[:, ::-1] * (-1, 1) / np.hypot(*ways.T)[:, None]
+    if outline.fold_side is not None:  # Nothing may fall between the two pages.
+        inward[outline.fold_side] *= -1
     return corners_of(
         np.where(outline.is_edge[:, None, None], sides + _INSET * inward[:, None], sides_of(frame))
     )
@@ -140,13 +150,15 @@ def _own_cells(view: View, outline: Outline) -> np.ndarray:
     light = resized(closed(view.luma, 3), inner.shape, cv2.INTER_AREA)
     own = outline.cells & (inner | (light > _SHADED * continued(light, inner)))
     is_text = own & (view.text > 0.5)
-    # And a facing page too, whose lines run out of the image without coming near the sheet's.
+    # A facing page's lines run out of the image, and of a sleeve's seam the network is not sure.
     count, numbers = cv2.connectedComponents(is_text.view(np.uint8))
-    is_held, is_cut = (
-        np.bincount(numbers[cells & is_text], minlength=count) > 0
-        for cells in (inner, near(np.zeros_like(inner), 2))
+    is_sure = np.minimum(view.sheet, view.text) > SURE_SHEET
+    area, held, sure, cut = (
+        np.bincount(numbers[cells & is_text], minlength=count)
+        for cells in (is_text, within, is_sure, near(np.zeros_like(inner), 2))
     )
-    return own & (within | ~grown((is_cut & ~is_held)[numbers], 3))
+    is_foreign = (held < area / 2) & ((cut > 0) | (sure < area / 4))
+    return own & (inner | ~grown(is_foreign[np.asarray(numbers, np.intp)], 3))
 
 
 def _marks(view: View, outline: Outline, own: np.ndarray, leaves: tuple[Outline, ...]) -> np.ndarray:
@@ -170,10 +182,10 @@ def _marks(view: View, outline: Outline, own: np.ndarray, leaves: tuple[Outline,
         # On a scanner, whatever lies beside the sheet was put there to be scanned. On a desk it was not.
         is_beside = ((outside > _CLEAR_OF_EDGE) & grown(is_text, 3)) | ~outline.is_edge.all()
         is_beside |= is_text | (view.sheet > SURE_SHEET)
-        if len(leaves) > 1 and outline in leaves:
-            first, second = (beyond(leaf.corners, centres).max(axis=1) for leaf in leaves)
-            is_beside &= ((first < second) == (outline is leaves[0])).reshape(is_text.shape)
         keep |= is_beside
+    if len(leaves) > 1 and outline in leaves:  # Each page of a book has what is nearer to it.
+        first, second = (beyond(leaf.corners, centres).clip(0).sum(axis=1) for leaf in leaves)
+        keep &= ((first < second) == (outline is leaves[0])).reshape(is_text.shape)
     return keep & is_marked
 
 

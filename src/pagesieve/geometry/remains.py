@@ -15,7 +15,8 @@ _BODY, _FRINGE = 0.007, 0.006  # The least width of a body, and what is blurred 
 _EDGE, _LONG = 0.015, 0.08  # So near to the edge, a line of this length need not touch it.
 _TOUCHING = 2  # Pixels.
 _PLAIN = 4  # Times as unlike paper as can be noticed.
-_WRITTEN = 0.05  # Of an area. With more writing or picture in it, it is a part of the page.
+# With more writing or picture in it than this share, or than a square of this side, an area is the page's.
+_WRITTEN, _WORD = 0.05, 0.04
 
 
 def find_remains(
@@ -56,4 +57,5 @@ def loose_parts(parts: np.ndarray, start: np.ndarray, inner: np.ndarray, written
     area, started, inside, writing = (
         np.bincount(numbers[parts & where], minlength=count) for where in (parts, start, inner, written)
     )
-    return ((started > 0) & (inside == 0) & (writing <= _WRITTEN * area))[numbers]
+    most_writing = np.minimum(_WRITTEN * area, (_WORD * min(parts.shape)) ** 2)
+    return ((started > 0) & (inside == 0) & (writing <= most_writing))[numbers]

@@ -23,7 +23,7 @@ _MUCH_TEXT = 0.15  # Of the image.
 _EVEN_LIGHT = 5  # Levels by which the rim of a scan may differ from its middle.
 _AGREED = 0.3  # Of what lies outside the sheet, the network must take this much for surroundings.
 _CLEAR_EDGE = 0.5  # The score of a side that needs no second opinion.
-_FAINT_EDGE, _PLAIN_EDGES = 0.2, 0.4  # To overrule the network: each side's least score, and their mean's.
+_FAINT_EDGE, _PLAIN_EDGES = 0.25, 0.4  # To overrule the network: each side's least score, and their mean's.
 _DARKER = 0.8  # Of the light round a sheet.
 _OVERRULED = 0.9  # Of the area of the network's sheet.
 _NEARBY = 12  # Cells.
@@ -38,12 +38,13 @@ _WHOLE_PAGE = 0.7  # Of its fellow's area. A smaller page that runs out of the i
 class Outline:
     """Four `corners` in the view, from the top left; which sides are the paper's own; and its `cells`.
 
-    A side that is no edge of the paper is the image's frame.
+    A side that is no edge of the paper is the image's frame. One page of a spread has a `fold_side`.
     """
 
     corners: np.ndarray
     is_edge: np.ndarray
     cells: np.ndarray
+    fold_side: int | None = None
 
     @staticmethod
     def whole(view: View) -> Outline:
@@ -193,4 +194,4 @@ def _leaf(view: View, sheet: Outline, half: np.ndarray, fold: np.ndarray) -> Out
     inward = np.sign(cross(way, view.centres(half).mean(axis=0) - fold[0]))
     far = (inward * cross(way, sides.mean(axis=1) - fold[0])).argmin()
     sides[far], is_edge[far] = fold if inward > 0 else fold[::-1], True
-    return Outline(corners, is_edge, half) if is_convex(corners := corners_of(sides)) else None
+    return Outline(corners, is_edge, half, int(far)) if is_convex(corners := corners_of(sides)) else None

@@ -111,5 +111,6 @@ def _slivers(small: np.ndarray, ground: np.ndarray, outside: np.ndarray, rim: in
     places = plan.transform.to_page(plan.writing) * scale
     x, y = places[((places >= 0) & (places < outside.shape[::-1])).all(axis=1)].astype(int).T
     written[y, x] = True
-    unlike = most(np.abs(small - paper)) / (_NOT_PAPER * most(paper) + 1)
+    # Pictures are not known here, so none may fall into plainer parts that would each be taken for desk.
+    unlike = most(np.abs(small - paper)) > _NOT_PAPER * most(paper)
     return find_remains(unlike, outside, inner, grown(written, 5), with_lines=True)

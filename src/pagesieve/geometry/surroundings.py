@@ -47,12 +47,13 @@ def remains_on(
     labelled, outside = resized(is_labelled, unlike.shape), plan.outside(unlike.shape)
     reach = round(_EDGE * min(unlike.shape))
     if plan.is_photograph:  # The label of a line may run on into a binding's holes.
-        is_solid = opened((luma(small) < _HOLE * luma(paper)).view(np.uint8), _NARROWEST).view(bool)
-        labelled &= ~(grown(is_solid, _NARROWEST) & near(outside, 4 * reach))
+        is_dark = luma(small) < _HOLE * luma(paper)
+        holes = opened(is_dark.view(np.uint8), _NARROWEST).view(bool) & near(outside, 4 * reach)
+        labelled &= ~grown(holes | (is_dark & near(outside, 3)), _NARROWEST)
     remains = find_remains(unlike, outside, inner, labelled, with_lines=plan.is_photograph)
     excused = grown(remains, 2 * reach + 1) | near(outside, reach)
     if not plan.is_photograph:
         cells = tuple(-(-side // _CELL) for side in unlike.shape)
         is_marked = resized(has_marks(luma(small), cells, _PLAIN_MARK), unlike.shape)
         excused &= ~is_marked | near(outside | ~remains, _CELL)
-    return remains, excused & ~labelled
+    return remains, (excused & ~labelled) | near(outside, 2)

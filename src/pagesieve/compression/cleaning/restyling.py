@@ -71,16 +71,15 @@ def _on_white(
 ) -> tuple[np.ndarray, Light, np.ndarray]:
     """Return the whitened pixels, their light, and the cells in which nothing is a loss."""
     light, plan = find_light(pixels, labels == int(Label.PHOTO), labels == int(Label.GRAPHIC)), page._plan
-    if plan is None or plan.transform.sheet is None:
-        return (
-            on_white(pixels, light if look.colour == "bw" else sparing_the_desk(light), writing),
-            light,
-            _NOWHERE,
-        )
+    is_photograph = plan is not None and plan.is_photograph
+    lit = light if look.colour == "bw" or is_photograph else sparing_the_desk(light)
+    is_drawn = resize(labels, writing.shape, cv2.INTER_NEAREST) == int(Label.GRAPHIC)
+    white = on_white(pixels, lit, np.maximum(writing, is_drawn), is_photograph)
+    if plan is None or not plan.shows_only_the_sheet:
+        return white, light, _NOWHERE
     remains, excused = (
         resize(grid.view(np.uint8), labels.shape, cv2.INTER_NEAREST).view(bool)
         for grid in remains_on(pixels, light, labels > 0, plan)
     )
-    white = on_white(pixels, light, writing, plan.is_photograph)
     white[remains] = 255
     return white, light, touched_cells(excused)
