@@ -1,6 +1,7 @@
 """What the benchmarks of whole commands share: their pages, and their table."""
 
 import io
+import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -38,6 +39,7 @@ def repeated(one_page: bytes, pages: int, path: Path) -> Path:
 
 def print_table(*sections: Callable[[Path], Iterator[Row]]) -> None:
     """Run the sections that the command line names, or all, each in an empty folder."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
     by_name = {section.__name__: section for section in sections}
     print("| Run | Result |\n|---|---|")
     for name in sys.argv[1:] or by_name:

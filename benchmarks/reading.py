@@ -36,7 +36,6 @@ def seconds(*arguments: object) -> tuple[float, float]:
 
 def scans(work: Path) -> Iterator[Row]:
     """Whole processes on one core, by turns, each against Pillow only decoding the same JPEG data."""
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     with pikepdf.open(source := book(work / "book.pdf", A4_AT_300_DPI, PAGES)) as pdf:
         (work / "page.jpg").write_bytes(pdf.pages[0].Resources.XObject.image.read_raw_bytes())
