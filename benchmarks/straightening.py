@@ -30,7 +30,7 @@ from pagesieve.training.generator import generate_page
 
 MOST_SKEW, NEAR, LEVEL = 5, 0.3, 0.1  # Degrees.
 LONGEST_SIDE = 3500
-BACKS, FIRST_SEED = 150, 7_100_000
+BACKS, FIRST_SEED = 150, 7_200_000
 STRONG_MARK, STRAY_PIXELS = 60, 20  # Grey levels; and pixels of such marks that a region's outline may hold.
 
 

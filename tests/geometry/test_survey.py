@@ -192,9 +192,10 @@ def test_dust_a_border_and_black_paper_are_blank():
         lambda page: multiplied(page, (200, 300, 600, 700), (1, 1, 0.6)),
         lambda page: multiplied(page, (100, 600, 700, 602), 0.3),
         lambda page: multiplied(page, (400, 600, 422, 622), 0.1),
+        lambda page: multiplied(page, (400, 600, 475, 675), 0.1),
         lambda page: write(Image.new("RGB", SIZE, (25, 25, 25)), (400, 600), "End", (220, 220, 220)),
     ],
-    ids=["page number", "faint corner", "dark box", "tint", "rule", "dot", "negative"],
+    ids=["page number", "faint corner", "dark box", "tint", "rule", "dot", "block", "negative"],
 )
 def test_one_mark_makes_a_page_not_blank_whatever_the_network_says(mark):
     assert not survey_of(scanned(mark(Image.new("RGB", SIZE, PAPER))), has_text=False).blank

@@ -20,8 +20,14 @@ _FAINTEST, _FAINTEST_AMONG_MORE = 0.05, 0.11
 _THIN, _THIN_STANDS_OUT, _BROAD_STANDS_OUT = 5, 1.7, 2.5  # Pixels; and times the grain and the show-through.
 _CLUTTER_PERCENTILE = 98
 _SHOWS_THROUGH, _PEAKS = 0.17, 97  # The depth that show-through has at most as a rule; and a percentile.
-_SHARP, _SHARP_AMONG_BLURRED = 0.48, 0.62  # Of a stroke's depth, which one pixel of its edge climbs.
-_SPECK, _MANY_SPECKS = 5, 20
+_SHARP, _SHARP_AMONG_BLURRED, _CRISP = (
+    0.48,
+    0.62,
+    0.8,
+)  # Of a stroke's depth, which one pixel of its edge climbs.
+_SPECK, _MANY_SPECKS = 5, 5
+_LETTER_GAP, _WORD = 7, 11
+_FEW_WORDS = 100  # Cells.
 _MARGIN = 0.12  # Of the shorter side.
 _CREASE, _CREASE_WIDTH, _STRAIGHT = 0.25, 4, 61  # Of the page's shorter side; and pixels.
 _HOLE_SIDES, _HOLE_MARGIN, _ROUND = (0.008, 0.04), 0.09, 0.7  # Of the longer side, twice; and of its box.
@@ -44,14 +50,14 @@ def is_blank(view: View, sheet: Outline, is_leaf: bool = False) -> bool:
     if np.median(small[resized(on_sheet, small.shape)]) < 255 * _PLAIN_MARK:  # A negative, or a black cover.
         grey, small = ~grey, ~small
     ground = opened(closed(small, _WIDEST_MARK), 3)
-    middle = lowest(resized(inner, ground.shape).view(np.uint8), 2 * _GUTTER + 1).view(bool)
-    if _has_areas(
-        view, ground, middle if middle.any() else np.ones_like(middle), ~resized(inner, ground.shape)
-    ):
+    outside = ~resized(inner, ground.shape)
+    middle = ~grown(outside, 2 * _GUTTER + 1)
+    if _has_areas(view, ground, middle if middle.any() else np.ones_like(middle), outside):
         return False
     paper = np.maximum(resized(ground, grey.shape), 1)
     depth = cv2.divide(cv2.absdiff(paper, grey), paper, scale=255) * inner
-    depth *= resized(spread(ground, 3) < _PLAIN_MARK * ground, grey.shape)  # The edge of a border.
+    at_border = (spread(ground, 3) > _PLAIN_MARK * ground) & near(outside, round(_MARGIN * min(ground.shape)))
+    depth *= resized(~at_border, grey.shape)
     return not _has_marks(view, depth, inner)
 
 
@@ -106,7 +112,8 @@ def _writing(view: View, depth: np.ndarray) -> np.ndarray:
     faintest = _FAINTEST if is_text[is_faint].sum() > is_faint.sum() / 2 else _FAINTEST_AMONG_MORE
     is_blurred = count > 1 and np.average(sharpness[1:], weights=boxes[1:, 4]) < _SHARP
     is_sharp = sharpness > (_SHARP_AMONG_BLURRED if is_blurred else _SHARP)
-    is_writing = peaks > np.where(is_sharp, faintest, _SHOWS_THROUGH)
+    is_sharp |= is_text.sum() < _FEW_WORDS  # Show-through comes by the page.
+    is_writing = peaks > np.select([sharpness > _CRISP, is_sharp], [_FAINTEST, faintest], _SHOWS_THROUGH)
     return is_writing[np.asarray(numbers, np.intp)] & (numbers > 0)
 
 
@@ -114,6 +121,13 @@ def _stands_out(depth: np.ndarray, inner: np.ndarray, times: float) -> np.ndarra
     peaks = highest(depth, 8)[4::8, 4::8][inner[4::8, 4::8]]
     clutter = np.percentile(peaks, _CLUTTER_PERCENTILE) if peaks.size else 0
     return depth > np.clip(times * clutter, 255 * _FAINTEST, 255 * _PLAIN_MARK)
+
+
+def _groups(is_mark: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Number the groups of marks that are as near as a word's letters, and return the length of each."""
+    _, numbers, statistics, _ = cv2.connectedComponentsWithStats(grown(is_mark, _LETTER_GAP).view(np.uint8))
+    lengths = statistics[:, 2:4].max(axis=1) - (_LETTER_GAP - 1)
+    return numbers * is_mark, np.r_[0, lengths[1:]]
 
 
 def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
@@ -153,9 +167,9 @@ def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
     is_crease = is_thin & (long > _CREASE * min(view.size)) & (short < long / 20) & ~is_plain
     at_rim = has(is_mark & ~lowest(inner.view(np.uint8), 3).view(bool))
     is_edge = at_rim & (short < 2 * _RIM) & ~is_written
-    # On a dirty page, specks are larger too, and some lie close together.
-    is_dirty = np.count_nonzero((long <= _SPECK) & is_plain) > _MANY_SPECKS
-    is_speck = (long <= _SPECK) | (
-        is_dirty & is_plain & (long <= 3 * _SPECK) & (area <= 3 * _SPECK**2) & ~is_written
-    )
+    # A small mark may be a page number, unless there are many, or it is faint and shorter than a word.
+    groups, lengths = _groups(is_mark)
+    is_dirty = np.count_nonzero(lengths[1:] < _WORD) >= _MANY_SPECKS
+    is_dirt = ~has(lengths[groups] >= _WORD * (2 if is_dirty else 1)) & (is_dirty | ~is_plain)
+    is_speck = (long <= _SPECK) | (is_dirt & ~is_written)
     return bool((~is_speck & ~is_hole & ~is_crease & ~is_edge).any())
