@@ -120,5 +120,5 @@ def test_a_security_pattern_is_background():
     assert (labels[630:740, 200:1060] == Label.TEXT).mean() > 0.9
 
 
-def test_show_through_is_background():
-    assert not pagesieve.segment(shared("faults/blank-back.jpg")).labels[:, :2280].any()  # Left of the holes.
+def test_show_through_and_punched_holes_are_background():
+    assert not pagesieve.segment(shared("faults/blank-back.jpg")).labels.any()

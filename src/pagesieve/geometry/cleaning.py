@@ -19,7 +19,7 @@ _LINES, _CLUTTER = 15, 0.2  # Cells of the light. Among print, less than this sh
 _KNEE = 2  # A mark is kept whole from one part in so many above the faintest.
 _MARK_WINDOW = 3
 _HALO_WINDOW, _HALO = 7, 0.12  # Beside a stroke, this share of its depth is blur or ringing.
-_DIM_LIGHT, _FULL_INK = 215, 190  # Grey levels.
+_FULL_INK = 190
 _MOST_DEEPENING = {False: 1.5, True: 2.0}  # By whether the page is known to be a photograph.
 _STRONG_COLOUR = 0.55  # Paper whose weakest channel has less than this share of its strongest.
 
@@ -61,7 +61,7 @@ def _deepening(strokes: np.ndarray, light: Light, is_photograph: bool) -> float:
 
     Dim light shows that a camera was used, where nothing else does.
     """
-    if not strokes.size or not (is_photograph or np.median(most(light.paper)[light.bare][::7]) <= _DIM_LIGHT):
+    if not strokes.size or not (is_photograph or light.is_dim):
         return 1.0
     most_gain = _MOST_DEEPENING[is_photograph]
     return float(np.clip(_FULL_INK / max(np.percentile(strokes, 75), 1), 1, most_gain))

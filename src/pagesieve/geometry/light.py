@@ -46,6 +46,7 @@ _LIGHT_LETTERS, _NOISE, _DARKEST_PAPER = 25, 6, 60  # Grey levels. Darker paper 
 _REVERSED = 4  # A panel has so many times as much light writing as dark.
 _NO_LETTERS, _FAINT_LETTERS = 0.5, 8.0  # Mean squared heights.
 _MOSTLY_DRAWN = 0.75  # Of a patch.
+_DIM = 215  # A grey level.
 _LEAST_PAPER = 0.03  # Of the page.
 
 
@@ -59,6 +60,11 @@ class Light:
     paper: np.ndarray
     bare: np.ndarray
     reversed: np.ndarray
+
+    @property
+    def is_dim(self) -> bool:
+        """Whether the paper is far from white, as it is before a camera and never on a page born digital."""
+        return bool(self.bare.any() and np.median(most(self.paper)[self.bare][::7]) <= _DIM)
 
     @staticmethod
     def even(channels: int, is_reversed: np.ndarray | None = None) -> Light:

@@ -75,7 +75,8 @@ def _on_white(
     lit = light if look.colour == "bw" or is_photograph else sparing_the_desk(light)
     is_drawn = resize(labels, writing.shape, cv2.INTER_NEAREST) == int(Label.GRAPHIC)
     white = on_white(pixels, lit, np.maximum(writing, is_drawn), is_photograph)
-    if plan is None or not plan.shows_only_the_sheet:
+    # A sheet that all but fills a photograph is not cropped, and may still leave a corner of desk.
+    if plan is None or not (plan.shows_only_the_sheet if plan.transform.sheet else light.is_dim):
         return white, light, _NOWHERE
     remains, excused = (
         resize(grid.view(np.uint8), labels.shape, cv2.INTER_NEAREST).view(bool)

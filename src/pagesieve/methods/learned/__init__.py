@@ -20,6 +20,7 @@ import numpy as np
 from ...errors import UsageError
 from ...features.reduction import Working, reduce_page
 from ...geometry.bearings import Bearings
+from ...geometry.survey import Survey
 from ...models.store import SHIPPED
 from ...page import Page
 from ...regions import Evidence
@@ -30,6 +31,8 @@ from .decisions import is_blank, settle
 from .model import Model
 from .rectangles import square_photographs
 from .sight import look
+
+_FEW_BLOCKS = 0.004  # Of the page.
 
 
 def load(name: str, model: Path | None, options: Mapping[str, object]) -> Labeller:
@@ -59,6 +62,11 @@ def _segment(model: Model, page: Page) -> Labelling:
     if is_blank(statistics):
         return Labelling(np.zeros(page.shape, np.uint8))
     scores, blocks = settle(probabilities, statistics)
+    # On the back of a page, the network may take a punched hole or a speck for a letter.
+    if 0 < np.count_nonzero(blocks) < _FEW_BLOCKS * blocks.size:
+        survey = Survey(working, sight.bearings(working.step), page.image.size, page.dpi)
+        if survey.blank:
+            return Labelling(np.zeros(page.shape, np.uint8))
     fine = pixel_labels(scores, blocks, statistics, working.luma)
     labels = enlarge(fine, working.step, page.shape)
     square_photographs(labels, fine, blocks, page.image, working)
