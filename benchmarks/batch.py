@@ -78,7 +78,7 @@ def startup(work: Path) -> Iterator[Row]:
 
 
 def cores(work: Path) -> Iterator[Row]:
-    for command, pages in ("segment", 160), ("compress", 40):
+    for command, pages in ("segment", 160), ("compress", 24):
         source = book(work / "book.pdf", A4_AT_300_DPI, pages)
         seconds(command, source, "-o", work / "warm", "--pages", 1)
         before = cpu_seconds()
