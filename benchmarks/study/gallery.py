@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import pagesieve
-from pagesieve.exports.colours import COLOURS
+from pagesieve.drawing.colours import COLOURS
 from pagesieve.methods import METHODS, load_labeller
 from pagesieve.methods.context.sheet import UNDETERMINED
 from pagesieve.methods.preparing import prepare

@@ -13,8 +13,8 @@ from support import ROOT, library, shared
 
 import pagesieve
 from pagesieve import Label, Line, Page, PagesieveError, Segmentation, Word
+from pagesieve.drawing.colours import COLOURS
 from pagesieve.exports import FORMATS, render
-from pagesieve.exports.colours import COLOURS
 from pagesieve.exports.records import RESULT_FORMAT, RESULT_VERSION, image_name, read_record
 
 AWKWARD_NAME = '<b>x & "y".png'

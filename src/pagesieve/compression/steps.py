@@ -108,9 +108,8 @@ def compress_unit(
 
     if not given and unit.scan:
         return of_scan(unit)
-    if (
-        not given and unit.whole and not (unit.whole.is_to_read or options.arrangement)
-    ):  # Its pixels are not needed.
+    needs_pixels = given or options.arrangement or (unit.whole and unit.whole.is_to_read)
+    if unit.whole and not needs_pixels:
         return _with_parts(unit, _unread(Change()), list(map(of_scan, unit.whole.scans)))
     kept = reader or (document if isinstance(document, Document) else None)
     with nullcontext(kept) if kept else open_document(path, options.reading) as opened:

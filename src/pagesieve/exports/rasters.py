@@ -12,11 +12,11 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from ..drawing.colours import FOREGROUND, palette
 from ..page import Page
 from ..reading.profiles import profile_of
 from ..regions.captions import box_round, figures
 from ..segmentation import Label, Region, Role, Segmentation
-from .colours import FOREGROUND, palette
 from .png import Box, png_from_strips, two_bit_png
 from .records import numbered
 

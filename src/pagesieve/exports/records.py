@@ -11,10 +11,10 @@ from typing import Any
 import cv2
 import numpy as np
 
+from ..drawing.colours import FOREGROUND
 from ..page import Page
 from ..segmentation import Region, Segmentation
 from ..storing.formats import StoredFormat
-from .colours import FOREGROUND
 
 RESULT_FORMAT = "pagesieve-result"
 RESULT_VERSION = 1

@@ -1,4 +1,4 @@
-"""The one record that every method returns."""
+"""The one record of a page's result, whatever the method."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ..transform import Corners, Transform
 
 __all__ = ["NOT_SCORED", "UNKNOWN_PICTURE", "Label", "Region", "Role", "Segmentation"]
+__all__ += ["from_outlines", "plan_of", "with_geometry", "with_lines"]
 
 _SHOWN_SIDE = 800  # Pixels, in a notebook.
 

@@ -15,13 +15,13 @@ import numpy as np
 from msgspec import to_builtins
 from PIL import Image, PngImagePlugin
 
+from ...drawing.colours import FOREGROUND, TRUTH_COLOURS
 from ...errors import InputError, for_command
 from ...page import Page
 from ...reading.document import Document
 from ...reading.profiles import in_srgb
 from ...segmentation import NOT_SCORED, UNKNOWN_PICTURE, Label, Role, Segmentation
 from ...transform import mapped
-from ..colours import FOREGROUND, TRUTH_COLOURS
 from ..corrections import METHOD, CorrectedPage, Outline, outline_of, time_of
 from ..overlay import reduced, reduction, tinted
 from ..rasters import encoded, jpeg

@@ -14,11 +14,11 @@ from itertools import groupby
 from pathlib import Path
 from string import Template
 
+from ...drawing.colours import ROLE_COLOURS, TRUTH_COLOURS
 from ...errors import OutputError
 from ...reading.document import Document
 from ...storing.files import unwritable, whole_file
 from .. import corrections
-from ..colours import ROLE_COLOURS, TRUTH_COLOURS
 from .comparisons import describe_comparison
 from .folder import INDEX, PICTURES, is_review_page
 from .items import Comparison, Item
