@@ -15,6 +15,7 @@ import pypdfium2
 import pytest
 import typer
 from io_commands import recipe
+from layered_pages import pdfa_findings
 from PIL import Image, ImageDraw, ImageFont
 from support import ROOT, library, program
 
@@ -129,7 +130,7 @@ def test_ocrmypdf(cook, letter):
     cook("Feed OCRmyPDF")
     assert "quick" in pypdfium2.PdfDocument("small.pdf")[0].get_textpage().get_text_range()
     assert b"/JBIG2Decode" in Path("small.pdf").read_bytes()
-    assert library("pikepdf.pdfa").validate_written("small.pdf", "2b").passed
+    assert not pdfa_findings("small.pdf")
 
 
 def test_fine_tuning(cook, workspace):
