@@ -9,7 +9,7 @@ import pywt
 from layered_pages import photograph, psnr
 from PIL import Image
 
-from pagesieve.compression.codecs.jpeg2000 import analyse, synthesise
+from pagesieve.compression.codecs.jpeg2000 import analyse, compose, decompose, synthesise
 from pagesieve.compression.layers.tones import as_wavelets
 
 
@@ -18,7 +18,7 @@ def even(weight):
 
 
 def decoded(tone):
-    return np.asarray(Image.open(io.BytesIO(tone.encode().data)))
+    return np.asarray(Image.open(io.BytesIO(tone.coded.data)))
 
 
 @pytest.mark.parametrize("shape", [(2, 2), (3, 2), (9, 12), (16, 7), (33, 35)])
@@ -45,6 +45,15 @@ def test_openjpeg_finds_the_pixels_that_the_coder_expects(seed):
     assert abs(decoded(tone).astype(int) - tone.planes[0]).max() <= 1
 
 
+@pytest.mark.parametrize("height", [128, 129, 131, 261])
+def test_strips_meet_without_a_seam(height):
+    plane = np.random.default_rng(0).integers(0, 256, (height, 37), np.uint8)
+    low, level = decompose(plane, np.full(((height + 1) // 2, 19), 1e4, np.float32), 2**-5)
+    assert np.allclose(low, analyse(plane)[0], atol=1e-3)
+    compose(low, level, back := np.empty_like(plane))
+    assert np.array_equal(back, plane)
+
+
 @pytest.mark.parametrize("is_halved", [False, True])
 def test_colours_come_back_in_their_places(is_halved):
     pixels = photograph(208, 304)
@@ -56,7 +65,7 @@ def test_colours_come_back_in_their_places(is_halved):
 def test_it_is_about_as_good_as_openjpeg_at_the_same_size():
     plane = photograph(400, 400)[..., 0]
     ours = as_wavelets([plane], even(0.03))
-    ratio = plane.size / len(ours.encode().data)
+    ratio = plane.size / len(ours.coded.data)
     Image.fromarray(plane).save(file := io.BytesIO(), "JPEG2000", irreversible=True, quality_layers=[ratio])
     assert psnr(plane, decoded(ours)) > psnr(plane, Image.open(file)) - 0.4
 

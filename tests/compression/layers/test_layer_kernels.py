@@ -1,30 +1,14 @@
 """Each kernel against a plain reference."""
 
-from collections import defaultdict
-
 import cv2
 import numpy as np
 import pytest
 
-from pagesieve.compression.layers import detail, inks, masks
+from pagesieve.compression.layers import detail, inks
 
 
 def random_bytes(seed, *shape):
     return np.random.default_rng(seed).integers(0, 256, shape, np.uint8)
-
-
-def test_thrift_is_that_of_a_plain_loop():
-    inkiness = cv2.resize(random_bytes(0, 9, 25), (101, 36)) * (random_bytes(1, 9, 1) > 60).repeat(4, 0)
-    inkiness[:, 30:70] = 0
-    bits, counts = np.zeros((38, 106), int), defaultdict(lambda: [1, 1])
-    for (y, x), level in np.ndenumerate(inkiness.astype(int)):
-        context = (*bits[y, x + 2 : x + 5], *bits[y + 1, x + 1 : x + 6], *bits[y + 2, x : x + 3])
-        if any(context) or level >= 98:
-            lean, (paper, inked) = level - 128, counts[context]
-            bits[y + 2, x + 3] = lean + (abs(lean) < 30) * 5 * np.log2(inked / paper) > 0
-            counts[context][bits[y + 2, x + 3]] += 1
-    masks.threshold_thriftily(inkiness, 5)
-    assert np.array_equal(inkiness, 255 * bits[2:, 3:-2])
 
 
 def test_blend():

@@ -2,6 +2,7 @@
 
 import io
 
+import cv2
 import numpy as np
 import pytest
 from layered_pages import (
@@ -10,6 +11,7 @@ from layered_pages import (
     SIZE,
     TEXT,
     labels_of_scan,
+    letter,
     photograph,
     psnr,
     render,
@@ -17,13 +19,14 @@ from layered_pages import (
     with_noise,
     write,
 )
-from PIL import Image, ImageDraw, ImageFilter
+from PIL import Image, ImageDraw, ImageFilter, ImageFont
 from support import shared
 
 from pagesieve import Label
 from pagesieve.compression.layers.coding import to_image
 from pagesieve.compression.layers.quality import PRESETS
 from pagesieve.compression.options import PRESET_NAMES, CompressOptions
+from pagesieve.compression.pages.coding import Coding
 from pagesieve.compression.pages.layered import shaded_versions
 from pagesieve.compression.raster.resampling import lowest
 from pagesieve.compression.results.records import Record, Unit
@@ -33,7 +36,7 @@ from pagesieve.compression.steps import assemble
 def split(image, labels=None, preset="small", **options):
     pixels = np.atleast_3d(np.asarray(image))
     labels = labels_of_scan(pixels.shape[:2]) if labels is None else labels
-    return shaded_versions(to_image(pixels), labels, CompressOptions(preset=preset, **options).coding, 3)[0]
+    return shaded_versions(to_image(pixels), labels, Coding(preset=preset, **options), 3)[0]
 
 
 def shown(page, zoom=1):
@@ -58,9 +61,11 @@ def test_presets_rise_in_size_and_fidelity():
 
 @pytest.mark.parametrize("preset", PRESET_NAMES)
 def test_the_paper_holds_no_ghost_of_the_text(preset):
-    is_clear = lowest(np.asarray(scan().convert("L"))[TEXT], 7) > 220
-    errors = (shown(split(scan(), preset=preset))[TEXT][is_clear] - PAPER) @ (0.3, 0.59, 0.11)
-    assert np.percentile(abs(errors), 99.9) <= 6
+    """No square of 4 pixels is tinged in any channel, counting all paper but that which borders a stroke."""
+    is_clear = np.float32(lowest(np.asarray(scan().convert("L"))[TEXT], 5) > 220)
+    errors = (shown(split(letter(), preset=preset))[TEXT] - np.float32(PAPER)) * is_clear[..., None]
+    total, share = (cv2.blur(np.float32(each), (4, 4)) for each in (errors, is_clear))
+    assert abs(total[share >= 0.5] / share[share >= 0.5, None]).max() <= 6
 
 
 def test_a_photograph_stays_whole_although_its_labels_have_holes():
@@ -95,7 +100,7 @@ def test_dark_and_light_letters_go_into_the_mask_and_keep_their_colour(paper, in
     ("options", "is_jpx", "is_smooth"),
     [
         ({}, True, True),
-        ({"pdfa": True}, True, False),
+        ({"allows_interpolation": False}, True, False),
         ({"mask_codec": "g4"}, False, False),
         ({"allows_jpeg2000": False}, False, False),
     ],
@@ -110,6 +115,8 @@ def draw_marks(image, name):
     draw = ImageDraw.Draw(image)
     if name == "pencil":
         draw.line([(40, 700), (90, 690), (120, 730), (260, 705)], (205, 200, 190), 2)
+    elif name == "pencil between the lines":
+        draw.line([(40, 114), (500, 114)], (195, 190, 180), 1)
     elif name == "thin rule":
         draw.line([(30, 760), (600, 760)], (200, 195, 185), 1)
     elif name == "stamp over text":
@@ -128,6 +135,7 @@ def draw_marks(image, name):
     "name",
     [
         "pencil",
+        "pencil between the lines",
         "thin rule",
         "stamp over text",
         "yellow text",
@@ -150,7 +158,6 @@ def test_marks_that_the_segmenter_missed_survive_the_smallest_preset(name, label
 @pytest.mark.parametrize("labels", [labels_of_scan(), np.zeros(SIZE[::-1], np.uint8)], ids=["known", "blank"])
 def test_pencil_between_the_lines_stays_unbroken_at_the_smallest_preset(labels):
     ImageDraw.Draw(image := scan()).line([(40, 114), (500, 114)], (195, 190, 180), 1)
-    # It is tone, so its darkness may spread to the next row on either side.
     darkness = (
         (np.asarray(scan(), int) - shown(split(image, labels)))[113:116, 44:492].mean(axis=2).sum(axis=0)
     )
@@ -191,6 +198,15 @@ def page_of_text(size):
     for top in range(10, 380, size * 3 // 2):
         write(image, (10, top), 10, size)
     return with_noise(image), np.full((400, 600), Label.TEXT, np.uint8)
+
+
+def test_a_headline_goes_into_the_mask_whole():
+    image = Image.new("L", (1760, 1760), 250)
+    ImageDraw.Draw(image).text((40, 100), "have been key", 70, ImageFont.load_default(220), stroke_width=4)
+    is_solid = lowest(255 - np.asarray(image), 7) > 180
+    page = split(with_noise(image, 6), np.full(image.size, Label.TEXT, np.uint8))
+    assert len(layer(page, "ink").mask.data) > 0.4 * page.size
+    assert abs(shown(page)[is_solid] - 70.0).max() < 20
 
 
 def test_a_soft_scan_gets_a_coarser_mask_and_the_smallest_letters_keep_their_shades():

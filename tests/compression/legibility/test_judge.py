@@ -55,6 +55,17 @@ def test_a_lost_or_changed_sign_fails_in_black_in_pale_ink_and_in_shadow(shown, 
     assert_fails_at_the_amount(findings(page(ink=ink, light=light), page(shown, ink, light)))
 
 
+def test_digits_that_vanish_into_a_stamp_fail():
+    def stamped(amount):
+        pixels = page(amount).copy()
+        pixels[140:190, 70:110] = np.minimum(pixels[140:190, 70:110], (150, 80, 170))
+        return pixels
+
+    lost = stamped("1684.35 due")
+    lost[140:190, 70:110] = stamped("")[140:190, 70:110]
+    assert_fails_at_the_amount(findings(stamped("1684.35 due"), lost))
+
+
 def test_an_invented_point_fails():
     assert findings(page(speck=(225, 220, 205)), page(speck=(30, 30, 30))).failing[13, 6]
 

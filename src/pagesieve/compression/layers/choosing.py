@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import cv2
@@ -12,6 +13,7 @@ from ..raster.parts import Parts
 from ..raster.planes import Planes
 from ..raster.resampling import highest, rescaled, resize
 from .detail import Detail, count_in_patch
+from .inkiness import Inkiness
 from .inks import fit_ink, paper_under, unexplained
 from .masks import mask_bits
 from .weights import Costs
@@ -25,23 +27,23 @@ _COLOUR_NOISE = 0.4  # So much of a scan's fine colour is bleeding, which a mask
 _SATURATION, _TAIL = 6.0, 0.3  # The bits of a kept coefficient, and their growth with its size.
 
 # Gains are in bits a patch, and lengths in patches.
-_MASK_DOUBT = 1.15  # What the mask's bits count, since its ink has a cost too.
-_LEAST_GAIN = 1.5
+_LARGEST_CRUMB = 3
 _NEIGHBOURHOOD = 1.2
 _WIDER = 21
 _WIDER_SHARE = 4.0
 _DOUBT = 12.0
 _CUT = 40.0
-_SEAM, _SEAM_REACH = 6000.0, 4
+_SEAM, _SEAM_REACH = 6000.0, 2
 
-_BITS_A_PIXEL = 0.016  # What a finer background must gain to be worth a viewer's time.
+# What a finer background must gain for each coefficient and patch of the page, to be worth a viewer's time.
+_WORTH_DRAWING = 3e-7
 
 
 class Candidate:
     """A mask of all that might be ink, and by plane its `paper`, its `ink` and the `rest` of the detail."""
 
-    def __init__(self, page: Planes, mask: np.ndarray, false_edges: np.ndarray, softness: float) -> None:
-        """`false_edges` has a value for each spot."""
+    def __init__(self, page: Planes, mask: np.ndarray, inkiness: Inkiness, softness: float) -> None:
+        false_edges = inkiness.false_edges
         luma, coverage = page.luma, rescaled(mask, page.luma.shape)
         half = len(luma) // 2, luma.shape[1] // 2
         halved, half_coverage = [rescaled(luma, half), *page.chroma], rescaled(coverage, half)
@@ -59,18 +61,22 @@ class Candidate:
         seams = cv2.GaussianBlur(
             rescaled(false_edges, patches) * np.float32(_SEAM / 255), (0, 0), _SEAM_REACH
         )
-        self._cost = _MASK_DOUBT * mask_bits(mask, patches) + seams
+        self._cost = mask_bits(mask, patches) + seams
         self._parts = Parts(mask, diagonal=True)
+        is_large = self._parts.shares() * math.prod(patches) > _LARGEST_CRUMB
+        self._is_no_crumb = is_large | (self._parts.sums(inkiness.is_firm) > 0)
 
     def paying(self, detail: Sequence[Detail], costs: Costs) -> tuple[np.ndarray, np.ndarray]:
         """Return the mask of the marks that gain on the whole, and the part that the background leaves out.
 
         A long mark is cut where it loses much. There both layers hold the ink, or a seam would show.
         """
-        gains = cv2.GaussianBlur(self._saved(detail, costs) - self._cost, (0, 0), _NEIGHBOURHOOD)
+        # Without a bound, what a photograph would lose spreads to the caption beside it.
+        saved = np.maximum(self._saved(detail, costs), -_CUT * _WIDER_SHARE)
+        gains = cv2.GaussianBlur(saved - self._cost, (0, 0), _NEIGHBOURHOOD)
         # In doubt a mark does as its neighbours do, so that a word is not part sharp and part soft.
         gains += np.clip(_WIDER_SHARE * cv2.blur(np.maximum(gains, -_CUT), (_WIDER,) * 2), -_DOUBT, _DOUBT)
-        kept = self._parts.drawn(self._parts.sums(gains - _LEAST_GAIN) > 0)
+        kept = self._parts.drawn((self._parts.sums(gains) > 0) & self._is_no_crumb)
         is_cut = (gains < -_CUT).view(np.uint8)
         if not (rescaled(kept, gains.shape) * highest(is_cut, 5)).any():
             return kept, kept
@@ -105,6 +111,6 @@ def _coded(detail: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def halvings(details: Detail, weights: Sequence[np.ndarray]) -> int:
     """Return how often the background may be halved. That saves no bits, but time in every viewer."""
     for level, (detail, weight) in enumerate(zip(details, weights, strict=False)):
-        if np.maximum(detail * weight - _SATURATION, 0).mean() > _BITS_A_PIXEL:
+        if np.maximum(detail * weight - _SATURATION, 0).mean() > _WORTH_DRAWING * weight.size / 4**level:
             return level
     return len(details)

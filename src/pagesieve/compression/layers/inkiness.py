@@ -5,32 +5,44 @@ All is measured on a grid of spots, the pixels of the layer of inks, and so are 
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
-from ..raster.resampling import highest, lowest, resize
+from ..raster.resampling import highest, lowest, rescaled, resize
 
 INK_FROM, DEPTH = 128, 100  # The inkiness at the threshold, and how far below it the paper lies.
 
 _NARROW, _WIDE = 5, 21  # The widest stroke, and the widest solid letter.
 _LIGHT_HANDICAP = 1.3
-_SOLID = 0.5  # A wide area is ink, and no tint, if it leaves less than this share of the light.
-_GROUND, _MARK_ON_INK = 9, 40  # Unless marks lie so near that are so many grey levels darker still.
-_NEAR, _FAR, _FAR_SHARE = 3, 15, 0.3
+_SOLID = 0.5  # A wide area is ink, and no tint, if it leaves less than this share and bears no marks.
+_NEAR = 4.0  # The reach of an edge. Beside print, a pale speck is no ink, and so cannot turn black.
 _LEAST_DEPTH = 28.0  # Grey levels from white paper to the threshold.
+_FIRM = 1.8  # Times that. Of a fainter mark only crumbs may pass, and would look like full stops.
 _THRESHOLD = 0.45  # Of the way from paper to ink; short of the middle, so that hairlines stay whole.
 _SHARPENING = 0.4
 _STRIP = 32
 
 
-def inkiness_of(luma: np.ndarray, spot: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return uint8 that passes `INK_FROM` in the middle of the strongest edges near by.
+@dataclass(frozen=True, eq=False)
+class Inkiness:
+    """`levels` is uint8 for each pixel, and passes `INK_FROM` in the middle of the strongest edges near by.
 
-    Also return 255 for each spot at which it does so although the page has no edge there.
+    For each spot, `false_edges` is 255 where it does so although the page has no edge, and `is_firm` where
+    a stroke is clearly deeper than the least that counts, or lies as near to one as a decimal point does.
     """
+
+    levels: np.ndarray
+    false_edges: np.ndarray
+    is_firm: np.ndarray
+
+
+def inkiness_of(luma: np.ndarray, spot: int) -> Inkiness:
+    """Measure a page whose spots have so many pixels on a side."""
     square = np.ones((spot, spot), np.uint8)
     high, low = (each(luma, square, anchor=(0, 0))[::spot, ::spot].copy() for each in (cv2.dilate, cv2.erode))
-    gain, offset = _gain_and_offset(high, low)
+    gain, offset, is_firm = _gain_and_offset(high, rescaled(luma, high.shape), low)
     inkiness = cv2.GaussianBlur(luma, (5, 5), 0)
     cv2.addWeighted(luma, 1 + _SHARPENING, inkiness, -_SHARPENING, 0, inkiness)
     for top in range(0, len(gain), _STRIP):
@@ -40,39 +52,51 @@ def inkiness_of(luma: np.ndarray, spot: int) -> tuple[np.ndarray, np.ndarray]:
         cv2.add(gains[: len(rows)] * rows, offsets[: len(rows)], rows, dtype=cv2.CV_8U)
     is_ink = _where(inkiness[::spot, ::spot] > INK_FROM)
     is_flat = _where(highest(high, 3) - lowest(low, 3) < _LEAST_DEPTH)
-    return inkiness, is_flat & is_ink & highest(~is_ink, 3)
+    return Inkiness(inkiness, is_flat & is_ink & highest(~is_ink, 3), is_firm)
 
 
-def _gain_and_offset(high: np.ndarray, low: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return each spot's line from luma to inkiness, given its lightest and its darkest pixel."""
-    sides = (high, low), (~low, ~high)  # Light ink is dark in the negative.
+def _gain_and_offset(high: np.ndarray, mean: np.ndarray, low: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return each spot's line from luma to inkiness, and if it is firm, given its extremes and its mean."""
+    paper, ground = _closed(high, _NARROW), _closed(~low, _NARROW)  # Light ink is dark in the negative.
     # Taking the strokes away leaves a plain ground only if they are taken for what they are.
-    dark, light = (_roughness(_closed(lightest, _NARROW)) for lightest, _ in sides)
-    is_light = _where(dark > cv2.convertScaleAbs(light, alpha=_LIGHT_HANDICAP, beta=2))
-    (paper, depth), negative = (_paper_and_depth(*side) for side in sides)
+    is_light = _where(
+        _roughness(paper) > cv2.convertScaleAbs(_roughness(ground), alpha=_LIGHT_HANDICAP, beta=2)
+    )
+    # A narrow banner is one solid mark with holes, and so are bold letters with the gaps between them.
+    is_light &= ~highest(_is_solid(~ground, _closed(~ground, _WIDE)), _NARROW)
+    is_light = _where(cv2.blur(is_light, (_WIDE,) * 2) > 127)
+    paper, depth = _paper_and_depth(paper, high, mean, low)
+    negative = _paper_and_depth(ground, ~low, ~mean, ~high)
     cv2.copyTo(~negative[0], is_light, paper)
     cv2.copyTo(negative[1], is_light, depth)
 
     strength = _mapped(depth, np.arange(1.0, 257) ** 4)
-    total, strength = (
-        cv2.scaleAdd(cv2.blur(each, (_FAR,) * 2), _FAR_SHARE, cv2.blur(each, (_NEAR,) * 2))
-        for each in (depth * strength, strength)
-    )
+    total, strength = (cv2.GaussianBlur(each, (0, 0), _NEAR) for each in (depth * strength, strength))
     least = _mapped(paper | is_light, np.linspace(_LEAST_DEPTH / 2, _LEAST_DEPTH, 256))  # Shadows dim ink.
     gain = _mapped(is_light, np.linspace(-DEPTH, DEPTH, 256))
     gain /= np.maximum(cv2.divide(total, strength, scale=_THRESHOLD), least)
-    return gain, INK_FROM - DEPTH - gain * paper
+    return gain, INK_FROM - DEPTH - gain * paper, highest(_where(depth > _FIRM * least), _NARROW)
 
 
-def _paper_and_depth(high: np.ndarray, low: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return what dark strokes stand on, such as a highlighter or a shadow, and how deep they go."""
-    paper, wide = _closed(high, _NARROW), _closed(high, _WIDE)
-    is_dark = _where(paper < cv2.convertScaleAbs(wide, alpha=_SOLID))
-    is_ground = is_dark & _where(low - lowest(low, _GROUND) > _MARK_ON_INK)
+def _paper_and_depth(
+    paper: np.ndarray, high: np.ndarray, mean: np.ndarray, low: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return what dark strokes stand on, such as a highlighter or a shadow, and how deep they go.
+
+    `paper` is `high` without its narrow strokes.
+    """
+    wide = _closed(high, _WIDE)
+    is_dark = _is_solid(_closed(mean, _NARROW), wide)
+    has_darker = _where(cv2.subtract(low, lowest(mean, 2 * _NARROW - 1)) > _LEAST_DEPTH)
+    is_ground = _is_solid(paper, wide) & has_darker
     is_solid = highest(is_dark, _NARROW) & ~highest(lowest(is_ground, 2), _NARROW + 2)
     # At the edge of a tint the darker side counts, or the edge would be taken for a stroke.
     paper = lowest(cv2.copyTo(wide, is_solid, paper), _NARROW)
-    return paper, cv2.subtract(paper, lowest(low, _NEAR))
+    return paper, cv2.subtract(paper, lowest(low, 3))
+
+
+def _is_solid(plane: np.ndarray, around: np.ndarray) -> np.ndarray:
+    return _where(plane < cv2.convertScaleAbs(around, alpha=_SOLID))
 
 
 def _closed(plane: np.ndarray, side: int) -> np.ndarray:

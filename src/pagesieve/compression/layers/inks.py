@@ -19,11 +19,14 @@ def halo_of(coverage: np.ndarray, reach: int) -> np.ndarray:
 
 
 def paper_under(halved: np.ndarray, coverage: np.ndarray, spot: int) -> list[np.ndarray]:
-    """Return each plane of what lies clear of the mask. `halved` has all planes at half the resolution."""
-    near = rescaled(halo_of(coverage, spot // 2), halved.shape)
-    return list(
-        cv2.split(smooth_mean(halved, cv2.threshold(near, 0, 255, cv2.THRESH_BINARY_INV)[1], spot // 2))
-    )
+    """Return each plane of what lies clear of the mask. `halved` has all planes at half the resolution.
+
+    Where the mask covers most, its holes count too: they may be yellow letters on a banner.
+    """
+    near, share = (rescaled(each, halved.shape) for each in (halo_of(coverage, spot // 2), coverage))
+    is_hole = cv2.subtract(cv2.blur(share, (4 * spot + 1,) * 2), share) > 127
+    weights = ((near == 0) | is_hole) * np.uint8(255)
+    return list(cv2.split(smooth_mean(halved, weights, spot // 2)))
 
 
 def fit_ink(

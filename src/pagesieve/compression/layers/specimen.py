@@ -20,7 +20,7 @@ _SOFTNESSES = (0, 0.4, 0.7)  # Pixels of blur. A resampled mask has the second a
 _PIECE, _PIECES = 64, 12  # Pixels on a side, and how many.
 _SPOT = 4
 _UNWRITTEN = 0.02  # How much ink counts where no writing was found.
-_JAGS = 2.2  # What the errors weigh here, for steps in an edge are seen when a page is enlarged.
+_JAGS = 3.6  # What the errors weigh here, for steps in an edge are seen when a page is enlarged.
 
 
 class Specimen:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import cv2
 import numpy as np
@@ -36,10 +35,10 @@ _MEAN_STEPS = (8, 16)  # In eighths of a grey level. With these white stays whit
 
 @dataclass(frozen=True, eq=False)
 class Tone:
-    """A quantised layer: its planes as a decoder will find them, and a call that encodes it."""
+    """A coded layer, and its planes as a decoder will find them."""
 
     planes: list[np.ndarray]
-    encode: Callable[[], Coded]
+    coded: Coded
 
 
 def as_wavelets(planes: Sequence[np.ndarray], weights: Sequence[Sequence[np.ndarray]]) -> Tone:
@@ -60,12 +59,8 @@ def as_wavelets(planes: Sequence[np.ndarray], weights: Sequence[Sequence[np.ndar
         else:
             levels, plane = _quantised(plane, own)
         components.append(levels)
-        shown.append(cv2.add(plane, LEVEL_SHIFT, dtype=cv2.CV_8U))
-    return Tone(shown, partial(_jpx, shape, components))
-
-
-def _jpx(shape: tuple[int, ...], components: list[list[jpeg2000.Level]]) -> Coded:
-    return Coded("jpx", jpeg2000.jp2_file(shape, components), shape[1], shape[0])
+        shown.append(plane if plane.dtype == np.uint8 else cv2.add(plane, 0, dtype=cv2.CV_8U))
+    return Tone(shown, Coded("jpx", jpeg2000.jp2_file(shape, components), shape[1], shape[0]))
 
 
 def _filtered(plane: np.ndarray, taps: np.ndarray) -> np.ndarray:
@@ -73,25 +68,24 @@ def _filtered(plane: np.ndarray, taps: np.ndarray) -> np.ndarray:
 
 
 def _quantised(plane: np.ndarray, weights: Sequence[np.ndarray]) -> tuple[list[jpeg2000.Level], np.ndarray]:
-    """Return the levels from the lowest band on, and the plane that they stand for, centred on 0."""
-    low, levels, pyramid = plane, [], []
+    """Return the levels from the lowest band on, and the plane that they stand for."""
+    low, levels, shapes = plane, [], []
     for number, weight in enumerate(weights):
-        pyramid.append((bands := jpeg2000.analyse(low), low.shape))
-        low = bands[0]
-        step = _power_of_two(
-            max(step_for(float(weight.max()) + 4.0 ** -(6 + number)), _FINEST_STEP * 2**number)
-        )
-        levels.append(level := jpeg2000.quantise(bands[1:], resize(weight, low.shape), step))
-        jpeg2000.restored(level, bands[1:])
+        step = max(step_for(float(weight.max()) + 4.0 ** -(6 + number)), _FINEST_STEP * 2**number)
+        shapes.append(low.shape)
+        weight = resize(weight, [(side + 1) // 2 for side in low.shape])
+        low, level = jpeg2000.decompose(low, weight, _power_of_two(step))
+        levels.append(level)
     gain = 2.0 ** len(weights)
-    levels.append(level := jpeg2000.Level.rounded(low - np.float32(gain * LEVEL_SHIFT), _MEAN_STEP * gain))
-    low = np.empty(low.shape, np.float32)
-    jpeg2000.restored(level, low[None])
-    while pyramid:
-        bands, shape = pyramid.pop()
-        bands[0] = low
-        low = jpeg2000.synthesise(bands, shape)
-    return levels[::-1], low
+    shift = np.float32(gain * LEVEL_SHIFT)
+    lowest, low = jpeg2000.Level.rounded(low - shift, _MEAN_STEP * gain), np.empty(low.shape, np.float32)
+    jpeg2000.restore(lowest, 0, low[None])
+    low += shift
+    for level in reversed(levels):
+        finer = np.empty(shapes.pop(), np.float32 if shapes else plane.dtype)
+        jpeg2000.compose(low, level, finer)
+        low = finer
+    return [lowest, *reversed(levels)], low
 
 
 def as_blocks(planes: Sequence[np.ndarray], weights: Sequence[Sequence[np.ndarray]]) -> Tone:
@@ -118,7 +112,7 @@ def as_blocks(planes: Sequence[np.ndarray], weights: Sequence[Sequence[np.ndarra
         np.frombuffer(file, np.uint8), cv2.IMREAD_COLOR_RGB if planes[1:] else cv2.IMREAD_GRAYSCALE
     )
     assert decoded is not None
-    return Tone(colour_planes(decoded), partial(coded_jpeg, file, shape))
+    return Tone(colour_planes(decoded), coded_jpeg(file, shape))
 
 
 def _power_of_two(value: float) -> float:

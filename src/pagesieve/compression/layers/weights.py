@@ -23,38 +23,37 @@ from .detail import PATCH_LEVEL, Detail, detail_of
 from .quality import PRESETS
 
 # A page is seen with so many pixels to the root of its area, but within these reductions.
-_SCREEN, _REDUCTIONS = 1350, (1.33, 3.0)
+_SCREEN, _REDUCTIONS = 1350, (1.15, 3.0)
 # Weights on flat paper, by the level on that screen from 0.
 _SEEN_LUMA = (0.0025, 0.015, 0.044, 0.13, 0.29, 0.33, 0.33)
 _SEEN_CHROMA = (0.001, 0.004, 0.012, 0.025, 0.045, 0.07, 0.1)
 _IN_PHOTOGRAPHS = 1.25
-_HIDING_VARIANCE = 40.0  # Texture of this variance about halves a weight.
-_HIDING_POWER = 0.9
-_LINES_HIDE = 0.02
-_CHROMA_HIDES, _LUMA_HIDES_CHROMA = 0.4, 0.05
+_HIDING_VARIANCE, _HIDING_POWER = 28.0, 0.86  # Texture of this variance about halves a weight.
+_LINES_HIDE = 0.012
+_HIDES_CHROMA = 0.18  # Of the variance of all planes. A wrong hue shows even in a busy place.
 
 # Weights in black print, by the page's level from 1.
-_READ = (0.0004, 0.00075, 0.00075, 0.0004)
+_READ = (0.00023, 0.00027, 0.00022, 0.00014)
 _BLACK_VARIANCE = 2000.0
-_PALE_POWER = 1.1
-_USUAL_LEVEL = 2.6  # The mean level of the variance of usual print.
-_SIZE_POWER = 1.7  # The logarithm of what the weight gains for each level less.
+_PALE_POWER = 1.25
+_USUAL_LEVEL = 2.55  # The mean level of the variance of usual print.
+_LARGEST = 0.2  # What is left of the weight in the largest letters.
+_SIZE_POWER = 3.0  # The logarithm of what the weight gains for each level less.
 _FAINTEST_VARIANCE = 4.0
 _NOISE_PEAK = 4.0  # The height of the noise over its deviation.
-_CHANCES = (0.35, 0.85)  # From where the writing finder is heeded, and where it is believed.
+_CHANCES = (0.3, 0.8)  # From where the writing finder is heeded, and where it is believed.
 _LABELLED = 0.2  # Added to its chance in a labelled region.
-_LARGE_PAGE_POWER = 1.5  # A page of more pixels mostly has more of them in a letter.
 _IN_CODES = 6.0
-_RULED = 0.7
+_RULED = (3.6, 0.4, 0.4)  # By level. A hairline that lost its finest level would be half as dark.
 _FAINT_RULE = 100.0  # A variance. Fainter lines, such as the grain of wood, weigh less again.
 # A mask errs by nicks in sharp edges, and tone by blur and ringing, which are harder to read through.
-_AS_TONE = 4.0
+_AS_TONE = 5.2
 # Writing gives way far more slowly than the rest, whose power is 2, and faster only below the presets.
-_READ_POWERS = (1.0, 0.55)  # In a mask, and as tone.
-_BUDGET_POWER = 0.7
+_READ_POWERS = (0.45, 0.3)  # In a mask, and as tone.
+_BUDGET_POWER = 1.2
 # A mask that leaves the first share of the strokes carries them, and one that leaves the second does not.
-_CARRIED = (0.15, 0.5)
-_REPAIR = 260.0  # The weight of a mark to repair, times its squared height.
+_CARRIED = (0.13, 0.45)
+_REPAIR = 120.0  # The weight of a mark to repair, times its squared height.
 
 Maps = list[list[np.ndarray]]  # By [luma or chroma, level - 1].
 
@@ -66,7 +65,6 @@ class Costs:
     masked: Maps
     bare: Maps
     tone: float  # What writing weighs as tone, beside a mask at a coarseness of 1.
-    is_repair: bool
 
     def under(self, share: np.ndarray, is_tone: np.ndarray) -> Maps:
         """Return the weights of a background, of which a mask covers this share of 255 in each patch."""
@@ -79,14 +77,14 @@ class Costs:
             for levels in zip(self.masked, self.bare, strict=True)
         ]
 
-    def of_rules(self, left: Detail) -> np.ndarray:
-        """Return a weight for the straight lines in a background, given its detail from level 2.
+    def of_rules(self, left: Detail) -> list[np.ndarray]:
+        """Return weights by level for the straight lines in a background, given its detail from level 2.
 
         Underlinings and ruling are no writing, but must not vanish; masked print near by does not hide them.
         """
         lines = _around(cv2.absdiff(left[0][0], left[0][1])) / 4**2
         around = lines + _FAINT_RULE + 4 * _variances(left[:1], 2)[0]
-        return self.tone * _RULED * _READ[1] * _BLACK_VARIANCE * lines / np.square(around)
+        return [self.tone * factor * lines / np.square(around) for factor in _RULED]
 
 
 class Weights:
@@ -107,16 +105,12 @@ class Weights:
         emphasis = np.where(labels == int(Label.PHOTO), np.float32(_IN_PHOTOGRAPHS), np.float32(1))
         self._seen = [_seen(_SEEN_LUMA, luma, reduction, emphasis)]
         if chroma:
-            both = [
-                _CHROMA_HIDES * own + _LUMA_HIDES_CHROMA * other
-                for own, other in zip(chroma, luma, strict=True)
-            ]
+            both = [_HIDES_CHROMA * (own + other) for own, other in zip(chroma, luma, strict=True)]
             self._seen.append(_seen(_SEEN_CHROMA, both, reduction, emphasis))
         self._read, smallness, self._colour_share = _read(luma, chroma, resize(found.noise, chance.shape))
-        self._read *= (_REDUCTIONS[0] / reduction) ** _LARGE_PAGE_POWER
         self._read *= np.maximum(self.writing, np.float32(_IN_CODES) * found.codes)
-        # Of large letters a mask may leave more unexplained than of small ones.
-        self._strokes = (luma[1] + luma[2] + _FAINTEST_VARIANCE) / smallness
+        # Of large letters a mask may leave more unexplained than of small ones, up to twice as much.
+        self._strokes = (luma[1] + luma[2] + _FAINTEST_VARIANCE) / np.maximum(smallness, 0.5)
 
     def at(self, coarseness: float, rest: Detail | None = None, spoiled: np.ndarray | None = None) -> Costs:
         """`rest` is the luma that a mask leaves. `spoiled` has the heights of marks to repair, by cell."""
@@ -133,16 +127,14 @@ class Weights:
             reads[0] += (reads[1] - reads[0]) * _ramp(share, _CARRIED)
         if spoiled is not None:
             boost = resize(_REPAIR / _READ[1] / np.square(spoiled), self._read.shape, cv2.INTER_NEAREST)
-            boost = _around(highest(np.maximum(boost, 2 * reads[1] * (boost > 0)), 3))
-            reads = [np.maximum(each, boost) for each in reads]
-        return Costs(
-            self._maps(coarseness, reads[0]), self._maps(coarseness, reads[1]), tone, spoiled is not None
-        )
+            boost = highest(boost, 3)
+            reads = [each + boost for each in reads]
+        return Costs(self._maps(coarseness, reads[0]), self._maps(coarseness, reads[1]), tone)
 
     def _maps(self, coarseness: float, read: np.ndarray) -> Maps:
         maps = [[each / coarseness**2 for each in seen] for seen in self._seen]
-        for levels, own in zip(maps, (read, read * self._colour_share), strict=False):
-            for weights, factor in zip(levels, _READ, strict=False):
+        for kind, (levels, own) in enumerate(zip(maps, (read, read * self._colour_share), strict=False)):
+            for weights, factor in zip(levels[kind:], _READ, strict=False):  # Chroma starts a level later.
                 cv2.scaleAdd(resize(own, weights.shape), factor, weights, weights)
         return maps
 
@@ -169,20 +161,24 @@ def _seen(
         weight = math.exp(np.interp(on_screen, range(len(by_level)), np.log(by_level))) / reduction**2
         hiding = 1 + (own + resize(coarser, own.shape)) / _HIDING_VARIANCE
         weights.append(weight * resize(emphasis, own.shape) * cv2.pow(hiding, -_HIDING_POWER))
+        if level > PATCH_LEVEL:  # A coarse error spreads beyond the texture that would hide it.
+            weights[-1] = _around(weights[-1])
     return weights
 
 
 def _read(luma: list[np.ndarray], chroma: list[np.ndarray], noise: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return each patch's weight as writing and its smallness, both 1 in usual print, and colour's share."""
+    """Return each patch's weight as writing and its smallness, both 1 in usual print, and that of colour."""
     strokes = [resize(each, noise.shape) for each in luma[: len(_READ)]]
     colour = sum(resize(each, noise.shape) for each in chroma[: len(_READ)])
     floor = np.square(noise / _NOISE_PEAK) + _FAINTEST_VARIANCE
     variance = sum(strokes) + floor
-    # Small letters have fewer pixels to say the same with.
-    level = (sum(n * each for n, each in enumerate(strokes, 1)) + _USUAL_LEVEL * floor) / variance
-    smallness = cv2.exp(_SIZE_POWER * (_USUAL_LEVEL - level))
+    # Small letters have fewer pixels to say the same with. In large ones the finest level is only grain.
+    strokes[0] = strokes[0] * strokes[1] / (variance - strokes[0])
+    total = sum(n * each for n, each in enumerate(strokes, 1)) + _USUAL_LEVEL * floor
+    level = total / (sum(strokes) + floor)
+    smallness = cv2.exp(_SIZE_POWER * (_USUAL_LEVEL - level)) + np.float32(_LARGEST)
     variance += colour
-    return smallness * (_BLACK_VARIANCE / variance) ** _PALE_POWER, smallness, np.sqrt(colour / variance)
+    return smallness * (_BLACK_VARIANCE / variance) ** _PALE_POWER, smallness, 2 * np.sqrt(colour / variance)
 
 
 def _ramp(values: np.ndarray, ends: tuple[float, float]) -> np.ndarray:

@@ -24,16 +24,16 @@ Viewer = Callable[[Window], Planes]  # Gives a window of cells as it is shown.
 
 _CONTRAST_WINDOW = 7
 _LUMA_HIDES_COLOUR = 0.7
-_FULL_HARM = 4.0  # Faults in one cell that add up to this many tolerances spoil a mark.
-# A fault at the finest scale matters less in letters taller than this.
-_TELLING_HEIGHT, _LEAST_WEIGHT = 14, 0.06
+_FULL_HARM = 3.5  # Faults in one cell that add up to this many tolerances spoil a mark.
+# A fault at the finest scale matters less in letters taller than this, up to so many times.
+_TELLING_HEIGHT, _LARGEST = 14, 2.5
 # A mark that has lost this share of its height is gone, and may have been a decimal point.
 _ERASED, _WEIGHT_OF_ERASED = 0.8, 4.0
 _WHOLE_MARK = 0.4  # Of the contrast there. A lower ridge is the grain of a stroke.
 
 _LARGE_STROKE, _GRAIN_SHARE = 17, 0.17
 
-_NEARLY = 0.2
+_NEARLY = 0.08  # A harm. Cells that come so near to failing are repaired too, since they may be next.
 _MARGIN = 3  # Cells.
 
 
@@ -86,8 +86,8 @@ class Judge:
     def spoiled_heights(self, findings: Findings) -> np.ndarray:
         """Return the height of the mark to mend in each cell that nearly fails, and infinity elsewhere."""
         least = _WHOLE_MARK * cell_maxima(self.attention.contrast, PATCHES_A_CELL)
-        # A cell that only comes near to failing needs less.
-        heights = np.maximum(findings.height, least) / findings.harm.clip(_NEARLY, 1)
+        # A cell that only comes near to failing needs less, and one that fails badly more.
+        heights = np.maximum(findings.height, least) / np.sqrt(findings.harm.clip(_NEARLY, 2))
         return np.where(findings.harm > _NEARLY, heights, np.inf).astype(np.float32)
 
     def examine_writing(self, page: Planes) -> Findings:
@@ -115,7 +115,7 @@ class Judge:
     def _least_fault(self, scale: Scale) -> np.ndarray:
         """Return for each patch a fault below which no pixel is harmed; or 0, where any difference counts."""
         attention = self.attention
-        hidden = attention.contrast * (attention.shares * np.float32(_hiding(scale) / 255))
+        hidden = attention.contrast * attention.shares * np.float32(_hiding(scale))
         least = np.maximum(attention.floors[scale] + np.maximum(hidden - 1, 0), attention.clutter)
         return cv2.convertScaleAbs(least + 1) * ~(attention.codes & (scale is FINE))
 
@@ -130,7 +130,7 @@ class Judge:
         contrast = np.maximum(
             contrast, _level(np.float32(2 * _hiding(scale)) * attention.contrast[patches] - contrast)
         )
-        hidden = _level(contrast * attention.shares[patches] / 255)
+        hidden = _level(contrast * attention.shares[patches])
         least = np.maximum(attention.clutter[patches], self._grain[patches])
         return np.maximum(_level(hidden + attention.floors[scale][patches]), least)
 
@@ -147,12 +147,10 @@ class Judge:
         rows, columns = rows[beyond] * scale.reduction, columns[beyond] * scale.reduction
         fault, lost, heights = found.fault[beyond], found.lost[beyond], found.height[beyond]
         patches = rows // PATCH, columns // PATCH
-        telling = np.float32(_TELLING_HEIGHT * scale.reduction**0.5)
-        weights = np.maximum(
-            (telling / np.maximum(self._letter_heights[patches], telling)) ** 3, _LEAST_WEIGHT
-        )
         is_erased = (lost > _ERASED * heights) & self.attention.writing[patches]
         is_erased &= heights > _WHOLE_MARK * self.attention.contrast[patches]
+        telling = np.float32(_TELLING_HEIGHT * scale.reduction**0.5)
+        weights = np.clip(telling / np.maximum(self._letter_heights[patches], 1), 1 / _LARGEST, 1) ** 3
         weights *= np.maximum(self.attention.weights[patches], _WEIGHT_OF_ERASED * is_erased)
         np.maximum(weights, is_erased, out=weights)
         harms = (fault.astype(np.float32) / np.maximum(tolerance[beyond], 1) - 1) * weights / _FULL_HARM

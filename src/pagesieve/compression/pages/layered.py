@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 from PIL import Image
@@ -10,7 +10,7 @@ from PIL import Image
 from ...speed.memory import give_back
 from ..layers.model import Layer, LayeredPage
 from ..layers.quality import PRESETS, Quality, ladder, strides_from
-from ..layers.split import Split, Splitter
+from ..layers.split import Repair, Split, Splitter
 from ..layers.weights import Weights
 from ..legibility import Findings, Judge
 from ..raster.cells import padded_pixels
@@ -19,7 +19,7 @@ from ..raster.screens import descreen
 from ..raster.writing import Writing
 from .coding import Coding
 
-# One cell that only just fails when it has been repaired is a doubt: the check itself is no more exact.
+# A cell that only just fails when it has been repaired is a doubt: the check itself is no more exact.
 _HARM_AFTER_REPAIR = 2.0
 _LARGE_PAGE = 8_000_000  # Pixels. For a smaller one, fresh memory costs more time than it is worth.
 
@@ -35,25 +35,27 @@ def shaded_versions(
     _make_room(image)
     writing = Writing.on(page)
     _make_room(image)
-    judge = Judge.of_labelled(page, labels, writing)
+    judge = cache(partial(Judge.of_labelled, page, labels, writing))  # Made late, since it holds much.
     weights = Weights(page, writing, labels)
     splitter = Splitter(page, weights, options.uses_jpeg2000, finest_mask)
 
-    def judged(split: Split) -> tuple[Callable[[], tuple[Layer, ...]], Findings]:
+    def judged(split: Split) -> tuple[tuple[Layer, ...], Findings]:
         _make_room(image)
-        return split.encoder(options.mask_codec, options.interpolates), judge.examine(split.shown().part)
+        return split.layers(options.mask_codec, options.interpolates), judge().examine(split.shown().part)
 
     def code(quality: Quality) -> LayeredPage:
         _make_room(image)
         layers, findings = judged(splitter.split(quality))
         is_spoiled = findings.is_spoiled
         if is_spoiled and quality.coarseness <= PRESETS["small"]:
-            repaired = judged(splitter.split(quality, judge.spoiled_heights(findings)))
+            repaired = judged(
+                splitter.split(quality, Repair(judge().spoiled_heights(findings), findings.failing))
+            )
             layers, findings = min((layers, findings), repaired, key=lambda each: each[1].total_harm)
-            is_spoiled = findings.total_harm >= _HARM_AFTER_REPAIR
+            is_spoiled = bool(findings.harm.max() >= _HARM_AFTER_REPAIR)
         doubts = findings.doubts(labels.shape)
         return LayeredPage(
-            *image.size, not page.chroma, layers(), doubts, is_spoiled, coarseness=quality.coarseness
+            *image.size, not page.chroma, layers, doubts, is_spoiled, coarseness=quality.coarseness
         )
 
     if options.max_size is None:

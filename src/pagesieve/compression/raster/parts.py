@@ -28,6 +28,10 @@ class Parts:
         found = values[rows * len(values) // height, middles * values.shape[1] // width]
         return np.bincount(self._numbers, found)
 
+    def shares(self) -> np.ndarray:
+        """Return the share of the mask's area that each part covers."""
+        return np.bincount(self._numbers, self._runs.widths) / math.prod(self.shape)
+
     def drawn(self, chosen: np.ndarray) -> np.ndarray:
         """Return uint8 that is 255 on the chosen parts."""
         runs = self._runs.only(chosen[self._numbers])

@@ -5,7 +5,18 @@ place has its own price of error, and only what is kept is coded.
 """
 
 from .codestream import LONGEST_SIDE, Component, jp2_file
-from .quantising import Level, quantise, restored
+from .levels import compose, decompose
+from .quantising import Level, restore
 from .wavelets import analyse, synthesise
 
-__all__ = ["LONGEST_SIDE", "Component", "Level", "analyse", "jp2_file", "quantise", "restored", "synthesise"]
+__all__ = [
+    "LONGEST_SIDE",
+    "Component",
+    "Level",
+    "analyse",
+    "compose",
+    "decompose",
+    "jp2_file",
+    "restore",
+    "synthesise",
+]

@@ -5,11 +5,9 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Sequence
-from functools import cache
-
-import numpy as np
 
 from .blocks import code_band
+from .headers import band_bits, stuffed
 from .quantising import BLOCK, Level
 
 Component = Sequence[Level]  # The lowest band, then the levels from coarse to fine.
@@ -20,7 +18,6 @@ _START, _SIZE, _CODING, _STEPS, _OWN_STEPS = 0xFF4F, 0xFF51, 0xFF52, 0xFF5C, 0xF
 _TILE, _DATA, _END = 0xFF90, 0xFF93, 0xFFD9
 _EVERY_STEP_STATED = 2
 _SRGB, _GREY = 16, 17
-_NEVER = 255  # In a tag tree, for a block that is left out.
 
 
 def jp2_file(shape: tuple[int, ...], components: Sequence[Component]) -> bytes:
@@ -85,74 +82,13 @@ def _packet(level: Level, shape: tuple[int, ...], depth: int, resolution: int) -
         return b"\0"
     rows, columns = (-(-side >> depth - resolution) for side in shape)
     most_planes = _GUARD_BITS + _exponent(level, _halvings(depth, resolution)) - 1
-    header, body = ["1"], []
+    header, body = [], []
     for orientation, (values, shifts) in enumerate(
         zip(level.values, level.shifts, strict=True), resolution > 0
     ):
         own = (rows + (orientation < 2)) // 2, (columns + (orientation == 2)) // 2
         planes, lengths, data = code_band(values, own if resolution else (rows, columns), orientation)
         missing = most_planes - planes - shifts[: len(planes), : planes.shape[1]]
-        header += _band_header(planes, np.where(planes, missing, _NEVER), lengths)
+        header.append(band_bits(planes, missing, lengths))
         body.append(data)
-    return _stuffed("".join(header)) + b"".join(body)
-
-
-def _band_header(planes: np.ndarray, missing: np.ndarray, lengths: np.ndarray) -> list[str]:
-    """Say which blocks are there, and of each its missing bit planes, its passes and its bytes (B.10).
-
-    Both tag trees have the same nodes, and a node is told once: at the first block under it that needs it.
-    """
-    tree = [missing]
-    while tree[-1].size > 1:
-        rows, columns = tree[-1].shape
-        padded = np.full((rows + rows % 2, columns + columns % 2), _NEVER)
-        padded[:rows, :columns] = tree[-1]
-        tree.append(padded.reshape(len(padded) // 2, 2, -1, 2).min(axis=(1, 3)))
-    levels = [(height, nodes.tolist()) for height, nodes in enumerate(tree)][::-1]
-    bits, told = [], set()
-    is_told = np.zeros(planes.shape, bool)  # Under an empty node, only its first block says anything.
-    for height, parents in enumerate([*tree[1:], np.zeros((1, 1))]):
-        firsts = is_told[:: 1 << height, :: 1 << height]
-        firsts |= (parents != _NEVER).repeat(2, 0).repeat(2, 1)[: len(firsts), : firsts.shape[1]]
-    counts, sizes = planes.tolist(), lengths.tolist()
-    for row, column in np.argwhere(is_told).tolist():
-        for height, nodes in levels:
-            is_empty = nodes[row >> height][column >> height] == _NEVER
-            if not (row | column) & (1 << height) - 1:
-                bits.append("0" if is_empty else "1")
-            if is_empty:
-                break
-        else:
-            known = 0
-            for height, nodes in levels:
-                value = nodes[row >> height][column >> height]
-                if (node := (height, row >> height, column >> height)) not in told:
-                    told.add(node)
-                    bits.append("0" * (value - known) + "1")
-                known = value
-            bits.append(_passes_and_length(3 * counts[row][column] - 2, sizes[row][column]))
-    return bits
-
-
-@cache
-def _passes_and_length(passes: int, length: int) -> str:
-    """Table B.4, for whole bit planes, and B.10.7."""
-    if passes < 6:
-        count = "0" if passes == 1 else f"11{passes - 3:02b}"
-    else:
-        count = f"1111{passes - 6:05b}" if passes < 37 else f"111111111{passes - 37:07b}"
-    usual = 2 + passes.bit_length()
-    more = max(length.bit_length() - usual, 0)
-    return f"{count}{'1' * more}0{length:0{usual + more}b}"
-
-
-def _stuffed(bits: str) -> bytes:
-    """Pack a header. A byte after 0xFF takes only seven bits, and the last byte is never 0xFF."""
-    packed = bytearray()
-    while bits:
-        count = -(-len(bits) // 8)
-        plain = int(bits.ljust(8 * count, "0"), 2).to_bytes(count)
-        before, found, _ = plain.partition(b"\xff")
-        packed += before + found
-        bits = "0" + bits[8 * len(before) + 8 :] if found else ""
-    return bytes(packed)
+    return stuffed(header) + b"".join(body)

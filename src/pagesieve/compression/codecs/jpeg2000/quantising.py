@@ -52,19 +52,21 @@ def step_for(weight: float) -> float:
     return math.sqrt(_STEP_WORTH / weight)
 
 
-def quantise(bands: np.ndarray, weights: np.ndarray, step: float) -> Level:
-    """`weights` says what a squared error of 1 is worth at each place, in bits. No step is below `step`."""
-    values, shifts = np.zeros(bands.shape, np.int16), np.zeros((len(bands), *blocks_in(bands.shape)), np.int8)
+def quantise(
+    band: np.ndarray, weights: np.ndarray, step: float, values: np.ndarray, shifts: np.ndarray
+) -> None:
+    """Fill in `values` and `shifts`, which start as zeros. No step is below `step`.
+
+    `weights` says what a squared error of 1 is worth at each place, in bits.
+    """
     likely = np.empty((BLOCK + 2, BLOCK + 2), np.uint8)
-    for band in zip(bands, values, shifts, strict=True):
-        _quantise(*band, weights, step, _STEP_WORTH, _LIKELY, _BITS, likely)
-    return Level(values, shifts, step)
+    _quantise(band, values, shifts, weights, step, _STEP_WORTH, _LIKELY, _BITS, likely)
 
 
-def restored(level: Level, bands: np.ndarray) -> None:
-    """Write the coefficients that a decoder finds into `bands`."""
+def restore(level: Level, top: int, bands: np.ndarray) -> None:
+    """Write the coefficients that a decoder finds, from row `top` on, into `bands`."""
     for band in zip(level.values, level.shifts, bands, strict=True):
-        _restore(*band, level.step)
+        _restore(*band, top, level.step)
 
 
 @lean
@@ -79,7 +81,7 @@ def _quantise(
     bits: np.ndarray,
     likely: np.ndarray,
 ) -> None:
-    for row in range(shifts.shape[0]):
+    for row in range((len(band) + BLOCK - 1) // BLOCK):
         for column in range(shifts.shape[1]):
             top, left = row * BLOCK, column * BLOCK
             height, width = min(BLOCK, len(band) - top), min(BLOCK, band.shape[1] - left)
@@ -140,11 +142,11 @@ def _choose(
 
 
 @lean
-def _restore(values: np.ndarray, shifts: np.ndarray, band: np.ndarray, step: float) -> None:
+def _restore(values: np.ndarray, shifts: np.ndarray, band: np.ndarray, top: int, step: float) -> None:
     for y in range(len(band)):
         for column in range(shifts.shape[1]):
-            own = np.float32(step * (1 << shifts[y // BLOCK, column]))
-            source, target = values[y, column * BLOCK :], band[y, column * BLOCK : (column + 1) * BLOCK]
+            own = np.float32(step * (1 << shifts[(top + y) // BLOCK, column]))
+            source, target = values[top + y, column * BLOCK :], band[y, column * BLOCK : (column + 1) * BLOCK]
             for x in range(len(target)):
                 value = np.float32(source[x])
                 target[x] = own * (value + min(max(value, np.float32(-0.5)), np.float32(0.5)))
