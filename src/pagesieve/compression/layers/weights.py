@@ -33,9 +33,9 @@ _LINES_HIDE = 0.012
 _HIDES_CHROMA = 0.18  # Of the variance of all planes. A wrong hue shows even in a busy place.
 
 # Weights in black print, by the page's level from 1.
-_READ = (0.00023, 0.00027, 0.00022, 0.00014)
+_READ = (0.0002, 0.00023, 0.00019, 0.00012)
 _BLACK_VARIANCE = 2000.0
-_PALE_POWER = 1.25
+_PALE_POWER = 1.2
 _USUAL_LEVEL = 2.55  # The mean level of the variance of usual print.
 _LARGEST = 0.2  # What is left of the weight in the largest letters.
 _SIZE_POWER = 3.0  # The logarithm of what the weight gains for each level less.
@@ -44,16 +44,16 @@ _NOISE_PEAK = 4.0  # The height of the noise over its deviation.
 _CHANCES = (0.3, 0.8)  # From where the writing finder is heeded, and where it is believed.
 _LABELLED = 0.2  # Added to its chance in a labelled region.
 _IN_CODES = 6.0
-_RULED = (3.6, 0.4, 0.4)  # By level. A hairline that lost its finest level would be half as dark.
+_RULED = (3.1, 0.35, 0.35)  # By level. A hairline that lost its finest level would be half as dark.
 _FAINT_RULE = 100.0  # A variance. Fainter lines, such as the grain of wood, weigh less again.
 # A mask errs by nicks in sharp edges, and tone by blur and ringing, which are harder to read through.
 _AS_TONE = 5.2
 # Writing gives way far more slowly than the rest, whose power is 2, and faster only below the presets.
-_READ_POWERS = (0.45, 0.3)  # In a mask, and as tone.
-_BUDGET_POWER = 1.2
+_READ_POWERS = (0.33, 0.18)  # In a mask, and as tone.
+_BUDGET_POWER = 1.3
 # A mask that leaves the first share of the strokes carries them, and one that leaves the second does not.
 _CARRIED = (0.13, 0.45)
-_REPAIR = 120.0  # The weight of a mark to repair, times its squared height.
+_REPAIR = 80.0  # The weight of a mark to repair, times its squared height.
 
 Maps = list[list[np.ndarray]]  # By [luma or chroma, level - 1].
 
