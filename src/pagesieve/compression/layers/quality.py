@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from .model import LayeredPage
@@ -48,13 +48,20 @@ def ladder(
     def down_to(
         better: tuple[Quality, LayeredPage], worse: tuple[Quality, LayeredPage], bisections: int
     ) -> Iterator[LayeredPage]:
-        if bisections and min(better[1].size, budget) - worse[1].size > _LARGEST_GAP * budget:
+        has_gap = min(better[1].size, budget) - worse[1].size > _LARGEST_GAP * budget
+        if has_gap and bisections:
             quality = better[0].midway_to(worse[0])
             middle = quality, code(quality)
             yield from down_to(better, middle, bisections - 1)
             yield from down_to(middle, worse, bisections - 1)
-        else:
-            yield worse[1]
+            return
+        if has_gap and better[0].mask_scale > worse[0].mask_scale == 1:
+            # A mask at exactly the page's resolution is far cheaper than a finer one. Finer tone makes up.
+            finest = Quality(qualities[0].coarseness, 1)
+            for version in down_to((finest, code(finest)), worse, _MOST_BISECTIONS):
+                if worse[1].size < version.size < better[1].size:
+                    yield replace(version, coarseness=worse[1].coarseness)
+        yield worse[1]
 
     rungs = [(quality, code(quality)) for quality in qualities]
     lower = [version for pair in pairwise(rungs) for version in down_to(*pair, _MOST_BISECTIONS)]
