@@ -50,8 +50,13 @@ GENERATED = (
         {"fit": range(600_000, 601_500), "validation": range(840_000, 840_088)},
     ),
     Generated(
+        "official",
+        {"memorandum": 6, "annual": 4, "statute": 3, "leaflet": 5},
+        {"fit": range(700_000, 701_700), "validation": range(850_000, 850_108)},
+    ),
+    Generated(
         "everyday",
-        {"notebook": 8, "application": 5, "typescript": 2, "fax": 5, "receipt": 4, "certificate": 3}
+        {"notebook": 8, "application": 5, "typescript": 2, "fax": 5, "receipt": 6, "certificate": 3}
         | {"photograph": 4, "cover": 3, "catalogue": 4, "comic": 1, "music": 1, "examination": 1}
         | {"dictionary": 2, "newsletter": 3, "manuscript": 2, "register": 1, "annotated": 3}
         | {"timetable": 3, "feature": 2},

@@ -11,8 +11,9 @@ from ...segmentation import Label, Role
 from . import drawings, infographics
 from .dice import BLACK, WHITE, mix
 from .photographs import micrograph, photo_pixels, place_photo
-from .prose import caption, set_lines
+from .prose import set_lines
 from .sheet import Box, Sheet, Style
+from .titles import caption, subheading
 
 VISIBLE_CONTRAST = 14
 CHARTS = drawings.CHARTS | {infographics.keyed_chart: 5}
@@ -99,6 +100,35 @@ def _single(sheet: Sheet, box: Box, style: Style, kinds: dict[drawings.Drawing, 
 
 def chart(sheet: Sheet, box: Box, style: Style) -> float:
     return _single(sheet, box, style, CHARTS)
+
+
+def titled_chart(sheet: Sheet, box: Box, style: Style) -> float:
+    """A small chart under a heading or a caption, as reports have them."""
+    dice, size = sheet.dice, style.size
+    if box.width < size * 14 or box.height < size * 14:
+        return 0
+    used = (
+        subheading(sheet, box, style)
+        if dice.chance(0.5)
+        else caption(sheet, box.top(size * 3), style, "figures")
+    )
+    room = box.below(used + size * dice.uniform(0.4, 1.2)).top(size * dice.uniform(7, 16))
+    room = room._replace(width=min(room.width, room.height * dice.uniform(1.6, 3.5)))
+    place_drawing(
+        sheet, room, style, dice.weighted({infographics.ring_chart: 3, infographics.keyed_chart: 2})
+    )
+    return room.bottom - box.y + size * 1.5
+
+
+def logotype(sheet: Sheet, box: Box, style: Style) -> float:
+    """A logo that is mostly a name, as at the head or foot of a leaflet."""
+    height = style.size * sheet.dice.scale(2.5, 7)
+    width = min(box.width, height * sheet.dice.uniform(2, 4.5))
+    if height > box.height or width < 1.5 * height:
+        return 0
+    left = box.x + (box.width - width) * sheet.dice.choice((0, 0.5, 1, 1))
+    place_drawing(sheet, Box(left, box.y, width, height), style, infographics.wordmark)
+    return height + style.size * 1.5
 
 
 def diagram(sheet: Sheet, box: Box, style: Style) -> float:

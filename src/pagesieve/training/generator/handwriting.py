@@ -55,6 +55,16 @@ class Hand(Face):
         )
 
     @classmethod
+    def from_the_right(cls, dice: Dice) -> Hand:
+        font = Face.pick(dice, dice.weighted({"arabic": 5, "hebrew": 1}))
+        shaken = replace(cls.of_someone(dice), joined=False, unsteadiness=dice.uniform(0.04, 0.11))
+        return replace(shaken, path=font.path, family=font.family, slant=dice.gauss(0, 0.3))
+
+    @property
+    def runs_leftward(self) -> bool:
+        return self.family in ("arabic", "hebrew") and not self.joined
+
+    @classmethod
     def flourished(cls, dice: Dice) -> Hand:
         """A fast, leaning hand whose long loops run into the lines above and below."""
         small_letter = dice.uniform(0.13, 0.28)

@@ -45,6 +45,35 @@ def keyed_chart(sheet: Sheet, style: Style) -> None:
     return sheet.paste(room.x, room.y, chart.pixels, np.full(chart.truth.shape, 255, np.uint8))
 
 
+def ring_chart(sheet: Sheet, style: Style) -> None:
+    """A pie or a ring, with a legend of names and shares well away from it."""
+    dice, size, room = sheet.dice, style.size, sheet.box
+    radius = min(room.height, room.width / 2) * dice.uniform(0.3, 0.48)
+    is_left, entries = dice.chance(0.7), dice.randint(2, 7)
+    x, y = radius + 1 if is_left else room.width - radius - 1, room.height / 2
+    legend = room.beside(min(room.width * 0.6, 2 * radius + size * dice.uniform(1.5, 7)))
+    legend = legend if is_left else legend._replace(x=0)
+    height = min(room.height, entries * size * dice.uniform(1.2, 2))
+    ends = np.sort(np.r_[0, dice.arrays.uniform(0, 2 * np.pi, entries - 1), 2 * np.pi])
+    slots = legend.below(y - height / 2).top(height).rows([1] * entries)
+    for (start, stop), slot in zip(pairwise(ends), slots, strict=True):
+        colour, angles = (
+            mix(dice.choice((style.accent, dice.colour())), WHITE, dice.uniform(0, 0.6)),
+            np.linspace(start, stop, 24),
+        )
+        sheet.polygon([(x, y), *np.c_[x + radius * np.sin(angles), y - radius * np.cos(angles)]], colour)
+        sheet.fill(Box(slot.x, slot.y + size * 0.1, size * 0.8, size * 0.8), colour)
+        words = slot.beside(size * 1.3)
+        _letter(
+            sheet,
+            words._replace(width=min(words.width, size * dice.uniform(4, 14)), height=size * 1.3),
+            style,
+            1,
+        )
+    if dice.chance(0.6):
+        sheet.disc(x, y, radius * dice.uniform(0.4, 0.75), style.ground)
+
+
 def boxes_and_arrows(sheet: Sheet, style: Style) -> None:
     """Tiers of boxes full of words, joined by arrows, some of them inside frames."""
     dice, size = sheet.dice, style.size

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...segmentation import Label
-from . import drawings, figures, prose
+from . import drawings, figures, prose, titles
 from .dice import WHITE, Colour, Dice, mix
 from .genres import Genre
 from .margins import book_head, catchword, running_lines
@@ -20,7 +20,7 @@ from .typefaces import Face
 
 LATIN_FAMILIES = ("serif", "sans", "mono", "hand", "display")
 WIDE_BLOCKS = (figures.photo, figures.chart, figures.diagram, figures.panels, table)
-BREAKS = (prose.heading, prose.headline, prose.gap, prose.rule)
+BREAKS = (titles.heading, titles.headline, prose.gap, prose.rule)
 
 
 def pick_ground(dice: Dice, genre: Genre) -> Colour:
@@ -67,7 +67,7 @@ def lay_out(sheet: Sheet, genre: Genre, style: Style, unit: float) -> None:
     else:
         (book_head if is_old else running_lines)(sheet, style, body)
         if dice.chance(genre.title):
-            body = body.below(prose.headline(sheet, body.top(body.height / 3), style) + style.size / 2)
+            body = body.below(titles.headline(sheet, body.top(body.height / 3), style) + style.size / 2)
     if dice.chance(0.15):
         body = body.top(body.height * dice.uniform(0.3, 0.9))
     count, gutter = dice.choice(genre.columns), style.size * dice.uniform(0.8, 3)
@@ -77,7 +77,7 @@ def lay_out(sheet: Sheet, genre: Genre, style: Style, unit: float) -> None:
         if count > 1 and wide and dice.chance(0.25):
             band = band.below(dice.weighted(wide)(sheet, band, style))
         elif len(bands) > 1 and dice.chance(genre.title / 2):
-            band = band.below(prose.headline(sheet, band.top(band.height / 3), style))
+            band = band.below(titles.headline(sheet, band.top(band.height / 3), style))
         _columns(sheet, genre, style, band, count, gutter, designed)
         count = dice.choice(genre.columns) if dice.chance(0.4) else count
     if is_old and dice.chance(0.7):
@@ -117,7 +117,7 @@ def _flow(sheet: Sheet, genre: Genre, style: Style, column: Box, boxes: float = 
             _panel(sheet, genre, style, panel)
             used = panel.height + style.size
         else:
-            block = dice.weighted(after_heading if block is prose.heading else genre.blocks)
+            block = dice.weighted(after_heading if block is titles.heading else genre.blocks)
             used = block(sheet, column, style)
         if used:
             column = column.below(used + style.size * (style.spacing + max(0, style.leading - 1.3)))
@@ -149,11 +149,11 @@ def _banner(sheet: Sheet, style: Style, body: Box) -> Box:
     if dice.chance(0.3) and head.height > style.size * 8:
         place_photo(sheet, head, style, "rectangle")
         if dice.chance(0.5):
-            prose.headline(sheet, inside, replace(style, ink=WHITE, accent=WHITE))
+            titles.headline(sheet, inside, replace(style, ink=WHITE, accent=WHITE))
     else:
         bright = style.on(dice, dice.choice((style.accent, dice.dark(), dice.colour(), dice.pale())))
         sheet.fill(head, bright.ground)
-        prose.headline(sheet, inside, bright)
+        titles.headline(sheet, inside, bright)
         side = min(head.height * 0.7, body.right - inside.right)
         corner = Box(body.right - side, head.height * 0.15, side, side)
         if side > style.size * 2 and dice.chance(0.3):
@@ -170,7 +170,7 @@ def _cover(sheet: Sheet, style: Style, body: Box) -> None:
     ink = dice.choice((WHITE, WHITE, dice.dark()))
     for part in body.rows([1, 1, 1]):
         if dice.chance(0.4):
-            dice.choice((prose.headline, prose.snippet, prose.bullets))(
+            dice.choice((titles.headline, prose.snippet, prose.bullets))(
                 sheet, part, replace(style, ink=ink, accent=ink)
             )
 

@@ -37,7 +37,7 @@ def turn_over(sheet: Sheet, front: Sheet) -> None:
     behind = cv2.GaussianBlur(cv2.flip(front.pixels, 1), (0, 0), unit * dice.uniform(0.4 + strength * 2, 1.6))
     behind = cv2.convertScaleAbs(behind, alpha=strength, beta=255 * (1 - strength))
     sheet.pixels[:] = cv2.multiply(sheet.pixels, behind, scale=1 / 255)
-    if dice.chance(0.3):
+    if dice.chance(0.55):
         punch_holes(sheet, dice.randint(2, 4), on_the_right=dice.chance(0.7))
     for share in dice.choice(((), (), (1 / 2,), (1 / 3, 2 / 3))):
         sheet.fill(Box(0, sheet.box.height * share, sheet.box.width, unit), mix(paper, PENS[0], 0.12))

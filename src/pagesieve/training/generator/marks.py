@@ -14,6 +14,7 @@ from .dice import BLACK, WHITE, Colour, mix
 from .handwriting import PENS, RED_PEN, Hand
 from .sheet import Box, Sheet, Style, resized
 
+FAINTEST_COPIED = 30  # Grey levels below the paper.
 STAMP_INKS: tuple[Colour, ...] = ((190, 40, 50), (60, 60, 170), (110, 60, 160), (40, 40, 40))
 
 
@@ -86,12 +87,17 @@ def _write_turned(sheet: Sheet, x: float, y: float, cover: np.ndarray, degrees: 
 
 def punch_holes(sheet: Sheet, count: int, on_the_right: bool = False) -> None:
     """A binder's few holes, or a spiral's many."""
-    radius = sheet.box.height * (0.011 if count < 10 else 0.006)
-    colour = sheet.dice.choice((BLACK, (90, 90, 90), (190, 190, 190)))
-    for y in np.linspace(0, sheet.box.height, count + 2)[1:-1]:
-        sheet.disc(sheet.box.width - radius * 4 if on_the_right else radius * 2.5, y, radius, colour)
+    dice = sheet.dice
+    radius = sheet.box.height * (dice.uniform(0.007, 0.015) if count < 10 else 0.006)
+    colour, inset = mix(BLACK, WHITE, dice.choice((0, 0.15, 0.35, 0.75))), radius * dice.uniform(2, 5)
+    x, is_lit = sheet.box.width - inset if on_the_right else inset, dice.chance(0.25)
+    span = dice.uniform(0.25, 0.8) if count < 10 else 0.95
+    for y in sheet.box.height * (0.5 + span * np.linspace(-0.5, 0.5, count)):
+        sheet.disc(x, y, radius, colour)
+        if is_lit:  # The scanner's white lid shows through, but for a crescent of shadow.
+            sheet.disc(x, y + radius * 0.15, radius * 0.85, WHITE)
         if count >= 10:
-            sheet.stroke([(0, y + radius), (radius * 2.5, y)], colour, radius / 2)
+            sheet.stroke([(0, y + radius), (x, y)], colour, radius / 2)
 
 
 def photocopy(sheet: Sheet) -> None:
@@ -107,12 +113,16 @@ def photocopy(sheet: Sheet) -> None:
     finer = max(1, 1700 / max(height, width))
     grey = resized(cv2.cvtColor(sheet.pixels, cv2.COLOR_RGB2GRAY), width * finer, height * finer)
     grey = cv2.GaussianBlur(grey, (0, 0), dice.uniform(0.5, 1.2))
-    grain = dice.arrays.normal(0, dice.uniform(8, 24), (307, 311)).astype(np.int16)
+    roughness = dice.uniform(6, 18)
+    grain = dice.arrays.normal(0, roughness, (307, 311)).astype(np.int16)
     grain = np.tile(grain, (grey.shape[0] // 307 + 1, grey.shape[1] // 311 + 1))[: len(grey), : grey.shape[1]]
-    level = np.median(grey[::9, ::9]) * dice.uniform(0.55, 0.78) + dice.clouds(32, 32, 4) * dice.uniform(
-        2, 14
-    )
-    bits = (grey + grain > cv2.resize(level.astype(np.int16), grey.shape[::-1])) * np.uint8(255)
+    # A copier is set so that the print shows, however thin it is.
+    paper = float(np.median(grey[::9, ::9]))
+    marks = grey[::3, ::3][grey[::3, ::3] < paper - FAINTEST_COPIED]
+    ink = float(np.median(marks)) if marks.size else 0
+    level = min(paper - 3.6 * roughness, max(paper * dice.uniform(0.55, 0.78), ink + dice.uniform(-18, 15)))
+    levels = level + dice.clouds(32, 32, 4) * dice.uniform(2, 8)
+    bits = (grey + grain > cv2.resize(levels.astype(np.int16), grey.shape[::-1])) * np.uint8(255)
     if dice.chance(0.25):  # A fax's coarse lines.
         bits[1::2] = bits[:-1:2]
     sheet.pixels[:] = cv2.cvtColor(resized(bits, width, height), cv2.COLOR_GRAY2RGB)

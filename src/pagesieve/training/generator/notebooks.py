@@ -66,16 +66,16 @@ def write_notes(sheet: Sheet, style: Style) -> None:
     paper = dice.choice((WHITE, WHITE, WHITE, dice.pale(), (250, 240, 170), (232, 215, 175)))
     sheet.fill(sheet.box, paper)
     pen = dice.choice(PENS)
-    style = replace(
-        style, body=Hand.of_someone(dice), ground=paper, ink=pen, accent=pen, leading=dice.scale(0.85, 1.6)
-    )
+    hand = Hand.from_the_right(dice) if dice.chance(0.22) else Hand.of_someone(dice)
+    style = replace(style, body=hand, ground=paper, ink=pen, accent=pen, leading=dice.scale(0.85, 1.6))
+    style = replace(style, align="right" if hand.runs_leftward else "left")
     pitch = style.size * style.leading
     body = sheet.box.inset(sheet.box.width * dice.uniform(0.02, 0.14), pitch * dice.randint(1, 3))
     _rule_paper(sheet, style, body)
     if dice.chance(0.35):
         body = body.top(body.height * dice.uniform(0.15, 0.9))
     blocks = {_passage: 10.0, _skip: 2.0}
-    if dice.chance(0.5):
+    if dice.chance(0.5) and not hand.runs_leftward:
         blocks |= {_list: 4, _title: 2, _hand_table: 1.5, _sketch: 2.5, _working: 1}
     wide = body.width > body.height
     for column in body.columns([1] * (2 if dice.chance(0.6 if wide else 0.08) else 1), style.size * 2):
@@ -114,7 +114,9 @@ def _write_line(sheet: Sheet, line: Box, style: Style, role: Role | None = None)
     if dice.chance(0.015):
         marked = sheet.pixels[line._replace(width=cover.shape[1] * dice.uniform(0.2, 1)).slices]
         marked[:] = np.minimum(marked, dice.choice(HIGHLIGHTERS))
-    inked = sheet.ink(line.x, line.bottom - size * (BASELINE + dice.uniform(0, 0.12)), cover, style.ink)
+    is_mirrored = isinstance(style.body, Hand) and style.body.runs_leftward and style.align == "right"
+    x = sheet.box.width - line.x - cover.shape[1] if is_mirrored else line.x
+    inked = sheet.ink(x, line.bottom - size * (BASELINE + dice.uniform(0, 0.12)), cover, style.ink)
     if not inked.width:
         return
     sheet.claim(inked, Label.TEXT)

@@ -298,10 +298,10 @@ def _ragged_lines(sheet: Sheet, box: Box, style: Style, place: float = 0) -> flo
 
 
 def _items(sheet: Sheet, box: Box, style: Style) -> float:
-    """Goods or totals with their prices, which are a table."""
+    """Goods or totals with their prices. Each is a line to be read, so they are no table."""
     dice = sheet.dice
     rows = _rows(
-        box.beside(box.width * dice.choice((0, 0, 0.3))), style.size * style.leading, dice.randint(1, 9)
+        box.beside(box.width * dice.choice((0, 0, 0.3))), style.size * style.leading, dice.randint(2, 12)
     )
     prices = replace(style, body=replace(style.body, content="numbers"))
     shares = [3.0, *[1.0] * dice.choice((1, 1, 2, 3))]
@@ -310,9 +310,6 @@ def _items(sheet: Sheet, box: Box, style: Style) -> float:
         _words(sheet, name, style, dice.uniform(0.4, 1))
         for amount in amounts:
             _words(sheet, amount, prices, place=1)
-        sheet.claim(row.top(style.size), Label.TEXT)
-    if len(rows) > 2:
-        sheet.table(Box.around([row.top(style.size) for row in rows]))
     return sum(row.height for row in rows)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...segmentation import Label, Role
-from . import drawings, prose
+from . import drawings, prose, titles
 from .dice import BLACK, WHITE, Colour, luma
 from .figures import CHARTS, place_drawing
 from .marks import rubber_stamp, signature
@@ -46,7 +46,7 @@ def _words_on_picture(sheet: Sheet, box: Box, style: Style) -> None:
         if backing == "panel":
             sheet.label(box, Label.BACKGROUND)
         style, box = style.on(dice, ground), box.inset(style.size)
-    for block in dice.sample((prose.headline, prose.heading, prose.paragraph, prose.snippet), 2):
+    for block in dice.sample((titles.headline, titles.heading, prose.paragraph, prose.snippet), 2):
         box = box.below(block(sheet, box, style) + style.size * 0.7)
 
 
@@ -54,7 +54,7 @@ def lay_out_grid(sheet: Sheet, style: Style) -> None:
     """Charts or photographs side by side, each a picture of its own, between its title and its caption."""
     dice, size = sheet.dice, style.size
     body = sheet.box.inset(min(sheet.truth.shape) * dice.uniform(0.03, 0.1))
-    body = body.below(prose.heading(sheet, body, style, (1.3, 3)) + size)
+    body = body.below(titles.heading(sheet, body, style, (1.3, 3)) + size)
     gutter, charts = size * dice.scale(0.9, 3.5), dice.choice((0, 0.5, 1, 1))
     titled, captions = dice.chance(0.6), dice.choice((0, 1, 2, 5))
     while body.height > size * 8:
@@ -125,13 +125,13 @@ def issue_certificate(sheet: Sheet, style: Style) -> None:
     for inset in (1, 1.6)[: dice.randint(0, 2)]:
         sheet.frame(page.inset(style.size * inset), style.accent, style.size * dice.uniform(0.05, 0.4))
     body = page.inset(min(page.width, page.height) * 0.12)
-    body = body.below(prose.heading(sheet, body.top(body.height / 3), style, (1.3, 3)) + style.size)
+    body = body.below(titles.heading(sheet, body.top(body.height / 3), style, (1.3, 3)) + style.size)
     if dice.chance(0.5):
         portrait = body.top(body.height * 0.7)._replace(width=body.width * 0.28)
         place_photo(sheet, portrait, style, "rectangle")
         body = body.beside(portrait.width + style.size * 1.5)
     while body.height > style.size * 4:
-        used = dice.choice((prose.snippet, prose.snippet, prose.heading))(sheet, body, style)
+        used = dice.choice((prose.snippet, prose.snippet, titles.heading))(sheet, body, style)
         body = body.below(used + style.size * dice.uniform(0.8, 2))
     signature(sheet, body.below(style.size))
     if dice.chance(0.6):

@@ -54,7 +54,7 @@ def set_lines(
     return pitch * (count - 1) + size * min(style.leading, 1.3)
 
 
-def _spaced(cover: np.ndarray, space: float) -> np.ndarray:
+def spaced(cover: np.ndarray, space: float) -> np.ndarray:
     return np.pad(cover, ((0, 0), (0, round(space))))
 
 
@@ -62,7 +62,7 @@ def paragraph(sheet: Sheet, box: Box, style: Style) -> float:
     """Some open with bold words, which are no heading."""
     dice, size, lead = sheet.dice, style.size, None
     if dice.chance(0.1):
-        lead = _spaced(style.body.bold().line(dice, size, size * dice.uniform(3, 14)), size / 2)
+        lead = spaced(style.body.bold().line(dice, size, size * dice.uniform(3, 14)), size / 2)
     return set_lines(
         sheet, box, style, max(1, min(22, round(dice.scale(40, 600) * size / box.width))), lead=lead
     )
@@ -93,24 +93,6 @@ def record(sheet: Sheet, box: Box, style: Style) -> float:
     return used
 
 
-def caption(sheet: Sheet, box: Box, style: Style, subject: str) -> float:
-    """`subject` is "figures" or "tables"."""
-    dice, size, lead = sheet.dice, style.size * sheet.dice.choice((0.78, 0.85, 0.9, 0.9, 1)), None
-    face = dice.weighted(
-        {style.body.italic(): 1, style.body.bold(): 0.4 + (subject == "tables")} | {style.body: 5}
-    )
-    if dice.chance(0.7):
-        label = replace(dice.choice((face, face.bold())), content=subject)
-        lead = _spaced(label.word(dice, size), size * dice.uniform(0.3, 0.9))
-    count = dice.choice((1, 1, 1, 2, 2, 3, 4, 6, 9) if subject == "figures" else (1, 1, 1, 2, 3))
-    align = dice.choice((style.align, "centre")) if count < 3 else style.align
-    if count == 1:
-        width = box.width * dice.uniform(0.35, 1)
-        box = box._replace(x=box.x + (box.width - width) / 2 * (align == "centre"), width=width)
-    small = replace(style, body=face, size=size, spacing=1, leading=min(style.leading, 1.25), align=align)
-    return set_lines(sheet, box, small, count, role=Role.CAPTION, lead=lead)
-
-
 def remark(sheet: Sheet, box: Box, style: Style) -> float:
     """A line or two that lead from one formula to the next."""
     count = sheet.dice.choice((1, 1, 2, 2, 3))
@@ -124,49 +106,6 @@ def snippet(sheet: Sheet, box: Box, style: Style) -> float:
     return set_lines(
         sheet, narrow if align == "left" else box, replace(style, align=align), sheet.dice.randint(1, 3)
     )
-
-
-def heading(sheet: Sheet, box: Box, style: Style, growth: tuple[float, float] = (1, 1.9)) -> float:
-    dice, is_section = sheet.dice, growth[1] < 2
-    above = style.size * dice.choice((0, 0.4, 0.8, 1.3)) * is_section
-    box = box.below(above)
-    size = style.size * (dice.uniform(1, 1.15) if is_section and dice.chance(0.4) else dice.scale(*growth))
-    size = min(size, box.width / 3.5, box.height / 1.4)
-    if size < style.size * 0.9:
-        return 0
-    face = replace(style.heading, content=dice.weighted({"title": 4, "prose": 3, "capitals": 2.5}))
-    align = dice.choice(("left", "left", "centre")) if style.align in ("justify", "verse") else style.align
-    ink = style.accent if dice.chance(0.5) else style.ink
-    if size < style.size * 1.25 and not face.is_bold and ink == style.ink:  # Something must set it apart.
-        face, align = dice.choice(((face.bold(), align), (face, "centre"), (face.italic(), "centre")))
-    bold = replace(style, body=face, size=size, leading=dice.uniform(1, 1.3), align=align, ink=ink, spacing=1)
-    lines = dice.choice((1, 1, 1, 1, 1, 2) if is_section else (1, 1, 1, 2, 3))
-    width = min(
-        box.width * (1 if lines > 1 or not is_section else 0.9), size * dice.scale(5, 30) * growth[0] * lines
-    )
-    left, lead = box.x + (box.width - width) * {"centre": 0.5, "right": 1}.get(align, 0), None
-    if is_section and dice.chance(0.12):
-        bold = bold.on(dice, style.accent)
-        sheet.fill(box.top(size * 1.8), style.accent, dice.choice((0, 0, size)))
-        inside = Box(left + size / 2, box.y + size * 0.45, width - size, size * 1.2)
-        set_lines(sheet, inside, bold, 1, role=Role.HEADING)
-        return above + size * 2.2
-    if is_section and dice.chance(0.35):
-        lead = _spaced(replace(face, content="sections").word(dice, size), size * dice.uniform(0.4, 1.2))
-    used = set_lines(sheet, Box(left, box.y, width, box.height), bold, lines, role=Role.HEADING, lead=lead)
-    if dice.chance(0.12):
-        sheet.fill(box.below(used + size * 0.2).top(size * 0.06), ink)
-        used += size * 0.5
-    return above + used + size * dice.choice((0, 0.2, 0.2, 0.6))
-
-
-def headline(sheet: Sheet, box: Box, style: Style) -> float:
-    return heading(sheet, box, style, (2, 7))
-
-
-def giant(sheet: Sheet, box: Box, style: Style) -> float:
-    """A headline of a word or two to the line."""
-    return heading(sheet, box, style, (4, 11))
 
 
 def bullets(sheet: Sheet, box: Box, style: Style) -> float:

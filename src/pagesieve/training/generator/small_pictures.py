@@ -12,8 +12,9 @@ from . import drawings
 from .dice import WHITE, mix
 from .figures import place_drawing
 from .photographs import place_photo
-from .prose import heading, set_lines
+from .prose import set_lines
 from .sheet import Box, Sheet, Style, resized
+from .titles import heading
 from .typefaces import dingbat, icon
 
 

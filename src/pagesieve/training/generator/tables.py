@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+from ...segmentation import Role
 from .dice import Colour, mix
-from .prose import caption, set_lines
+from .prose import bullets, remark, set_lines, spaced
 from .sheet import Box, Sheet, Style
+from .titles import caption, subheading
 
 LOOKS = {"grid": 5, "book": 3, "rows": 2.5, "zebra": 1.5, "cells": 1.2, "columns": 1.2, "bare": 1}
+TYPED = ("mono", "typewriter")
 CONTENTS = {"numbers": 5, "words": 3, "prose": 2.5, "empty": 1.5}
 
 
@@ -19,6 +22,76 @@ def table(sheet: Sheet, box: Box, style: Style) -> float:
 
 def statement(sheet: Sheet, box: Box, style: Style) -> float:
     return _titled(sheet, box, style, _accounts)
+
+
+def table_series(sheet: Sheet, box: Box, style: Style) -> float:
+    """Tables close under one another, with no more than a line or two between them."""
+    dice, size, used = sheet.dice, style.size, 0.0
+    draw = dice.weighted({_accounts: 3, _cells: 2, _printout: style.body.family in TYPED})
+    plain = replace(style, align="left", leading=min(style.leading, 1.3), spacing=1)
+    for _ in range(dice.randint(2, 5)):
+        room = box.below(used).top(size * dice.uniform(12, 30))
+        if room.height < size * 12 or room.width < size * 14:
+            break
+        lead = 0.0
+        if dice.chance(0.5):
+            lead += subheading(sheet, room, plain)
+        if dice.chance(0.5):
+            lead += remark(sheet, room.below(lead), plain)
+        elif not lead and dice.chance(0.7):
+            lead += caption(sheet, room.top(size * 3), plain, "tables")
+        lead += size * dice.uniform(0.1, 0.9)
+        used += lead + draw(sheet, room.below(lead), style) + size * dice.uniform(-0.5, 1.2)
+    return max(0, used)
+
+
+def typed_table(sheet: Sheet, box: Box, style: Style) -> float:
+    """A table as a typist or a line printer sets it, under a centred title and over its notes."""
+    dice, size, used = sheet.dice, style.size, 0.0
+    if box.width < size * 20 or box.height < size * 14:
+        return 0
+    plain = replace(style, leading=1.2, spacing=1, align="left")
+    if dice.chance(0.75):
+        face = replace(style.body, content=dice.choice(("capitals", "capitals", "title")))
+        title = box.inset(box.width * dice.uniform(0, 0.3), 0)
+        lead = spaced(replace(style.body, content="tables").word(dice, size), size)
+        centred = replace(plain, body=face, align="centre")
+        used = set_lines(sheet, title, centred, dice.randint(1, 3), role=Role.CAPTION, lead=lead)
+        used += size * dice.uniform(0.4, 2.5)
+    draw = dice.weighted({_printout: 3, _accounts: 2, _cells: 1.5})
+    used += draw(sheet, box.below(used).top(box.height - used - size * 4), style)
+    if dice.chance(0.5):
+        notes = box.below(used + size * dice.uniform(-0.5, 1))
+        used = notes.y - box.y + dice.choice((remark, bullets))(sheet, notes.top(size * 8), plain)
+    return used + size
+
+
+def _printout(sheet: Sheet, box: Box, style: Style) -> float:
+    """Many close columns of figures, some nearly empty, in groups of rows with blank lines between."""
+    dice, size = sheet.dice, style.size * sheet.dice.uniform(0.7, 1)
+    pitch, step = size * dice.choice((1.1, 1.2, 1.4, 2.2)), size * dice.uniform(4, 9)
+    count = min(round(dice.scale(5, 90)), int(box.height / pitch) - 1)
+    stub = dice.choice((0, size * dice.uniform(4, 14)))
+    across = int((box.width - stub) * dice.choice((1, 1, 0.7)) / step)
+    if count < 4 or across < 2:
+        return 0
+    whole = box.top(count * pitch).inset((box.width - stub - across * step) / 2, 0)
+    amounts, group = replace(style.body, content="amounts"), dice.choice((4, 6, 11, 99))
+    presence = [dice.choice((1, 1, 1, 0.8, 0.15)) for _ in range(across - 1)] + [1]
+    for index, row in enumerate(whole.rows([1] * count)):
+        y = row.y + (pitch - size * 1.5) / 2
+        if index == 1:
+            if dice.chance(0.7):
+                sheet.fill(row.below(pitch / 2).top(size / 12), style.ink)
+        elif index % group or index in (0, count - 1):
+            if stub:
+                sheet.ink(row.x, y, style.body.line(dice, size, stub * dice.uniform(0.5, 1)), style.ink)
+            for column in (column for column in range(across) if not index or dice.chance(presence[column])):
+                cover = amounts.word(dice, size) if index else style.body.line(dice, size, step * 0.85)
+                cover = cover[:, : round(step * 0.9)]
+                sheet.ink(row.x + stub + (column + 1) * step - cover.shape[1], y, cover, style.ink)
+    sheet.table(whole)
+    return whole.height + size
 
 
 def _titled(sheet: Sheet, box: Box, style: Style, draw: Callable[[Sheet, Box, Style], float]) -> float:

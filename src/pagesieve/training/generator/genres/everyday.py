@@ -8,17 +8,9 @@ from ..music import score
 from ..notebooks import write_manuscript, write_notes, write_register
 from ..paperwork import annotate, fill_form, print_receipt, send_fax, type_letter
 from ..pictorial import design_cover, draw_comic, fill_with_photograph, issue_certificate, lay_out_grid
-from ..prose import (
-    bullets,
-    formula,
-    heading,
-    headline,
-    paragraph,
-    question,
-    references,
-    snippet,
-)
+from ..prose import bullets, formula, paragraph, question, references, snippet
 from ..tables import table, timetable
+from ..titles import heading, headline
 from .genre import MODERN, OFFICE, WIDER_WORLD, WORLD, Genre
 
 EVERYDAY = {

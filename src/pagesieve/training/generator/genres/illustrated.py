@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from ..figures import chart, diagram, emblem, photo, wrapped
 from ..ornaments import ornament
-from ..prose import bullets, fields, formula, gap, heading, headline, paragraph, question, snippet
+from ..prose import bullets, fields, formula, gap, paragraph, question, snippet
 from ..small_pictures import byline, masthead, picture_row, scatter_vignettes, short_columns
 from ..tables import table
+from ..titles import heading, headline
 from .genre import MODERN, WIDER_WORLD, WORLD, Genre
 
 ILLUSTRATED = {

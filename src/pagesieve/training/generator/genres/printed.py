@@ -10,8 +10,6 @@ from ..prose import (
     fields,
     formula,
     gap,
-    heading,
-    headline,
     icon_list,
     listing,
     paragraph,
@@ -23,6 +21,7 @@ from ..prose import (
     vertical_text,
 )
 from ..tables import statement, table
+from ..titles import heading, headline
 from .genre import MODERN, WORLD, Genre
 
 PRINTED = {
