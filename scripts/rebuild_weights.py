@@ -69,10 +69,10 @@ GENERATED = (
     ),
 )
 # Sources with exact or rare labels count for more, and those with coarse labels for less.
-EMPHASIS = {"printed": 1.8, "structured": 1.4, "everyday": 1.4, "illustrated": 1.2, "pdf": 1.2}
+EMPHASIS = {"printed": 1.6, "structured": 1.2, "official": 1.4, "everyday": 1.5, "illustrated": 1.2}
 EMPHASIS |= {"arxiv": 2.5, "old-books": 2.5, "old-newspapers": 2.5, "french-prints": 0.6}
-EMPHASIS |= {"office-scans": 1.5, "reports": 1.5}
-SCHEDULE = {"steps": 24_000, "rate": 0.00025, "ink": 3}
+EMPHASIS |= {"pdf": 1.3, "office-scans": 1.9, "reports": 1.9}
+SCHEDULE = {"steps": 26_000, "rate": 0.00025, "ink": 3}
 
 
 def split_of(index: int, period: int) -> str:

@@ -10,9 +10,10 @@ from ....features.reduction import NEUTRAL
 from ....segmentation import UNKNOWN_PICTURE, Label
 from ...generator.dice import Dice
 from .stock import GAP, STEPS, TRUTH_STEP, Example
-from .targets import ALLOWED, NO_TABLE, SEAMS, UNTOLD, Answer
+from .targets import ALLOWED, NO_TABLE, ON_FOLD, SEAMS, UNTOLD, Answer
 
 _SMALLEST_DRAWING = 12  # Working pixels.
+_WHITE = 225
 _DARKEST_PAPER = 140  # The grey level below which a page takes no drawing, and is not bleached.
 
 
@@ -35,6 +36,51 @@ def crop(dice: Dice, example: Example, rows: int, columns: int, quarters: int) -
         flags = cv2.INTER_LINEAR if resampled and index == 0 else cv2.INTER_NEAREST
         parts.append(cv2.warpAffine(array, warp, tuple(size // step), flags=flags, borderValue=fill))
     return Example(*parts)
+
+
+def mirror(example: Example, quarters: int) -> Example:
+    """Make a turned crop's lines run the other way, so that a ragged side does not tell which way is up."""
+    return Example(*(cv2.flip(array, 1 - quarters % 2) for array in example))
+
+
+def splice(dice: Dice, upper: Example, lower: Example) -> Example | None:
+    """Set the foot of one white page close under the head of another, if both can be cut between regions.
+
+    A table then meets other neighbours, and the look of a page no longer tells whether it has one.
+    """
+    ends, starts = _blank_bands(upper, 0.2, 0.75)[:, 0], _blank_bands(lower, 0.1, 0.7)[:, 1]
+    if not len(ends) or not len(starts):
+        return None
+    cell = STEPS[-1]
+    end, start = dice.choice(ends.tolist()), dice.choice(starts.tolist())
+    width, gap = max(page.luma.shape[1] for page in (upper, lower)) // cell, dice.choice((1, 2, 2, 3, 5))
+    parts = []
+    for head, foot, step in zip(upper, lower, STEPS, strict=True):
+        scale = cell // step
+        pieces = (
+            (head[: (end + 1) * scale, : width * scale], (gap - 1) * scale),
+            (foot[start * scale : len(lower.luma) // cell * scale, : width * scale], 0),
+        )
+        parts.append(np.vstack([_padded(piece, below, width * scale) for piece, below in pieces]))
+    targets = parts[-1]
+    joint = targets[max(0, end - 2) : end + gap + 2, :, SEAMS]
+    joint[joint != Answer.YES] = targets[..., ON_FOLD] = Answer.UNKNOWN
+    return Example(*parts)
+
+
+def _padded(array: np.ndarray, below: int, width: int) -> np.ndarray:
+    return cv2.copyMakeBorder(array, 0, below, 0, width - array.shape[1], cv2.BORDER_REPLICATE)
+
+
+def _blank_bands(page: Example, highest: float, lowest: float) -> np.ndarray:
+    """Return the first and the end row, in cells of the targets, of each white band across the page."""
+    cell = STEPS[-1]
+    rows, rim = len(page.luma) // cell, page.luma.shape[1] // 25
+    darkest = page.luma[: rows * cell, rim : -rim or None].min(axis=1).reshape(rows, cell).min(axis=1)
+    truth = page.truth[:: cell // TRUTH_STEP][:rows]
+    is_blank = (darkest > _WHITE) & ~((truth >= Label.TEXT) & (truth <= UNKNOWN_PICTURE)).any(axis=1)
+    bands = np.flatnonzero(np.diff(is_blank, prepend=False, append=False)).reshape(-1, 2)
+    return bands[(bands[:, 0] > highest * rows) & (bands[:, 1] < lowest * rows) & (np.diff(bands)[:, 0] > 1)]
 
 
 def transplant(dice: Dice, host: Example, donor: Example) -> None:

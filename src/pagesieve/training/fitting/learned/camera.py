@@ -44,8 +44,8 @@ def photograph(
     if dice.chance(0.2):
         _add_folder(dice, view, pose)
     _lay_down(dice, view, sheet, pose, is_book)
-    if dice.chance(0.35 if is_book else 0.06):
-        _add_spiral(dice, view, pose, 0.5 if is_book else 0)
+    if dice.chance(0.45 if is_book else 0.1):
+        _add_spiral(dice, view, pose, is_book)
     if dice.chance(0.25):
         _add_fingers(dice, view, pose)
     return _expose(dice, view)
@@ -55,11 +55,11 @@ def _hold(dice: Dice, shape: tuple[int, ...], rows: int, columns: int, quarters:
     """Place the flat sheet in the frame, turned and in perspective."""
     sides = np.array([shape[1] * (2 if is_book else 1), shape[0]], float)
     frame = dice.uniform(*FRAME_SIDES)
-    half = sides / sides.max() * frame * dice.triangular(0.38, 1.3 if is_book else 1.05, 0.85) / 2
+    half = sides / sides.max() * frame * dice.triangular(0.3, 1.3 if is_book else 1.05, 0.85) / 2
     square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], np.float32)
     corners = (square + dice.arrays.normal(0, dice.uniform(0.01, 0.1), (4, 2))) * half
-    if is_book and dice.chance(0.5):  # One page is the subject, and the other runs out of the frame.
-        corners[:, 0] += dice.choice((-0.45, 0.45)) * half[0]
+    if is_book and dice.chance(0.6):  # One page is the subject, and the other runs out of the frame.
+        corners[:, 0] += dice.choice((-1, 1)) * dice.uniform(0.42, 0.6) * half[0]
         corners *= dice.uniform(0.33, 0.5) * frame / half[1]
     angle = dice.gauss(0, dice.choice((2, 5, 14))) - 90 * quarters
     corners = corners @ cv2.getRotationMatrix2D((0, 0), angle, 1)[:, :2]
@@ -139,20 +139,36 @@ def _lay_down(dice: Dice, view: Example, sheet: Example, pose: _Pose, is_book: b
 
 
 def _add_folder(dice: Dice, view: Example, pose: _Pose) -> None:
-    """A cover, a folder or a clipboard under the sheet, which is no part of it."""
-    x, y = (np.abs(part - 0.5 - dice.uniform(-0.04, 0.04)) - dice.scale(0.02, 0.2) for part in pose[:2])
-    paints = dice.uniform(15, 215), dice.arrays.normal(NEUTRAL, dice.choice((3, 22)), 2).clip(0, 255)
+    """A cover, a folder, a clipboard or a see-through sleeve under the sheet, which is no part of it."""
+    is_sleeve = dice.chance(0.4)
+    widest, cover = (0.07, dice.uniform(0.3, 0.7)) if is_sleeve else (0.2, 1)
+    x, y = (np.abs(part - 0.5 - dice.uniform(-0.03, 0.03)) - dice.scale(0.02, widest) for part in pose[:2])
+    tone = dice.uniform(150, 230) if is_sleeve else dice.uniform(15, 215)
+    paints = tone, dice.arrays.normal(NEUTRAL, dice.choice((3, 22)), 2).clip(0, 255)
     for array, paint in zip(view[:2], paints, strict=True):
-        array[cv2.resize(np.maximum(x, y), array.shape[1::-1]) < 0.5] = paint
+        beyond = cv2.resize(np.maximum(x, y), array.shape[1::-1]) - 0.5
+        array[beyond < 0] = array[beyond < 0] * (1 - cover) + paint * cover
+        if is_sleeve and array is view.luma:
+            array[np.abs(beyond) < 0.002] = dice.uniform(170, 250)
 
 
-def _add_spiral(dice: Dice, view: Example, pose: _Pose, across: float) -> None:
-    """Wire loops or rings along the fold, or along a single sheet's edge."""
+def _add_spiral(dice: Dice, view: Example, pose: _Pose, is_book: bool) -> None:
+    """Wire loops or rings, and their holes, along the fold. A single sheet's bound edge is a fold too."""
     count, reach, tone = dice.choice((4, 20, 28, 36)), dice.uniform(0.015, 0.04), dice.choice((25, 60, 200))
-    x, y = (cv2.resize(part, view.luma.shape[::-1]) for part in pose[:2])
-    near = (np.abs(x - across) < reach) & (np.abs(y - 0.5) < 0.48)
-    phase = ((y[near] + (x[near] - across) * dice.uniform(0, 0.3)) * count + 0.5) % 1
-    view.luma[near] = np.where(phase < count * dice.uniform(0.005, 0.012), tone, view.luma[near])
+    edges = (pose.across, pose.down), (pose.across - 1, pose.down), (pose.down, pose.across)
+    away, along = (pose.across - 0.5, pose.down) if is_book else dice.choice(edges)
+    x, y = (cv2.resize(part, view.luma.shape[::-1]) for part in (away, along))
+    near = (np.abs(x) < reach * 1.2) & (np.abs(y - 0.5) < 0.48)
+    x, y, luma = x[near], y[near], view.luma[near]
+    phase = ((y + x * dice.uniform(0, 0.3)) * count + 0.5) % 1 / count
+    wire = dice.uniform(0.003, 0.011)
+    luma[(np.abs(np.abs(x) - reach) < reach * 0.2) & (phase < wire + 0.006)] = dice.uniform(10, 70)
+    is_wire = (np.abs(x) < reach) & (phase < wire)
+    luma[is_wire] = np.where(phase[is_wire] < wire * dice.choice((0, 0.4)), 255 - tone, tone)
+    view.luma[near] = luma
+    if not is_book:
+        x, y = (cv2.resize(part, view.targets.shape[1::-1]) for part in (away, along))
+        view.targets[(np.abs(x) < 2 * FOLD_REACH) & (np.abs(y - 0.5) < 0.5), ON_FOLD] = Answer.YES
 
 
 def _add_fingers(dice: Dice, view: Example, pose: _Pose) -> None:

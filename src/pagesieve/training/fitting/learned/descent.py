@@ -11,7 +11,7 @@ from ....features.block_statistics import CHANNELS, block_statistics
 from ....methods.learned.outputs import TURNED, TURNS
 from ....segmentation import Label
 from ...generator.dice import Dice
-from .augmentation import block_shares, crop, relight, transplant
+from .augmentation import block_shares, crop, mirror, relight, splice, transplant
 from .camera import photograph
 from .losses import Batch, loss_of
 from .network import HEADS, Convolution, Network, Outputs
@@ -21,7 +21,8 @@ from .targets import ALLOWED, NO_TABLE, TABLE, UNTOLD
 BATCH = 6
 # In blocks. Nearly a page, for the sake of tables, figures and margins; and sizes that halve unevenly too.
 CROPS = ((120, 88), (127, 87), (112, 84), (92, 107))
-PHOTOGRAPHED = 0.2  # The share of crops that are seen through a camera.
+PHOTOGRAPHED, MIRRORED = 0.2, 0.12  # Shares of the crops.
+SPLICED = 0.6  # The share of pages with a table that are joined to another, where they can be.
 MOSTLY_PHOTO = 0.6  # Of a page.
 WARM_UP, COOL_DOWN = 0.02, 0.7  # Shares of the steps.
 WEIGHT_DECAY = 0.03
@@ -40,18 +41,27 @@ def batches(
 ) -> Iterator[Batch]:
     dice, bounds = Dice(seed), np.cumsum(chances)
 
-    def pick() -> Example:
-        return stock[int(np.searchsorted(bounds, dice.random() * bounds[-1]))]
+    sources = np.array(stock.sources)
+
+    def pick() -> int:
+        return int(np.searchsorted(bounds, dice.random() * bounds[-1]))
+
+    def pick_page() -> Example:
+        page = stock[index := pick()]
+        if not (dice.chance(SPLICED) and (page.targets[::4, ::4, ALLOWED] == TABLE).any()):
+            return page
+        akin = dice.choice(np.flatnonzero(sources == sources[index]))
+        return splice(dice, *dice.sample((page, stock[dice.choice((akin, pick()))]), 2)) or page
 
     def draw(rows: int, columns: int, quarters: int) -> Example:
-        page = pick()
+        page = pick_page()
         # A photograph of a bare photograph could not be told from its surroundings.
         if dice.chance(PHOTOGRAPHED) and (page.truth[::16, ::16] == Label.PHOTO).mean() < MOSTLY_PHOTO:
             scene = stock[dice.choice(stock.scenes)] if stock.scenes else None
             return photograph(dice, page, scene, rows, columns, quarters)
         example = crop(dice, page, rows, columns, quarters)
         for _ in range(dice.choice((0, 0, 0, 0, 0, 0, 1, 3))):
-            transplant(dice, example, pick())
+            transplant(dice, example, stock[pick()])
         return relight(dice, example)
 
     while True:
@@ -62,6 +72,7 @@ def batches(
         turns = np.array([dice.choice(TURNS) if dice.chance(TURNED) else 0 for _ in range(BATCH)])
         for index, quarters in enumerate(turns.tolist()):
             example = draw(rows, columns, quarters)
+            example = mirror(example, quarters) if dice.chance(MIRRORED) else example
             found = describe(example.luma, example.chroma)
             place = np.s_[index, :, : found.shape[1], : found.shape[2]]
             statistics[place], shares[place] = found, block_shares(example.truth)

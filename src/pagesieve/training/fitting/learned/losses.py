@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import cv2
+import numpy as np
 import torch
 from torch.nn import functional
 
@@ -13,7 +15,7 @@ from ....regions.survey import ROLES
 from ....segmentation import Label, Role
 from .network import Outputs
 from .stock import GAP
-from .targets import ALLOWED, ANY_ROLE, NO_TABLE, ON_FOLD, ON_SHEET, SEAMS, Answer
+from .targets import ALLOWED, ANY_ROLE, NO_TABLE, ON_FOLD, ON_SHEET, SEAMS, TABLE, Answer
 
 # Background, text, photo, graphic, a picture of unknown kind, and a gap between two things.
 CLASS_WEIGHTS = (1.0, 1.0, 1.2, 1.3, 1.25, 2.5)
@@ -23,7 +25,9 @@ INK_WEIGHT = 2.0
 SMALL_PICTURE_WEIGHT, SMALL_PICTURE_REACH = 2.2, 15  # At most; and in blocks.
 # So too for roles: the smaller its regions, the more a role's blocks weigh.
 ROLE_WEIGHTS = {None: 1.0, Role.TABLE: 0.8, Role.HEADING: 2.5, Role.CAPTION: 2.0, Role.MARGIN: 5.0}
-NO_TABLE_WEIGHT = 0.7
+NO_TABLE_WEIGHT = 0.8
+# It is the ink that votes on a region's role. One line of it decides where a table ends.
+INKED_ROLE, BLANK_ROLE, TABLE_END_WEIGHT, TABLE_END_REACH = 1.25, 0.5, 3.0, 3  # The reach is in blocks.
 # For each `Answer`.
 SEAM_WEIGHTS, SHEET_WEIGHTS, FOLD_WEIGHTS = (0, 0.8, 1.4, 0.25), (0, 0.3, 0.3), (0, 0.3, 1.5)
 TURN_WEIGHT = 0.25
@@ -56,7 +60,7 @@ def loss_of(
     blocks = batch.targets[:, :, row::2, column::2].long()
     terms = (
         _labels(outputs.labels, batch, class_weights, ink_weight),
-        _roles(layout[:, ROLE], blocks[:, ALLOWED]),
+        _roles(layout[:, ROLE], blocks[:, ALLOWED], batch.has_ink),
         _yes_or_no(seams, batch.targets[:, SEAMS].long(), SEAM_WEIGHTS),
         _yes_or_no(layout[:, SHEET], blocks[:, ON_SHEET], SHEET_WEIGHTS),
         _yes_or_no(layout[:, FOLD], blocks[:, ON_FOLD], FOLD_WEIGHTS),
@@ -81,7 +85,7 @@ def _labels(
     return -(weights * logs).sum() / weights[:, 0].numel()
 
 
-def _roles(logits: torch.Tensor, allowed: torch.Tensor) -> torch.Tensor:
+def _roles(logits: torch.Tensor, allowed: torch.Tensor, has_ink: torch.Tensor) -> torch.Tensor:
     """Any role that the source leaves open is right."""
     weights = torch.ones(ANY_ROLE + 1)
     weights[[0, ANY_ROLE]], weights[NO_TABLE] = 0, NO_TABLE_WEIGHT
@@ -90,7 +94,15 @@ def _roles(logits: torch.Tensor, allowed: torch.Tensor) -> torch.Tensor:
     )
     is_open = allowed[:, None] >> torch.arange(len(ROLES))[:, None, None] & 1
     right = (torch.softmax(logits, 1) * is_open).sum(1)
-    return -(weights[allowed] * torch.log(right + 1e-12)).mean()
+    is_table, is_other = allowed == TABLE, (allowed & TABLE == 0) & has_ink
+    is_at_an_end = is_other & _near(is_table) | is_table & has_ink & _near(is_other)
+    emphasis = torch.where(is_at_an_end, TABLE_END_WEIGHT, torch.where(has_ink, INKED_ROLE, BLANK_ROLE))
+    return -(weights[allowed] * emphasis * torch.log(right + 1e-12)).mean()
+
+
+def _near(mask: torch.Tensor) -> torch.Tensor:
+    side = np.ones((2 * TABLE_END_REACH + 1,) * 2, np.uint8)
+    return torch.from_numpy(np.stack([cv2.dilate(plane, side) for plane in mask.numpy().view(np.uint8)]) > 0)
 
 
 def _yes_or_no(logits: torch.Tensor, answers: torch.Tensor, weights: tuple[float, ...]) -> torch.Tensor:

@@ -30,6 +30,7 @@ STEPS = (
 GAP = UNKNOWN_PICTURE + 1
 # Working pixels. A gap is no wider than the first, and a gutter is at least as tall as the second.
 WIDEST_GAP, SHORTEST_GUTTER = 42, 46
+BARE_SIDE, BARE_CONTRAST = 25, 12  # A square of working pixels is bare if its grey levels differ no more.
 SCENE_SHARE = 0.98  # Of a page that is photo, for it to serve as the surroundings of other pages.
 # The range of long sides that whole-factor reduction gives.
 WORKING_SIDES = (730, 1440)
@@ -110,7 +111,23 @@ def _example(
     flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
     truth = cv2.warpAffine(truth, centres, size, flags=flags, borderValue=(NOT_SCORED,))
     targets = layout_targets(truth, layout.moved(np.diag([1 / across, 1 / down, 1])))
+    if not (truth == Label.BACKGROUND).any():
+        truth[(truth == NOT_SCORED) & _is_open_paper(luma, size)] = Label.BACKGROUND
     return Example(luma, chroma, with_gaps(truth), targets)
+
+
+def _is_open_paper(luma: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Find the bare paper that is open to the page's edge, which is background whatever else is unlabelled.
+
+    A source that boxes only its tables would otherwise teach that everything on such a page is text.
+    """
+    contrast = cv2.morphologyEx(luma, cv2.MORPH_GRADIENT, np.ones((BARE_SIDE, BARE_SIDE), np.uint8))
+    is_bare = cv2.resize(contrast, size, interpolation=cv2.INTER_NEAREST) <= BARE_CONTRAST
+    areas = cv2.connectedComponents(is_bare.view(np.uint8), connectivity=4)[1]
+    height, width = areas.shape
+    rim = areas.copy()
+    rim[height // 20 : -height // 20, width // 20 : -width // 20] = 0
+    return is_bare & np.isin(areas, np.unique(rim))
 
 
 def with_gaps(truth: np.ndarray) -> np.ndarray:

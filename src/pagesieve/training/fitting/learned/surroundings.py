@@ -13,6 +13,7 @@ from .targets import NO_TABLE, Answer
 SCENE_CHANCE = 0.5
 OFF_THE_SHEET = (NO_TABLE, Answer.LIKELY_NO, Answer.NO, Answer.NO)
 WOOD_CHROMA = (-16, 16)  # Cb and Cr, from neutral.
+TONES = {"white": (195, 250), "cloth": (30, 160)}  # Grey levels, for the looks that do not take any.
 SWATCH = 256  # Working pixels along the square of texture that is mirrored out to fill the view.
 
 
@@ -25,7 +26,7 @@ def surroundings(dice: Dice, scene: Example | None, size: tuple[int, int]) -> Ex
     luma = _spread(luma, size, zoom, place)
     chroma = _spread(chroma, (size[0] // CHROMA_STEP, size[1] // CHROMA_STEP), zoom, place)
     view = Example(
-        cv2.convertScaleAbs(luma, alpha=dice.choice((1, dice.uniform(0.25, 1)))),
+        cv2.convertScaleAbs(luma, alpha=dice.choice((1, 1, dice.uniform(0.25, 1)))),
         chroma,
         np.zeros((size[1] // TRUTH_STEP, size[0] // TRUTH_STEP), np.uint8),
         np.full((size[1] // STEPS[-1], size[0] // STEPS[-1], len(OFF_THE_SHEET)), OFF_THE_SHEET, np.uint8),
@@ -46,7 +47,9 @@ def _spread(array: np.ndarray, size: tuple[int, int], zoom: float, place: float)
 
 
 def _surface(dice: Dice) -> tuple[np.ndarray, np.ndarray]:
-    look = dice.choice(("plain", "plain", "wood", "wood", "speckled", "woven", "tiled"))
+    look = dice.choice(
+        ("plain", "white", "plain", "white", "wood", "wood", "speckled", "woven", "cloth", "tiled")
+    )
     texture = dice.clouds(SWATCH, SWATCH, 3) * dice.uniform(0, 4)
     tint = dice.arrays.normal(0, dice.choice((2, 12)), 2)
     if look == "wood":
@@ -58,6 +61,11 @@ def _surface(dice: Dice) -> tuple[np.ndarray, np.ndarray]:
     elif look == "woven":
         threads = np.sin(np.arange(SWATCH, dtype=np.float32) * dice.scale(0.2, 1.6))
         texture += dice.choice((np.multiply, np.maximum)).outer(threads, threads) * dice.uniform(5, 55)
+    elif look == "cloth":
+        threads = np.sin(np.arange(SWATCH, dtype=np.float32) * dice.uniform(1.2, 2.8))
+        texture += np.multiply.outer(threads, threads) * dice.uniform(0, 30)
+        fluff = dice.arrays.standard_normal((SWATCH, SWATCH), np.float32) * dice.uniform(10, 50)
+        texture += cv2.GaussianBlur(fluff, (3, 3), dice.uniform(0.4, 0.9))
     elif look == "tiled":
         texture += dice.clouds(SWATCH, SWATCH, 100) * dice.uniform(0, 8)
         texture[: dice.randint(1, 8)] -= dice.uniform(20, 90)
@@ -65,7 +73,7 @@ def _surface(dice: Dice) -> tuple[np.ndarray, np.ndarray]:
     if dice.chance(0.6):  # Seen askew.
         turn = cv2.getRotationMatrix2D((SWATCH / 2, SWATCH / 2), dice.gauss(0, 20), 1.4)
         texture = cv2.warpAffine(texture, turn, (SWATCH, SWATCH))
-    luma = np.clip(texture + dice.uniform(20, 240), 0, 255).astype(np.uint8)
+    luma = np.clip(texture + dice.uniform(*TONES.get(look, (20, 240))), 0, 255).astype(np.uint8)
     return luma, np.full((SWATCH // CHROMA_STEP, SWATCH // CHROMA_STEP, 2), NEUTRAL + tint, np.uint8)
 
 

@@ -56,6 +56,9 @@ def layout_targets(truth: np.ndarray, layout: TrueLayout) -> np.ndarray:
     is_bare = is_outside & ~is_loose & ~is_picture & (truth <= Label.TEXT)
     for things in np.where(is_loose, loose + np.uint16(len(parts)), numbers), pictures:
         seams[_between(things, THINNEST_SEAM) | _between(things, WIDEST_SEAM) & is_bare] = Answer.YES
+    # Where only tables are labelled, their rims are the only seams that are known.
+    tables = (allowed == TABLE).view(np.uint8)
+    seams[cv2.morphologyEx(tables, cv2.MORPH_GRADIENT, _square(THINNEST_SEAM)) > 0] = Answer.YES
     # Some sources box a heading's number apart from its words.
     headings = (allowed == 1 << ROLES.index(Role.HEADING)).view(np.uint8)
     spaces = cv2.morphologyEx(headings, cv2.MORPH_CLOSE, np.ones((1, WIDEST_SEAM), np.uint8)) - headings
