@@ -148,3 +148,18 @@ def test_text_that_a_threshold_wiped_out_is_not_labelled(generator):
     generator.unlabel_vanished_text(pixels, truth)
     assert (truth[10:50, 10:40] == Label.TEXT).all()
     assert not truth[:, 50:].any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_photocopy_keeps_thin_print(generator, seed):
+    sheet = generator.Sheet(generator.Dice(seed), generator.Materials(), 600, 800, (255, 255, 255))
+    sheet.pixels[100:700:12, 100:500] = 90
+    library("pagesieve.training.generator.marks").photocopy(sheet)
+    assert (sheet.pixels[100:700:12, 100:500] < 200).mean() > 0.3
+    assert (sheet.pixels[106:700:12, 100:500] < 200).mean() < 0.03
+
+
+@pytest.mark.parametrize(("kind", "has_tables"), [("receipt", False), ("annual", True)])
+def test_accounts_are_tables_and_a_receipts_items_are_not(generator, kind, has_tables):
+    layouts = [generator.generate_with_layout(seed, kind=kind, scan=False)[2] for seed in range(3)]
+    assert any(part.role == "table" for layout in layouts for part in layout.parts) == has_tables

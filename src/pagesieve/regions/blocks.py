@@ -6,6 +6,7 @@ All arrays are in the frame where lines lie level. Lengths are in pitches, the d
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
 
 import cv2
 import numpy as np
@@ -110,10 +111,8 @@ def _is_open(field: Field, space: Box, left: Block, right: Block) -> bool:
 def _joined(field: Field, blocks: list[Block]) -> Block:
     if len(blocks) == 1:
         return blocks[0]
-    box = blocks[0].box
-    for block in blocks:
-        box = box.joined(block.box)
-    cells = np.maximum.reduce([block.within(box) for block in blocks])
+    box = reduce(Box.joined, (block.box for block in blocks))
+    cells = np.maximum.reduce([box.holding(block.box, block.cells) for block in blocks])
     cells = cv2.morphologyEx(cells, cv2.MORPH_CLOSE, bar(1, 2 * round(_MARKER * field.pitch) + 1))
     return Block(box, cells, max(blocks, key=lambda block: block.box.area).role)
 

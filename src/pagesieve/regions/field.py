@@ -49,11 +49,6 @@ class Block(NamedTuple):
     cells: np.ndarray
     role: Role | None
 
-    def within(self, box: Box) -> np.ndarray:
-        cells = np.zeros((box.height, box.width), np.uint8)
-        cells[self.box.moved(-box.left, -box.top).window] = self.cells
-        return cells
-
 
 def field_of(
     frame: Frame, tone: np.ndarray, sharpness: np.ndarray, text: np.ndarray, clues: Clues | None

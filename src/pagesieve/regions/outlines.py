@@ -56,7 +56,7 @@ def outline(found: Block, occupied: np.ndarray, pitch: float) -> np.ndarray:
 def _rows(block: Block, occupied: np.ndarray, pitch: float) -> _Rows:
     box = block.box
     room = box.grown(round(pitch), occupied.shape)._replace(top=box.top, bottom=box.bottom)
-    own = block.within(room) > 0
+    own = room.holding(box, block.cells) > 0
     # A row between two lines takes after the next row that has text.
     filled = np.flatnonzero(own.any(axis=1))
     nearest = filled[np.searchsorted(filled, np.arange(box.height))]

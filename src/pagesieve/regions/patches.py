@@ -29,9 +29,7 @@ class Patch:
 
     def within(self, box: Box) -> np.ndarray:
         """Return the mask over a larger box."""
-        mask = np.zeros((box.height, box.width), np.uint8)
-        mask[self.box.moved(-box.left, -box.top).window] = self.mask
-        return mask
+        return box.holding(self.box, self.mask)
 
     def joined(self, other: Patch) -> Patch:
         box = self.box.joined(other.box)

@@ -65,6 +65,12 @@ class Box(NamedTuple):
         left, top = min(self.left, other.left), min(self.top, other.top)
         return Box(left, top, max(self.right, other.right), max(self.bottom, other.bottom))
 
+    def holding(self, inner: Box, mask: np.ndarray) -> np.ndarray:
+        """Return the mask of an inner box as one of this box."""
+        whole = np.zeros((self.height, self.width), np.uint8)
+        whole[inner.moved(-self.left, -self.top).window] = mask
+        return whole
+
     def shared_area(self, other: Box) -> int:
         width = min(self.right, other.right) - max(self.left, other.left)
         return max(0, width) * max(0, min(self.bottom, other.bottom) - max(self.top, other.top))

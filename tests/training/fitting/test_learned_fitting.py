@@ -76,7 +76,8 @@ def test_crops_keep_pixels_and_truth_together():
     example = stock.Example((255 * truth).repeat(2, 0).repeat(2, 1), planes[..., :2].copy(), truth, planes)
     for seed in range(20):
         luma, _, cropped, targets = augmentation.crop(augmentation.Dice(seed), example, 40, 40, seed % 4)
-        assert (luma[2::4, 2::4][targets[..., 1] == 1] > 127).mean() > 0.94
+        lightest = luma.reshape(len(targets), 4, -1, 4).max(axis=(1, 3))  # In each cell of the targets.
+        assert (lightest[targets[..., 1] == 1] > 127).mean() > 0.97
         assert (luma[::2, ::2][cropped == 1] > 127).mean() > 0.97
 
 
@@ -160,3 +161,54 @@ def test_gutters_and_gaps_by_pictures_are_marked_but_not_gaps_between_paragraphs
     expected = truth.copy()
     expected[30:70, 90:98] = expected[76:120, 90:98] = expected[120:126, 30:90] = stock.GAP
     assert np.array_equal(stock.with_gaps(truth), expected)
+
+
+def white_page(*boxes, role=None):
+    """A page of 400 x 600 working pixels with black boxes, given in the truth's units."""
+    truth = np.zeros((300, 200), np.uint8)
+    for left, top, right, bottom in boxes:
+        truth[top:bottom, left:right] = Label.TEXT
+    luma = np.where(truth, np.uint8(0), np.uint8(255)).repeat(2, 0).repeat(2, 1)
+    layout = TrueLayout(frozenset(Role), tuple(Part.of_box(role, box) for box in boxes))
+    chroma = np.full((150, 100, 2), 128, np.uint8)
+    return part("stock").Example(luma, chroma, truth, part("targets").layout_targets(truth, layout))
+
+
+def test_a_tables_rim_is_a_seam_and_its_inside_is_none():
+    targets = part("targets")
+    truth = np.full((200, 200), 255, np.uint8)
+    truth[40:120, 20:180] = Label.TEXT
+    layout = TrueLayout(frozenset([Role.TABLE]), (Part.of_box(Role.TABLE, (20, 40, 180, 120)),))
+    seams = targets.layout_targets(truth, layout)[:, 50, targets.SEAMS]
+    assert (2 * np.flatnonzero(seams == targets.Answer.YES)).tolist() == [38, 40, 118, 120]
+
+
+def test_open_paper_is_background_where_a_source_labels_none():
+    luma, truth = np.full((1000, 800), 255, np.uint8), np.full((1000, 800), 255, np.uint8)
+    truth[100:300, 100:700] = Label.TEXT
+    luma[400:500:4, 100:700] = 0  # Writing that is not labelled.
+    luma[600:900, 100:700], luma[602:898, 102:698] = 0, 255  # The frame of a chart.
+    found = part("stock")._example(Image.fromarray(luma), None, truth, TrueLayout()).truth
+    assert found[[20, 100, 175, 225, 375], 200].tolist() == [0, Label.TEXT, 0, 255, 255]
+
+
+def test_pages_are_spliced_between_their_regions():
+    augmentation, targets = part("augmentation"), part("targets")
+    upper = white_page((20, 20, 180, 100), (20, 130, 180, 280), role=Role.TABLE)
+    lower = white_page((20, 20, 180, 60), (20, 90, 180, 140))
+    for seed in range(5):
+        luma, _, truth, planes = augmentation.splice(augmentation.Dice(seed), upper, lower)
+        is_table = planes[..., targets.ALLOWED] == targets.TABLE
+        assert is_table.sum() == (upper.targets[: len(upper.targets) // 3 + 5, :, 0] == targets.TABLE).sum()
+        assert luma[::2, ::2][truth == 0].min() > 200
+        runs = np.flatnonzero(np.diff(truth[:, len(truth[0]) // 2] == Label.TEXT)).reshape(-1, 2)
+        assert len(runs) == 2 and runs[1, 0] - runs[0, 1] <= 16
+    assert augmentation.splice(augmentation.Dice(0), white_page((20, 5, 180, 295)), lower) is None
+
+
+@pytest.mark.parametrize("quarters", range(4))
+def test_a_mirror_turns_the_lines_round_and_keeps_the_top_up(quarters):
+    page = white_page((20, 20, 80, 60))
+    turned = part("stock").Example(*(np.ascontiguousarray(np.rot90(array, quarters)) for array in page))
+    for before, after in zip(page, part("augmentation").mirror(turned, quarters), strict=True):
+        assert np.array_equal(np.rot90(after, -quarters), before[:, ::-1])
