@@ -63,17 +63,19 @@ def areas(numbers: np.ndarray) -> Iterator[tuple[Box, np.ndarray]]:
 
 def _with_whole_letters(numbers: np.ndarray, ink: np.ndarray) -> np.ndarray:
     """Give a letter that pokes over a seam to the block that holds most of it."""
-    count, marks = cv2.connectedComponents(ink, connectivity=4)
-    places = np.flatnonzero(ink.ravel() > 0)
-    mark, owner = marks.ravel()[places].astype(np.intp), numbers.ravel()[places]
-    lowest, highest = np.full(count, owner.max(initial=0)), np.zeros(count, owner.dtype)
-    np.minimum.at(lowest, mark, owner)
-    np.maximum.at(highest, mark, owner)
-    sizes = np.bincount(mark, minlength=count)
-    for candidate in lowest, highest:
-        holds = np.bincount(mark, owner == candidate[mark], count) > _WHOLE_LETTER * sizes
-        owner = np.where(holds[mark], candidate[mark], owner)
-    numbers.ravel()[places] = owner
+    owners = cv2.copyTo(numbers, ink)
+    is_split = (owners[1:] != owners[:-1]) & (np.minimum(ink[1:], ink[:-1]) > 0)
+    is_split[:, 1:] |= (owners[:-1, 1:] != owners[:-1, :-1]) & (np.minimum(ink[:-1, 1:], ink[:-1, :-1]) > 0)
+    marks = ink.copy()
+    for y, x in zip(*np.divmod(np.flatnonzero(is_split), ink.shape[1]), strict=True):
+        if marks[y, x] == 255:
+            left, top, width, height = cv2.floodFill(marks, None, (x, y), (1,))[3]
+            window = np.s_[top : top + height, left : left + width]
+            is_mark = marks[window] == 1
+            marks[window][is_mark] = 0
+            shares = np.bincount(numbers[window][is_mark])
+            if shares.max() > _WHOLE_LETTER * shares.sum():
+                numbers[window][is_mark] = shares.argmax()
     return numbers
 
 
