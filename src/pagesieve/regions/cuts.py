@@ -13,9 +13,11 @@ from .survey import ROLES, Box, bar
 
 # The mean probability of a seam, of 255, from which a blank line parts two paragraphs, two columns, and two
 # tables that lie one above the other or side by side.
-_BREAK, _GUTTER, _BETWEEN_TABLES, _BESIDE_TABLES = 90, 50, 75, 115
+_BREAK, _GUTTER, _BETWEEN_TABLES, _BESIDE_TABLES = 100, 50, 135, 160
 _BLANK = 0.04, 0.2  # Of the fullest column's ink, and row's, which one that is cut may hold.
 _ROLE_LEAD = 0.35  # The lead of its own role, over the rest's, that parts some lines from the rest.
+_MIDDLE = 0.3, 0.7  # Of a line's ink, from the top. Every word has some in these rows.
+_ONE_LINE = 1.7
 _TALL = 2.5  # So tall a block may be cut down its length.
 _NARROWEST_COLUMN = 5  # Less is a list's numbers.
 # A table's probability spills over its caption and notes, so there its own votes count for less.
@@ -36,7 +38,18 @@ def cut(field: Field, box: Box, cells: np.ndarray) -> Iterator[Block]:
         if halves := _parted(field, block, ink, by_row):
             pending += [(box, half) for half in reversed(halves)]
         else:
-            yield block
+            yield _without_tails(block, ink, field.pitch)
+
+
+def _without_tails(block: Block, ink: np.ndarray, pitch: float) -> Block:
+    """End a short line where its own letters do. Beyond lie the tails of those in the line above or below."""
+    if block.role is None or block.box.height >= _ONE_LINE * pitch:
+        return block
+    mass = np.cumsum(_sums(ink, 1))
+    first, last = np.searchsorted(mass, np.multiply(_MIDDLE, mass[-1])).tolist()
+    own = Box.around(ink[first : last + 1]).grown(round(pitch / 2), ink.shape)
+    kept = Box.around(ink[:, own.left : own.right]).moved(own.left, 0)
+    return Block(kept.moved(block.box.left, block.box.top), block.cells[kept.window], block.role)
 
 
 def _parted(field: Field, block: Block, ink: np.ndarray, by_row: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -16,6 +16,7 @@ FAINTEST_MARK, MARK_REACH = 8, 2  # Grey levels within a block; and blocks of te
 # A page with so small a share of text, and none of it so sure, has only show-through, holes and stains.
 LITTLE_TEXT, SURE_TEXT = 0.03, 0.96
 SURE_CELL = 0.75  # The probability of text that a block needs if it is far from any mark.
+PLAIN_INK, INK_FAVOUR = 90, 2  # Grey levels within a block; and the factor on its odds of text.
 LEAST_TEXT = 1 / 3  # The probability below which text cannot win a block from background and picture.
 KIND_REACH = 5  # Blocks across the square whose own evidence may overrule a picture's vote on its kind.
 VOTE_WEIGHT = 0.8  # The lead of the other kind, from 0 to 1, that it takes to do so.
@@ -40,6 +41,9 @@ def settle(probabilities: np.ndarray, statistics: np.ndarray) -> tuple[np.ndarra
     scores[Label.TEXT][_is_inkless_text(probabilities, statistics)] = 0
     is_text = scores[Label.TEXT] > scores[Label.BACKGROUND]
     is_doubtful = scores[Label.TEXT].max() < SURE_TEXT and is_text.mean() < LITTLE_TEXT
+    if not is_doubtful:
+        _favour_ink(scores, statistics)
+        is_text = scores[Label.TEXT] > scores[Label.BACKGROUND]
     bare = scores[Label.TEXT] * (is_doubtful or _is_outlying(statistics, is_text, scores[Label.TEXT]))
     scores[Label.TEXT] -= bare
     scores[Label.BACKGROUND] += bare
@@ -57,6 +61,15 @@ def settle(probabilities: np.ndarray, statistics: np.ndarray) -> tuple[np.ndarra
     return scores, np.where(
         is_picture, np.where(is_photo, _PHOTO, _GRAPHIC), np.where(is_text, _TEXT, _BACKGROUND)
     )
+
+
+def _favour_ink(scores: np.ndarray, statistics: np.ndarray) -> None:
+    """Losing a lone number or word is worse than taking a speck for one."""
+    text, background = scores[Label.TEXT], scores[Label.BACKGROUND]
+    extra = (INK_FAVOUR - 1) * text * (statistics[_LIGHTEST] - statistics[_DARKEST] > PLAIN_INK)
+    moved = background * extra / (text + extra + background + 1e-9)
+    text += moved
+    background -= moved
 
 
 def _is_inkless_text(probabilities: np.ndarray, statistics: np.ndarray) -> np.ndarray:

@@ -21,8 +21,8 @@ _UPRIGHT = np.array([1, 0, 0, 0], np.float32)
 _TRAINED = np.log([1 - TURNED, *(TURNED * TURNS.count(quarters) / len(TURNS) for quarters in (1, 2, 3))])
 _USUAL = np.log([0.9, 0.035, 0.03, 0.035])  # How pages lie.
 # Blocks vote on which way is up. Neighbours vote alike, so a page has no more than this many votes.
-_MOST_VOTES, _BLOCKS_PER_VOTE = 6.0, 10
-_SETTLED = 1.2  # The lead of upright, in logits, below which the page is also tried another way.
+_MOST_VOTES, _BLOCKS_PER_VOTE = 9.0, 5
+_SETTLED = 0.5  # The lead of upright, in logits, below which the page is also tried another way.
 
 
 class Sight(NamedTuple):
