@@ -89,6 +89,12 @@ def test_a_dark_line_joins_the_two_ends_of_a_fold(has_gutter):
     assert (find_fold(view, np.ones(view.fold.shape, bool)) is not None) == has_gutter
 
 
+def test_a_crease_along_the_edge_is_no_fold():
+    view = survey_of(multiplied(letter(), (798, 0, 804, 1188), 0.6), fold=[(800, 0), (800, 1188)]).view
+    view.fold[8:-8] = 0
+    assert find_fold(view, np.ones(view.fold.shape, bool)) is None
+
+
 def test_a_fold_that_meets_the_sheet_at_one_point_is_no_fold():
     view = survey_of(Image.new("RGB", SIZE, PAPER), fold=[(400, 0), (400, 1188)]).view
     cells = np.zeros(view.fold.shape, bool)

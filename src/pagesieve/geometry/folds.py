@@ -12,6 +12,7 @@ from .view import View
 
 _LIKELY_FOLD, _TEXT_ON_FOLD = 0.3, 0.15  # A probability; and a share of the fold's length.
 _LEAST_FOLD, _BOTH_ENDS = 0.35, 0.65  # Of the sheet's extent along the fold.
+_LEAST_PAGE = 0.1  # Of the sheet.
 _WIDE_SHEET, _MIDDLES, _DARK_FOLD = 1.15, (0.5, 0.465, 0.535), 0.7  # Of its height, its width, and the fold.
 
 
@@ -31,6 +32,8 @@ def find_fold(view: View, cells: np.ndarray) -> np.ndarray | None:
     is_seen = len(np.unique(on_line // reach)) * reach >= _LEAST_FOLD * max(length, 8 * reach)
     # The network may see only the notches at a fold's ends, and the pixels the line between them.
     is_spanned = np.ptp(on_line) > max(_BOTH_ENDS * length, 8 * reach) and dark > _DARK_FOLD / 2
+    # A sheet that curls at its edge shows such ends too, but has no page beyond them.
+    is_spanned &= min(map(np.count_nonzero, halves_of(view, cells, ends))) > _LEAST_PAGE * cells.sum()
     return ends if (is_seen or is_spanned) and not _crosses_text(view, ends) else None
 
 
