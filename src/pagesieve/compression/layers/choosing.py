@@ -27,7 +27,8 @@ _COLOUR_NOISE = 0.4  # So much of a scan's fine colour is bleeding, which a mask
 _SATURATION, _TAIL = 6.0, 0.3  # The bits of a kept coefficient, and their growth with its size.
 
 # Gains are in bits a patch, and lengths in patches.
-_LARGEST_CRUMB = 3
+# Of a faint mark only crumbs may pass the threshold, the more so in a reduced mask. They look like points.
+_FIRM, _LARGEST_CRUMB = 2.0, 3
 _NEIGHBOURHOOD = 1.2
 _WIDER = 21
 _WIDER_SHARE = 4.0
@@ -63,8 +64,9 @@ class Candidate:
         )
         self._cost = mask_bits(mask, patches) + seams
         self._parts = Parts(mask, diagonal=True)
+        is_firm = inkiness.firmness > _FIRM / min(len(mask) / len(luma), 1)
         is_large = self._parts.shares() * math.prod(patches) > _LARGEST_CRUMB
-        self._is_no_crumb = is_large | (self._parts.sums(inkiness.is_firm) > 0)
+        self._is_no_crumb = is_large | (self._parts.sums(is_firm) > 0)
 
     def paying(self, detail: Sequence[Detail], costs: Costs) -> tuple[np.ndarray, np.ndarray]:
         """Return the mask of the marks that gain on the whole, and the part that the background leaves out.

@@ -19,7 +19,6 @@ _LIGHT_HANDICAP = 1.3
 _SOLID = 0.5  # A wide area is ink, and no tint, if it leaves less than this share and bears no marks.
 _NEAR = 4.0  # The reach of an edge. Beside print, a pale speck is no ink, and so cannot turn black.
 _LEAST_DEPTH = 28.0  # Grey levels from white paper to the threshold.
-_FIRM = 1.8  # Times that. Of a fainter mark only crumbs may pass, and would look like full stops.
 _THRESHOLD = 0.45  # Of the way from paper to ink; short of the middle, so that hairlines stay whole.
 _SHARPENING = 0.4
 _STRIP = 32
@@ -29,20 +28,20 @@ _STRIP = 32
 class Inkiness:
     """`levels` is uint8 for each pixel, and passes `INK_FROM` in the middle of the strongest edges near by.
 
-    For each spot, `false_edges` is 255 where it does so although the page has no edge, and `is_firm` where
-    a stroke is clearly deeper than the least that counts, or lies as near to one as a decimal point does.
+    For each spot, `false_edges` is 255 where it does so although the page has no edge. `firmness` is the
+    depth of the deepest stroke within the reach of a decimal point, as a multiple of the least that counts.
     """
 
     levels: np.ndarray
     false_edges: np.ndarray
-    is_firm: np.ndarray
+    firmness: np.ndarray
 
 
 def inkiness_of(luma: np.ndarray, spot: int) -> Inkiness:
     """Measure a page whose spots have so many pixels on a side."""
     square = np.ones((spot, spot), np.uint8)
     high, low = (each(luma, square, anchor=(0, 0))[::spot, ::spot].copy() for each in (cv2.dilate, cv2.erode))
-    gain, offset, is_firm = _gain_and_offset(high, rescaled(luma, high.shape), low)
+    gain, offset, firmness = _gain_and_offset(high, rescaled(luma, high.shape), low)
     inkiness = cv2.GaussianBlur(luma, (5, 5), 0)
     cv2.addWeighted(luma, 1 + _SHARPENING, inkiness, -_SHARPENING, 0, inkiness)
     for top in range(0, len(gain), _STRIP):
@@ -52,11 +51,11 @@ def inkiness_of(luma: np.ndarray, spot: int) -> Inkiness:
         cv2.add(gains[: len(rows)] * rows, offsets[: len(rows)], rows, dtype=cv2.CV_8U)
     is_ink = _where(inkiness[::spot, ::spot] > INK_FROM)
     is_flat = _where(highest(high, 3) - lowest(low, 3) < _LEAST_DEPTH)
-    return Inkiness(inkiness, is_flat & is_ink & highest(~is_ink, 3), is_firm)
+    return Inkiness(inkiness, is_flat & is_ink & highest(~is_ink, 3), firmness)
 
 
 def _gain_and_offset(high: np.ndarray, mean: np.ndarray, low: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return each spot's line from luma to inkiness, and if it is firm, given its extremes and its mean."""
+    """Return each spot's line from luma to inkiness, and its firmness, given its extremes and its mean."""
     paper, ground = _closed(high, _NARROW), _closed(~low, _NARROW)  # Light ink is dark in the negative.
     # Taking the strokes away leaves a plain ground only if they are taken for what they are.
     is_light = _where(
@@ -75,7 +74,7 @@ def _gain_and_offset(high: np.ndarray, mean: np.ndarray, low: np.ndarray) -> tup
     least = _mapped(paper | is_light, np.linspace(_LEAST_DEPTH / 2, _LEAST_DEPTH, 256))  # Shadows dim ink.
     gain = _mapped(is_light, np.linspace(-DEPTH, DEPTH, 256))
     gain /= np.maximum(cv2.divide(total, strength, scale=_THRESHOLD), least)
-    return gain, INK_FROM - DEPTH - gain * paper, highest(_where(depth > _FIRM * least), _NARROW)
+    return gain, INK_FROM - DEPTH - gain * paper, highest(depth / least, _NARROW)
 
 
 def _paper_and_depth(
