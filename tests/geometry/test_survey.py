@@ -161,6 +161,13 @@ def test_a_dirty_page_with_a_dark_gutter_is_blank_until_a_word_is_written_on_it(
     assert not survey_of(scanned(write(page, (400, 1000), "paid", (150,) * 3)), has_text=False).blank
 
 
+def test_much_dust_hides_no_faint_word():
+    page = write(Image.new("RGB", SIZE, PAPER), (400, 1120), "paid", (190, 186, 180), 22)
+    for place in np.random.default_rng(0).uniform(50, (790, 1080), (200, 2)).tolist():
+        ImageDraw.Draw(page).circle(place, 1, (30, 30, 30))
+    assert not survey_of(scanned(page), has_text=False).blank
+
+
 def test_the_blank_page_of_an_open_book_is_blank():
     book = spread()
     book.paste(PAPER, (660, 0, 1200, 850))

@@ -119,6 +119,7 @@ def _writing(view: View, depth: np.ndarray) -> np.ndarray:
 
 def _stands_out(depth: np.ndarray, inner: np.ndarray, times: float) -> np.ndarray:
     peaks = highest(depth, 8)[4::8, 4::8][inner[4::8, 4::8]]
+    peaks = peaks[peaks < 255 * _PLAIN_MARK]  # Dust hides no word.
     clutter = np.percentile(peaks, _CLUTTER_PERCENTILE) if peaks.size else 0
     return depth > np.clip(times * clutter, 255 * _FAINTEST, 255 * _PLAIN_MARK)
 
