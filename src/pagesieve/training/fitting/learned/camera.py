@@ -144,7 +144,7 @@ def _add_folder(dice: Dice, view: Example, pose: _Pose) -> None:
     widest, cover = (0.07, dice.uniform(0.3, 0.7)) if is_sleeve else (0.2, 1)
     x, y = (np.abs(part - 0.5 - dice.uniform(-0.03, 0.03)) - dice.scale(0.02, widest) for part in pose[:2])
     tone = dice.uniform(150, 230) if is_sleeve else dice.uniform(15, 215)
-    paints = tone, dice.arrays.normal(NEUTRAL, dice.choice((3, 22)), 2).clip(0, 255)
+    paints = np.array(tone), dice.arrays.normal(NEUTRAL, dice.choice((3, 22)), 2).clip(0, 255)
     for array, paint in zip(view[:2], paints, strict=True):
         beyond = cv2.resize(np.maximum(x, y), array.shape[1::-1]) - 0.5
         array[beyond < 0] = array[beyond < 0] * (1 - cover) + paint * cover
