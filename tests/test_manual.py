@@ -96,3 +96,13 @@ def test_the_readmes_times_repeat_the_results():
     )
     for command, shown in zip(("segment", "compress"), times.groups(), strict=True):
         assert_repeats(shown, result(f"`{command}`, a PDF of", "Result"))
+
+
+def test_the_readmes_straightening_repeats_the_results():
+    sheet, ours, theirs = re.search(
+        r"true sheet by (\d+)%.* up on (\d+)% of\s.* does so on (\d+)%", PAGES[0].read_text("utf-8")
+    ).groups()
+    for source in "Notebooks", "SmartDoc":
+        assert_repeats(sheet, result(source, "Mean"))
+    assert_repeats(ours, result("`rotation` is the quarter", "%"))
+    assert_repeats(theirs, result("Tesseract 5's orientation", "%"))
