@@ -40,11 +40,12 @@ def settle(probabilities: np.ndarray, statistics: np.ndarray) -> tuple[np.ndarra
     scores = probabilities.copy()
     scores[Label.TEXT][_is_inkless_text(probabilities, statistics)] = 0
     is_text = scores[Label.TEXT] > scores[Label.BACKGROUND]
-    is_doubtful = scores[Label.TEXT].max() < SURE_TEXT and is_text.mean() < LITTLE_TEXT
-    if not is_doubtful:
+    if scores[Label.TEXT].max() < SURE_TEXT and is_text.mean() < LITTLE_TEXT:
+        bare = scores[Label.TEXT].copy()
+    else:
         _favour_ink(scores, statistics)
         is_text = scores[Label.TEXT] > scores[Label.BACKGROUND]
-    bare = scores[Label.TEXT] * (is_doubtful or _is_outlying(statistics, is_text, scores[Label.TEXT]))
+        bare = scores[Label.TEXT] * _is_outlying(statistics, is_text, scores[Label.TEXT])
     scores[Label.TEXT] -= bare
     scores[Label.BACKGROUND] += bare
     # Doubt about a picture's kind is no doubt that it is a picture.

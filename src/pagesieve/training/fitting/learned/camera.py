@@ -12,6 +12,7 @@ import numpy as np
 
 from ....features.block_statistics import BLOCK
 from ....features.reduction import NEUTRAL
+from ....geometry.quads import homography
 from ....segmentation import Label
 from ...generator.dice import Dice
 from .stock import STEPS, Example
@@ -66,7 +67,7 @@ def _hold(dice: Dice, shape: tuple[int, ...], rows: int, columns: int, quarters:
     crop = np.array([columns, rows]) * BLOCK
     reach = np.maximum(0.06 * frame, np.abs(corners).min(axis=0) * 1.2 - crop / 2)
     corners += crop / 2 + dice.arrays.uniform(-1, 1, 2) * reach
-    to_page = cv2.getPerspectiveTransform(corners.astype(np.float32), (square + 1) / 2)
+    to_page = homography(corners, (square + 1) / 2)
     centres = (np.indices((rows, columns), np.float32)[::-1].transpose(1, 2, 0) + 0.5) * BLOCK
     across, down = cv2.split(np.clip(cv2.perspectiveTransform(centres, to_page), -2, 3))
     return _Pose(across, down, np.ones_like(across))
