@@ -14,7 +14,7 @@ from io_samples import ink, records, save_book, save_page, save_scan, tree
 
 import pagesieve
 from pagesieve.batch.compressing import Compressing
-from pagesieve.compression.layers.model import Doubt
+from pagesieve.compression.coded.model import Doubt
 
 SIZES = r"[\d.]+ k?B -> [\d.]+ k?B \([\d.]+%\)\n"
 

@@ -35,12 +35,12 @@ from .pdf.archiving import require_archivable
 from .pdf.assembly import write_pdf
 from .pdf.claims import claims_pdfa, forbids_jpeg2000
 from .pdf.opening import ScanFile, has_usage_rights, open_pdf, refuse_signed
+from .pdf.previews import layer_files
 from .pdf.rearranging import why_fixed
 from .pdf.recoding import compress_scan
 from .pdf.scans import find_scans
 from .pdf.spool import Part
 from .results.notices import DEFAULT_REASON, NOT_READ, spoiled_warning
-from .results.previews import layer_files
 from .results.records import Assembled, Change, Record, Scan, Shown, Unit, WholePage
 from .results.text_layer import read_layer
 

@@ -9,7 +9,7 @@ from layered_pages import bilevel_scan, images_in, render, scan, write
 from PIL import Image
 
 import pagesieve
-from pagesieve.compression.layers.model import Coded, Doubt, Layer, LayeredPage
+from pagesieve.compression.coded.model import Coded, Doubt, Layer, LayeredPage
 from pagesieve.compression.options import CompressOptions
 from pagesieve.compression.results.notices import named_pages
 from pagesieve.compression.results.records import Record, Unit

@@ -32,11 +32,11 @@ from support import library
 import pagesieve
 from pagesieve import Label, Segmentation
 from pagesieve.compression import steps
-from pagesieve.compression.layers.model import Coded, Layer, LayeredPage
+from pagesieve.compression.coded.intent import intent_of
+from pagesieve.compression.coded.model import Coded, Layer, LayeredPage
 from pagesieve.compression.options import CompressOptions
 from pagesieve.compression.pdf.likeness import shows_writing
 from pagesieve.compression.pdf.samples import read_samples
-from pagesieve.compression.results.intent import intent_of
 from pagesieve.errors import OutputError, UsageError
 
 INSET = {"matrix": "240 0 0 300 50 450", "after": LIVE_TEXT}

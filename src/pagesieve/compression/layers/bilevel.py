@@ -7,9 +7,9 @@ from functools import partial
 import cv2
 import numpy as np
 
+from ..coded.model import Layer, LayeredPage
 from ..raster.resampling import highest, resize
 from .coding import code_mask
-from .model import Layer, LayeredPage
 from .quality import COARSEST, Quality, ladder
 
 _SCALES = (1, 0.7, 0.5, 0.35, 0.25)

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, TiffImagePlugin
 
 from ..codecs.jbig2 import encode_jbig2
-from .model import Coded
+from ..coded.model import Coded
 
 LONGEST_JPEG_SIDE = 65_500  # libjpeg's limit.
 

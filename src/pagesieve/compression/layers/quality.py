@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from .model import LayeredPage
+from ..coded.model import LayeredPage
 
 PRESETS = {"high": 0.35, "balanced": 1.11, "small": 3.7}
 COARSEST = 100.0

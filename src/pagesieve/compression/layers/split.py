@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from ..codecs.jpeg2000 import LONGEST_SIDE
+from ..coded.model import Layer
 from ..raster.cells import CELL, to_pixels
 from ..raster.planes import Planes
 from ..raster.resampling import highest, rescaled, resize, smooth_mean
@@ -18,7 +19,6 @@ from .detail import PATCH_LEVEL, detail_of
 from .inkiness import inkiness_of
 from .inks import background, blend, halo_of
 from .masks import ink_mask
-from .model import Layer
 from .quality import Quality
 from .specimen import Specimen
 from .tones import Tone, as_blocks, as_wavelets

@@ -12,13 +12,13 @@ import numpy as np
 from ...features.dct import LEVEL_SHIFT
 from ..codecs import jpeg2000
 from ..codecs.jpeg2000.quantising import step_for
+from ..coded.model import Coded
 from ..jpeg.container import jfif_file
 from ..jpeg.entropy import ZIGZAG, encode_scan
 from ..jpeg.layout import arrange, colour_planes, in_units
 from ..jpeg.trellis import coarseness_at, fitting_costs, quantize
 from ..raster.resampling import resize
 from .coding import coded_jpeg
-from .model import Coded
 
 _FINEST_STEP = 0.25  # Grey levels, at the finest level; this keeps all values within 16 bits.
 _MEAN_STEP = 0.5  # Grey levels.

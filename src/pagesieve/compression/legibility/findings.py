@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..coded.doubt import Doubt
 from ..raster.cells import CELL, box_of, widened
-from ..results.doubt import Doubt
 
 _DOUBTS, _LEAST_DOUBT = 5, 0.1
 _DOUBT_REACH = 3  # Cells.

@@ -10,9 +10,7 @@ from functools import partial
 from ...errors import OutputError
 from ...page import Page
 from ...reading.profiles import is_srgb
-from ..layers.model import Coded, Layer, LayeredPage
-from ..pdf.drawing import size_in_file
-from ..pdf.placing import assumed_dpi
+from ..coded.model import Coded, Layer, LayeredPage, assumed_dpi, size_in_file
 from ..results.records import Record, Unit, spots
 from .coding import Coding
 from .originals import Original

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from ...speed.memory import give_back
-from ..layers.model import Layer, LayeredPage
+from ..coded.model import Layer, LayeredPage
 from ..layers.quality import PRESETS, Quality, ladder, strides_from
 from ..layers.split import Repair, Split, Splitter
 from ..layers.weights import Weights

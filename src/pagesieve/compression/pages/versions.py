@@ -13,16 +13,14 @@ from ...page import Page
 from ...segmentation import Segmentation
 from ..cleaning.look import Look
 from ..cleaning.restyling import restyle
+from ..coded.intent import Intent, intent_of
+from ..coded.model import Doubt, LayeredPage, assumed_dpi, size_in_file
 from ..jpeg import encode_jpeg
 from ..jpeg.checked import encode_legibly
 from ..layers.bilevel import bilevel_versions
 from ..layers.coding import LONGEST_JPEG_SIDE
-from ..layers.model import Doubt, LayeredPage
 from ..legibility import Findings
-from ..pdf.drawing import size_in_file
-from ..pdf.placing import assumed_dpi
 from ..raster.cells import CELL
-from ..results.intent import Intent, intent_of
 from .coding import Coding
 from .layered import shaded_versions
 

@@ -11,9 +11,9 @@ from pikepdf import Name, Pdf
 from PIL import Image
 
 from ...reading.profiles import in_srgb
-from ..layers.model import LayeredPage
+from ..coded.intent import Intent, pixels_of
+from ..coded.model import LayeredPage
 from ..pages.profiles import channels_in
-from ..results.intent import Intent, pixels_of
 from .drawing import draw_layers
 from .pdfium_images import drawn_by_pdfium
 from .survey import Showing

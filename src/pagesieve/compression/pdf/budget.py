@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..cleaning.look import Look
-from ..layers.model import LayeredPage
+from ..coded.model import LayeredPage, size_in_file
 from ..layers.quality import COARSEST
 from ..results.notices import reduced_warning, spoiled_warning
 from ..results.records import Record, Shown
-from .drawing import size_in_file
 from .spool import Spool
 
 # From a record and its number to the version to show. None keeps a PDF's own image.

@@ -15,7 +15,7 @@ from pikepdf import Object, ObjectStreamMode, Page, PasswordError, Pdf, Stream
 
 from ...errors import InputError, OutputError
 from ...reading.damage import decoding
-from ..layers.model import LayeredPage
+from ..coded.model import LayeredPage
 from ..pages.profiles import channels_in
 from ..results.records import Record, Shown, Unit, spots
 from .archiving import make_archival

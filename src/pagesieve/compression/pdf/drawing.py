@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream
 
-from ..layers.model import BILEVEL_CODECS, Coded, Layer, LayeredPage
+from ..coded.model import BILEVEL_CODECS, Coded, Layer, LayeredPage
 from ..raster.cells import CELL
 
 PDF_VERSION = "1.4"  # The first with JBIG2.
@@ -19,15 +19,6 @@ _FILTERS = {
 # Viewers round an image's edges outwards to whole pixels. An edge that falls exactly on a pixel's border
 # may gain a row by rounding error, and the resampling blurs the page; so edges move in by this much.
 INSET = 0.01  # Pixels.
-_BYTES_AN_IMAGE = 200  # Its dictionary, its entry in the cross-reference table and its operators.
-_BYTES_A_WINDOW = 5
-
-
-def size_in_file(page: LayeredPage) -> int:
-    """Estimate the bytes that the layers add to a PDF."""
-    images = sum(2 if layer.mask else 1 for layer in page.layers)
-    windows = sum(len(layer.windows) for layer in page.layers)
-    return page.size + images * _BYTES_AN_IMAGE + windows * _BYTES_A_WINDOW
 
 
 def version_needed(page: LayeredPage) -> str:

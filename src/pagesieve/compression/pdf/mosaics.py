@@ -11,7 +11,7 @@ from pikepdf import Matrix, Name, Object, Stream
 
 from ...reading.pdf_objects import masks_of, resources_of, spelled
 from ...reading.pdf_state import Clip, Paint
-from ..layers.model import Box
+from ..coded.model import Box
 from ..results.records import Mosaic, Piece
 from .samples import is_bilevel, layer_space, profile_in
 

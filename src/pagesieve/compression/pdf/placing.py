@@ -10,7 +10,7 @@ from pikepdf import Array, Dictionary, Matrix, Name, Object, Pdf, Stream, String
 
 from ...reading.pdf_objects import inherited, resources_of
 from ...reading.pdf_state import default_spaces
-from ..layers.model import BILEVEL_CODECS, LayeredPage
+from ..coded.model import BILEVEL_CODECS, LayeredPage, assumed_dpi
 from ..results.records import Record
 from .claims import SrgbSpaces
 from .drawing import INSET, draw_layers, write_image
@@ -18,7 +18,6 @@ from .samples import channels_of, is_bilevel, layer_space
 
 _POINTS_PER_INCH = 72
 _SHORTEST_SIDE, _LONGEST_SIDE = 3, 14_400  # Of a page, in its units.
-_USUAL_PAGE_INCHES = 11
 # What an image's dictionary may say that holds for a form too.
 _KEPT_ENTRIES = {
     "/Type",
@@ -42,12 +41,6 @@ _UPRIGHT = {
     7: "0 1 1 0 0 0",
     8: "0 1 -1 0 1 0",
 }
-
-
-def assumed_dpi(size: tuple[int, int]) -> tuple[float, float]:
-    """With no stated resolution a page is of a usual size, unless that would enlarge it on a screen."""
-    dpi = max(_POINTS_PER_INCH, max(size) / _USUAL_PAGE_INCHES)
-    return dpi, dpi
 
 
 def picture_points(record: Record) -> tuple[float, float]:

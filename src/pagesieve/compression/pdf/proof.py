@@ -21,7 +21,7 @@ from ...reading.pdf_content import walk_page
 from ...reading.pdf_images import jpeg_data
 from ...reading.pdf_streams import parameters_of
 from ...reading.pdf_viewer import Cursor, Viewer, rendered
-from ..results.intent import cells_for
+from ..coded.intent import cells_for
 from ..results.records import Record
 from .allowances import Coding, allowed_range
 from .building import Kept, Made, Trace

@@ -21,16 +21,15 @@ from ...reading.pdf_content import instructions_of
 from ...reading.pdf_objects import listed, masks_of, size_of, stored_length
 from ...reading.pdf_streams import JBIG2, JPEG_2000, codec_of, table_data
 from ...reading.pixels import narrowest
+from ..coded.intent import intent_of
+from ..coded.model import BILEVEL_CODECS, Coded, Layer, LayeredPage, size_in_file
 from ..layers.coding import LONGEST_JPEG_SIDE, to_image
-from ..layers.model import BILEVEL_CODECS, Coded, Layer, LayeredPage
 from ..pages.coding import PRESET_NAMES, Coding
 from ..pages.image_pages import Versions, in_fitting_colours, layers
 from ..pages.profiles import without_profile
 from ..pages.versions import Segmenter, checked_jpeg, shrinking
-from ..results.intent import intent_of
 from ..results.records import Mosaic, Record, Scan, Unit
 from .claims import claims_pdfa, claims_pdfx, forbids_jpeg2000
-from .drawing import size_in_file
 from .ledger import left_alone
 from .likeness import is_drawn, shows_writing
 from .opening import ScanFile

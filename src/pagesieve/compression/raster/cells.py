@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from ...speed.pillow import strip_copier
-from ..results.doubt import Box
+from ..coded.doubt import Box
 
 CELL = 16  # Pixels; a whole number of JPEG blocks, with or without chroma subsampling.
 _BAND, _GAP = 30, 12  # Cells. A wider gap is worth a window of its own.

@@ -10,7 +10,7 @@ import msgspec
 
 from ...errors import PagesieveError
 from ...storing.formats import StoredFormat, converted
-from ..layers.model import Box, Doubt, LayeredPage
+from ..coded.model import Box, Doubt, LayeredPage
 
 ObjectNumber = tuple[int, int]
 Affine = tuple[float, float, float, float, float, float]  # In the order of a PDF matrix.

@@ -6,10 +6,10 @@ import io
 
 from PIL import Image
 
+from ..coded.model import BILEVEL_CODECS, Coded, LayeredPage
 from ..layers.coding import jpeg_file
-from ..layers.model import BILEVEL_CODECS, Coded, LayeredPage
-from ..pdf.drawing import filter_of
-from ..pdf.pdfium_images import decode_bilevel
+from .drawing import filter_of
+from .pdfium_images import decode_bilevel
 
 
 def layer_files(page: LayeredPage, prefix: str) -> dict[str, bytes]:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ..results.doubt import Box, Doubt
-from ..results.intent import Intent
+from .doubt import Box, Doubt
+from .intent import Intent
 
 BILEVEL_CODECS = ("jbig2", "g4")
+_BYTES_AN_IMAGE = 200  # Its dictionary, its entry in the cross-reference table and its operators.
+_BYTES_A_WINDOW = 5
+_LEAST_ASSUMED_DPI, _USUAL_PAGE_INCHES = 72, 11
 
 
 @dataclass(frozen=True)
@@ -59,3 +62,16 @@ class LayeredPage:
         """Bytes of image data."""
         images = (image for layer in self.layers for image in (layer.image, layer.mask) if image)
         return sum(len(image.data) for image in images)
+
+
+def size_in_file(page: LayeredPage) -> int:
+    """Estimate the bytes that the layers add to a PDF."""
+    images = sum(2 if layer.mask else 1 for layer in page.layers)
+    windows = sum(len(layer.windows) for layer in page.layers)
+    return page.size + images * _BYTES_AN_IMAGE + windows * _BYTES_A_WINDOW
+
+
+def assumed_dpi(size: tuple[int, int]) -> tuple[float, float]:
+    """With no stated resolution a page is of a usual size, unless that would enlarge it on a screen."""
+    dpi = max(_LEAST_ASSUMED_DPI, max(size) / _USUAL_PAGE_INCHES)
+    return dpi, dpi
