@@ -2,6 +2,7 @@
 
 python benchmarks/straightening.py turns PAGES...      rotation, skew, blankness and crops, beside Tesseract
 python benchmarks/straightening.py sheets PHOTOGRAPHS  the sheet's corners
+python benchmarks/straightening.py bends               what crops lose of generated sheets that are bent
 python benchmarks/straightening.py blanks              generated backs of pages, blank or with a few words
 python benchmarks/straightening.py speed PAGES...      what it all adds; run this on a quiet machine
 
@@ -14,6 +15,7 @@ import io
 import json
 import re
 import subprocess
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -23,6 +25,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 from PIL import Image
+from study.bent_sheets import BENDS, close_cut, photograph
 from study.tables import markdown
 
 import pagesieve
@@ -30,8 +33,9 @@ from pagesieve.training.generator import generate_page
 
 MOST_SKEW, NEAR, LEVEL = 5, 0.3, 0.1  # Degrees.
 LONGEST_SIDE = 3500
-BACKS, FIRST_SEED = 150, 7_200_000
-STRONG_MARK, STRAY_PIXELS = 60, 20  # Grey levels; and pixels of such marks that a region's outline may hold.
+BACKS, SHEETS_PER_BEND, FIRST_SEED = 150, 30, 7_200_000
+STRONG_MARK, PAINT = 60, 5  # Grey levels by which the light changes at a mark, and where it is painted over.
+STRAY_PIXELS = 20  # Of marks, which a region's outline may hold by mistake.
 
 
 def pages_in(folders: list[Path], every: int = 1) -> Iterator[tuple[Path, Image.Image, Path]]:
@@ -66,18 +70,19 @@ def projected_skew(image: Image.Image) -> float:
     return max(rough + np.arange(-0.2, 0.2, 0.04), key=sharpness)
 
 
-def loses_marks(image: Image.Image, truth: np.ndarray) -> bool:
-    """Tell whether strong marks in labelled regions fall off the straightened page, or are painted over."""
-    result = pagesieve.segment(image, straighten=True)
+def labelled_marks(image: Image.Image, truth: np.ndarray) -> np.ndarray:
     grey, square = np.asarray(image.convert("L")), np.ones((5, 5), np.uint8)
     is_labelled = cv2.erode(((truth > 0) & (truth < 255)).view(np.uint8), square) > 0
-    rows, columns = np.nonzero(
-        is_labelled & (cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, square) > STRONG_MARK)
-    )
+    return is_labelled & (cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, square) > STRONG_MARK)
+
+
+def lost_pixels(image: Image.Image, marks: np.ndarray) -> int:
+    """Count the pixels of marks that fall off the straightened page, or are painted over."""
+    result, (rows, columns) = pagesieve.segment(image, straighten=True), np.nonzero(marks)
     x, y = np.floor(result.transform.to_page(np.column_stack([columns, rows]) + 0.5)).astype(int).T
-    new = cv2.morphologyEx(pagesieve.straighten(image).grey, cv2.MORPH_GRADIENT, np.ones((9, 9), np.uint8))
+    new = cv2.morphologyEx(pagesieve.straighten(image).grey, cv2.MORPH_GRADIENT, np.ones((7, 7), np.uint8))
     is_on_page = (x >= 0) & (y >= 0) & (x < new.shape[1]) & (y < len(new))
-    return len(x) - np.count_nonzero(new[y[is_on_page], x[is_on_page]]) > STRAY_PIXELS
+    return len(x) - np.count_nonzero(new[y[is_on_page], x[is_on_page]] > PAINT)
 
 
 def turns(folders: list[Path], with_tesseract: bool) -> str:
@@ -89,6 +94,9 @@ def turns(folders: list[Path], with_tesseract: bool) -> str:
         turned = shaded.rotate(rotation + skew, Image.Resampling.BICUBIC, expand=True, fillcolor="white")
         before, after = pagesieve.segment(image), pagesieve.segment(turned)
         own_skew = projected_skew(shaded.rotate(-before.rotation, expand=True))
+        lost = lost_pixels(image, labelled_marks(image, np.asarray(Image.open(truth))))
+        if lost > STRAY_PIXELS:
+            print(f"{path.name} loses {lost} pixels of marks", file=sys.stderr)
         findings = {
             "rotation right": after.rotation == rotation,
             "rotation right, with the page's own": after.rotation == (before.rotation + rotation) % 360,
@@ -99,7 +107,7 @@ def turns(folders: list[Path], with_tesseract: bool) -> str:
             "level, and skew near the angle": abs(own_skew) < LEVEL and abs(after.skew - skew) <= NEAR,
             "turned as it is": before.rotation != 0,
             "called blank": before.blank or after.blank,
-            "straightening loses marks": loses_marks(image, np.asarray(Image.open(truth))),
+            "straightening loses marks": lost > STRAY_PIXELS,
         }
         if with_tesseract:
             findings["Tesseract's rotation right"] = tesseract_rotation(turned) == rotation
@@ -130,6 +138,21 @@ def sheets(folders: list[Path]) -> str:
         )
     rows = [[source, str(len(each)), np.mean(each), min(each)] for source, each in scores.items()]
     return markdown(["source", "photographs", "mean IoU, %", "worst"], rows)
+
+
+def bends() -> str:
+    losses = defaultdict(list)
+    for number in range(SHEETS_PER_BEND * len(BENDS)):
+        page, truth = generate_page(FIRST_SEED + number, size=(800, 1100), scan=False)
+        bend, margin = BENDS[number % len(BENDS)], (0.015, 0.03, 0.05)[number % 3]
+        if truth.any():
+            image, _, marks = photograph(*close_cut(page, truth, margin), bend, FIRST_SEED + number)
+            losses[bend].append((lost_pixels(image, marks), max(np.count_nonzero(marks), 1)))
+    rows = []
+    for bend, each in losses.items():
+        lost, whole = np.array(each).T
+        rows.append([bend, str(len(each)), str(sum(lost > STRAY_PIXELS)), 100 * (lost / whole).max()])
+    return markdown(["sheets", "photographs", "that lose marks", "worst, % of its marks"], rows)
 
 
 def blanks() -> str:
@@ -182,14 +205,14 @@ def compressed(image: Image.Image, straighten: bool) -> int:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("measure", choices=["turns", "sheets", "blanks", "speed"])
+    parser.add_argument("measure", choices=["turns", "sheets", "bends", "blanks", "speed"])
     parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--tesseract", action="store_true", help="with `turns`: also run its detection")
     arguments = parser.parse_args()
     cv2.setNumThreads(1)
     if arguments.measure == "turns":
         print(turns(arguments.folders, arguments.tesseract))
-    elif arguments.measure == "blanks":
-        print(blanks())
+    elif arguments.measure in ("bends", "blanks"):
+        print({"bends": bends, "blanks": blanks}[arguments.measure]())
     else:
         print({"sheets": sheets, "speed": speed}[arguments.measure](arguments.folders))

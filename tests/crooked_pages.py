@@ -98,6 +98,13 @@ def laid_on(page, corners, frame=(1000, 1300), desk=(120, 85, 55), grain=7):
     return scanned(Image.fromarray((sheet * cover + wood * (1 - cover)).clip(0, 255).astype(np.uint8)))
 
 
+def bent(photograph, place, shift):
+    """Push the picture sideways by `shift` pixels round a `place`, as a bulge in the paper would."""
+    y, x = np.indices(photograph.size[::-1], np.float32)
+    push = shift * np.exp(-np.square((x - place[0]) / 200) - np.square((y - place[1]) / 130))
+    return Image.fromarray(cv2.remap(np.asarray(photograph), np.float32(x - push), y, cv2.INTER_LINEAR))
+
+
 def notebook(loops=30, tone=60, has_facing_page=True):
     """A sheet on a grey cover, bound by wire on its right. Its holes are at x = 860."""
     book = Image.new("RGB", (1080, SIZE[1] + 100), (190, 190, 192))

@@ -21,7 +21,7 @@ BAR = (200, 366, 600, 396)
 def cleaned(page, writing=1.0, photographs=NOWHERE):
     pixels = np.atleast_3d(page)
     light = find_light(pixels, photographs, NOWHERE)
-    white = on_white(pixels, light, np.full((1, 1), writing, np.float32))
+    white, _ = on_white(pixels, light, np.full((1, 1), writing, np.float32))
     return white, black_of(white, light, np.zeros(white.shape[:2], bool), stroke_width(white))
 
 
@@ -101,16 +101,18 @@ def test_ink_is_deepened_only_in_dim_light():
 def test_the_desk_stays_as_it_is_round_a_whitened_sheet():
     pixels = np.array(multiplied(laid_on(letter(), seen_from(SIZE, (15, 0, 5))), (0, 0, 1000, 1300), 0.7))
     light = sparing_the_desk(find_light(pixels, NOWHERE, NOWHERE))
-    white = on_white(pixels, light, np.ones((1, 1), np.float32))
+    white, _ = on_white(pixels, light, np.ones((1, 1), np.float32))
     assert (
         np.allclose(white[:100], pixels[:100], atol=1) and np.percentile(white[400:900, 300:700], 70) == 255
     )
 
 
-def remains_of(page, is_labelled, is_photograph):
+def remains_of(page, is_labelled, is_photograph, writing=0.0):
     pixels, transform = np.array(scanned(page)), Transform(as_matrix(np.eye(3)), SIZE, SIZE)
-    plan = Plan(transform, None, rectangle(*SIZE), np.zeros((0, 2)) if is_photograph else None)
-    grids = remains_on(pixels, find_light(pixels, NOWHERE, NOWHERE), is_labelled, plan)
+    plan = Plan(transform, None, rectangle(*SIZE), np.ones(SIZE[::-1], bool) if is_photograph else None)
+    grids = remains_on(
+        pixels, find_light(pixels, NOWHERE, NOWHERE), is_labelled, np.full((1, 1), writing), plan
+    )
     return [resized(grid, is_labelled.shape) for grid in grids]
 
 
@@ -123,6 +125,23 @@ def test_remains_of_the_desk_go_and_a_lettered_band_or_a_wide_panel_stays(is_pho
     is_labelled[15:45, 300:500] = True
     remains, _ = remains_of(page, is_labelled, is_photograph)
     assert [remains[inside(box)].mean() for box in boxes] == [1, 0, 0]
+
+
+@pytest.mark.parametrize("writing", [0.0, 1.0])
+def test_a_tab_at_the_edge_stays_if_a_number_is_printed_on_it(writing):
+    page = multiplied(Image.new("RGB", SIZE, PAPER), (770, 1080, 840, 1130), 0.55)
+    remains, _ = remains_of(write(page, (785, 1095), "73", PAPER), np.zeros(SIZE[::-1], bool), True, writing)
+    assert remains[1090:1120, 780:830].mean() == 1 - writing
+
+
+def test_pale_ruling_leaves_no_dashes_and_a_minus_sign_stays():
+    pixels = np.array(scanned(write(Image.new("RGB", SIZE, PAPER), (400, 75), "- 12", size=30)), np.float32)
+    ruling = np.zeros(SIZE[::-1], np.float32)
+    for top in range(200, 1100, 40):
+        ruling[top : top + 2] = 10 + 8 * np.sin(np.arange(SIZE[0]) / 9 + top)
+    grain = np.random.default_rng(0).normal(0, 2.5, ruling.shape)
+    white, _ = cleaned(Image.fromarray((pixels - (ruling + grain)[..., None]).clip(0, 255).astype(np.uint8)))
+    assert np.count_nonzero(white[180:].min(axis=2) < 245) < 500 and white[85:105, 400:411].min() < 120
 
 
 def test_a_word_that_touches_the_desk_stays():
@@ -156,7 +175,7 @@ def test_a_shadow_goes_from_a_drawing_and_its_own_soft_shading_stays():
     page[500:600, 150:250] *= 1 - 0.5 * np.outer(np.hanning(100), np.hanning(100))[..., None]
     is_drawn[450:750, 100:600] = True
     pixels = np.array(shaded(Image.fromarray(page.astype(np.uint8)), 8))
-    white = on_white(pixels, find_light(pixels, NOWHERE, is_drawn), np.zeros((1, 1), np.float32))
+    white, _ = on_white(pixels, find_light(pixels, NOWHERE, is_drawn), np.zeros((1, 1), np.float32))
     assert white[450:750, 300:600].min() > 245 and white[550, 200].max() < 150
 
 

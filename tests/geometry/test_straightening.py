@@ -1,15 +1,30 @@
 """From a survey to the straightened page."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
-from crooked_pages import PAPER, SIZE, laid_on, letter, likeness, seen_from, spread, survey_of, write
+from crooked_pages import (
+    PAPER,
+    SIZE,
+    bent,
+    laid_on,
+    letter,
+    likeness,
+    multiplied,
+    seen_from,
+    seen_on,
+    spread,
+    survey_of,
+    write,
+)
 from PIL import Image, ImageDraw
 
 from pagesieve import Page
 from pagesieve.geometry import straightening
 from pagesieve.geometry.plans import plan_cut, plan_straightening
-from pagesieve.geometry.quads import clipped
+from pagesieve.geometry.quads import clipped, sides_of
 from pagesieve.geometry.straightening import straightened
 
 
@@ -120,6 +135,69 @@ def test_the_desk_that_shows_along_a_bent_edge_becomes_paper():
     write(page, (815, 600), "7", (220, 0, 0), 30)
     result, _ = straight(laid_on(page, corners), corners)
     assert result.grey[:, :25].min() > 200 and red_pixels(result.image) > 20
+
+
+RED, POSE = (220, 0, 0), (-15, 8, 5)
+
+
+def with_a_credit(page):
+    return write(page, (785, 585), "Photo", RED, 17)
+
+
+def with_a_picture(page):
+    blots = np.random.default_rng(0).integers(0, 60, (30, 20, 3)) + np.array([170, 0, 0])
+    page.paste(Image.fromarray(blots.astype(np.uint8)).resize((200, 300), Image.BICUBIC), (622, 450))
+    return page
+
+
+def red_share(photograph, page, transform):
+    """How much of what is red on the photograph is still red where the page shows that place."""
+    before, after = (np.asarray(image, int) for image in (photograph, page.image))
+    rows, columns = np.nonzero(before[..., 0] - before[..., 1] > 100)
+    x, y = np.floor(transform.to_page(np.column_stack([columns, rows]) + 0.5)).astype(int).T
+    is_on_page = (x >= 0) & (y >= 0) & (x < after.shape[1]) & (y < len(after))
+    return np.count_nonzero((after[..., 0] - after[..., 1])[y[is_on_page], x[is_on_page]] > 50) / len(x)
+
+
+@pytest.mark.parametrize("printed", [with_a_credit, with_a_picture])
+@pytest.mark.parametrize("desk", [(120, 85, 55), (30, 30, 30), (190, 190, 185)])
+def test_what_is_on_a_bulge_stays_although_the_network_takes_it_for_desk(printed, desk):
+    corners = seen_from(SIZE, POSE)
+    photograph = bent(laid_on(printed(letter()), corners, desk=desk), corners[1:3].mean(axis=0), 45)
+    page, transform = straight(photograph, corners)
+    assert red_share(photograph, page, transform) > 0.995 and page.grey[:200, -20:].min() > 200
+
+
+@pytest.mark.parametrize("printed", [with_a_credit, with_a_picture])
+def test_a_side_that_is_placed_on_a_crease_cuts_nothing_off(printed):
+    corners = seen_from(SIZE, POSE)
+    photograph = laid_on(multiplied(printed(letter()), (770, 0, 840, 1188), 0.85), corners)
+    survey = survey_of(photograph, corners)
+    creased = survey.outline.corners.copy()
+    creased[1:3] += (creased[[0, 3]] - creased[1:3]) * 70 / 840
+    plan = plan_straightening(survey, replace(survey.outline, corners=creased))
+    assert red_share(photograph, straightened(Page(photograph), plan), plan.transform) > 0.995
+
+
+def test_a_binding_that_the_lines_run_across_is_none():
+    corners = seen_from(SIZE, POSE)
+    survey = survey_of(photograph := laid_on(with_a_credit(letter()), corners), corners)
+    short = survey.outline.corners.copy()
+    short[1:3] += (short[[0, 3]] - short[1:3]) / 5
+    plan = plan_straightening(survey, replace(survey.outline, corners=short, cuts=(sides_of(short)[1],)))
+    assert red_share(photograph, straightened(Page(photograph), plan), plan.transform) > 0.995
+
+
+def test_a_faint_seam_on_a_sleeve_beside_the_sheet_is_cut_off():
+    sleeve = Image.new("RGB", (840, 1228), (205, 205, 205))
+    sleeve.paste(letter(), (0, 40))
+    for left in range(100, 700, 10):
+        ImageDraw.Draw(sleeve).rectangle((left, 12, left + 4, 26), (175, 175, 175))
+    corners = seen_from(sleeve.size, POSE)
+    survey = survey_of(laid_on(sleeve, corners), corners)
+    sheet = seen_on(sleeve, corners, [(0, 40), (840, 40), (840, 1228), (0, 1228)]) / survey.view.step
+    width, height = plan_straightening(survey, replace(survey.outline, corners=sheet)).transform.size
+    assert width / height == pytest.approx(210 / 297, rel=0.005)
 
 
 def test_tiles_join_without_a_seam(monkeypatch):

@@ -40,6 +40,16 @@ def grown(marked: np.ndarray, side: int) -> np.ndarray:
     return highest(marked.view(np.uint8), side).view(bool)
 
 
+def shrunk(marked: np.ndarray, side: int) -> np.ndarray:
+    """Return where a square round the pixel holds only true ones."""
+    return lowest(marked.view(np.uint8), side).view(bool)
+
+
+def near(outside: np.ndarray, reach: int) -> np.ndarray:
+    """Return what lies within so many pixels of what is outside, or of the grid's own edge."""
+    return grown(np.pad(outside, 1, constant_values=True), 2 * reach + 1)[1:-1, 1:-1]
+
+
 def most(pixels: np.ndarray) -> np.ndarray:
     """Return the largest channel."""
     return reduce(cv2.max, cv2.split(pixels))

@@ -58,7 +58,7 @@ def inside_binding(view: View, corners: np.ndarray, side: int, is_edge: bool) ->
         _in_windows(values)[windows, path].mean()
         for values in (
             margin.of(view.text, _WINDOW),
-            margin.of(view.fold, _WINDOW),
+            cv2.dilate(margin.of(view.fold, _WINDOW), np.ones((1, _WIDEST // 3 + 1))),
             cv2.blur(shade, (_HEAVY_COLUMNS, 1)),
         )
     )

@@ -5,8 +5,8 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ._planes import closed, grown, highest, lowest, opened, resized, spread
-from .remains import loose_parts, near
+from ._planes import closed, grown, highest, lowest, near, opened, resized, spread
+from .remains import loose_parts
 from .sheet import Outline
 from .view import View
 

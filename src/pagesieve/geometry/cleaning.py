@@ -7,6 +7,7 @@ import numpy as np
 
 from ._planes import highest, least, most, resized
 from .light import Light
+from .ruling import find_dashes
 
 # Depths are in grey levels below white paper, and lengths in the page's pixels.
 _GRAIN_TILE = 8
@@ -26,14 +27,15 @@ _STRONG_COLOUR = 0.55  # Paper whose weakest channel has less than this share of
 
 def on_white(
     pixels: np.ndarray, light: Light, writing: np.ndarray, is_photograph: bool = False
-) -> np.ndarray:
+) -> tuple[np.ndarray, np.ndarray | None]:
     """Return uint8 pixels of shape (height, width, 1 or 3) as they would be on evenly lit white paper.
 
     `writing` is the probability of writing or drawing, on a grid that spans the page. Faint marks elsewhere
-    on bare paper, such as stains and show-through, are cleared.
+    on bare paper, such as stains and show-through, are cleared. So are the scraps of pale ruling, and the
+    second result says where there were any.
     """
     if not light.bare.any():
-        return pixels
+        return pixels, None
     ink = ~_evenly_lit(pixels, light)
     depth = cv2.blur(most(ink), (3, 3))
     grain = _grain(depth, light)
@@ -47,13 +49,16 @@ def on_white(
     faintest = resized(cv2.convertScaleAbs(faintest), depth.shape)
     faintest = cv2.max(faintest, cv2.convertScaleAbs(highest(depth, _HALO_WINDOW), alpha=_HALO))
     kept = cv2.divide(cv2.subtract(highest(depth, _MARK_WINDOW), faintest), faintest, scale=_KNEE * 255)
+    if (dashes := find_dashes(depth, kept, grain)) is not None:
+        kept[dashes] = 0
     is_filled = ~light.bare & (resized(depth, grain.shape, cv2.INTER_AREA) > grain)
     kept = cv2.max(kept, resized(is_filled.view(np.uint8) * np.uint8(255), depth.shape))
     gain = _deepening(strongest[light.bare & (doubt < 0.5)], light, is_photograph)
     if gain > 1:
         gains = cv2.blur(np.where(light.bare, np.float32(255), np.float32(255 / gain)), (5, 5))
         kept = cv2.multiply(kept, resized(cv2.convertScaleAbs(gains), depth.shape), scale=1 / 255)
-    return 255 - cv2.multiply(ink, cv2.merge([kept] * ink.shape[2]), scale=gain / 255).reshape(pixels.shape)
+    white = 255 - cv2.multiply(ink, cv2.merge([kept] * ink.shape[2]), scale=gain / 255)
+    return white.reshape(pixels.shape), dashes
 
 
 def _deepening(strokes: np.ndarray, light: Light, is_photograph: bool) -> float:

@@ -10,7 +10,7 @@ from .edges import along_fold
 from .quads import cross
 from .view import View
 
-_LIKELY_FOLD, _TEXT_ON_FOLD = 0.3, 0.15  # A probability; and a share of the fold's length.
+LIKELY_FOLD, _TEXT_ON_FOLD = 0.3, 0.15  # A probability; and a share of the fold's length.
 _LEAST_FOLD, _BOTH_ENDS = 0.35, 0.65  # Of the sheet's extent along the fold.
 _LEAST_PAGE = 0.1  # Of the sheet.
 _WIDE_SHEET, _MIDDLES, _DARK_FOLD = 1.15, (0.5, 0.465, 0.535), 0.7  # Of its height, its width, and the fold.
@@ -18,7 +18,7 @@ _WIDE_SHEET, _MIDDLES, _DARK_FOLD = 1.15, (0.5, 0.465, 0.535), 0.7  # Of its hei
 
 def find_fold(view: View, cells: np.ndarray) -> np.ndarray | None:
     """Return the ends of the fold, if one runs across these cells."""
-    points = view.centres((view.fold > _LIKELY_FOLD) & grown(cells, 5))
+    points = view.centres((view.fold > LIKELY_FOLD) & grown(cells, 5))
     if len(points) < 4:
         return None
     way, middle = cv2.fitLine(points.astype(np.float32), cv2.DIST_L1, 0, 0.01, 0.01).reshape(2, 2)

@@ -9,20 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..transform import Transform, as_matrix, mapped
-from ._planes import closed, continued, grown, resized
-from .marks import has_marks
+from ._planes import grown
+from .extent import find_extent
+from .marks import FAINTEST_MARK, mark_slopes
 from .perspective import rectifying
 from .quads import beyond, clipped, corners_of, rectangle, scaling, shifting, sides_of, turning
-from .remains import near
 from .sheet import BULGE, SURE_SHEET, Outline
 from .survey import Survey
 from .view import View
 
 _LEVEL = 0.1  # Degrees. Less is not worth a resampling.
 _INSET = 1.5  # Pixels of the view: the blurred edge of the paper is cut off with what lies beyond it.
-_MARK = 1.5  # Grey levels a pixel.
 _SMALL_MARK, _LITTLE = 0.2, 0.2  # Of the image, and of the new page.
-_SHADED = 0.65  # A share of the paper's light.
+_WHOLLY = 230  # Of 255: the blurred edge of the paper goes with what lies beyond it.
 _CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mark outside it is the edge.
 
 
@@ -30,13 +29,13 @@ _CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mar
 class Plan:
     """A transform, the new page's resolution, and the polygon of the old page that is kept.
 
-    A photographed sheet has `writing`: the points of the old page at which there is text.
+    A photographed sheet has an `extent`: where its paper is, on a grid that spans the old page.
     """
 
     transform: Transform
     dpi: tuple[float, float] | None
     kept: np.ndarray
-    writing: np.ndarray | None = None
+    extent: np.ndarray | None = None
 
     @property
     def is_exact(self) -> bool:
@@ -46,7 +45,7 @@ class Plan:
     @property
     def is_photograph(self) -> bool:
         """Whether the sheet was seen at a slant."""
-        return self.writing is not None
+        return self.extent is not None
 
     @property
     def shows_only_the_sheet(self) -> bool:
@@ -56,6 +55,16 @@ class Plan:
 
     def outside(self, shape: tuple[int, ...], polygon: ArrayLike | None = None) -> np.ndarray:
         """Return where a grid over the new page lies outside what is kept, or another old polygon."""
+        if polygon is None and self.extent is not None:
+            from_extent = scaling(*np.divide(self.transform.source_size, self.extent.shape[::-1]))
+            matrix = (
+                scaling(*np.divide(shape[1::-1], self.transform.size)) @ self.transform.matrix @ from_extent
+            )
+            soft = cv2.blur(self.extent.view(np.uint8) * np.uint8(255), (3, 3))
+            return (
+                cv2.warpPerspective(soft, shifting(-0.5, -0.5) @ matrix @ shifting(0.5, 0.5), shape[1::-1])
+                < _WHOLLY
+            )
         polygon = clipped(self.kept, self.transform.source_size) if polygon is None else polygon
         points = self.transform.to_page(polygon) / self.transform.size * shape[1::-1] - 0.5
         grid = np.ones(shape[:2], np.uint8)
@@ -88,8 +97,8 @@ def plan_straightening(survey: Survey, outline: Outline) -> Plan:
 
     frame = rectangle(*survey.size) / view.step
     corners = _inset(outline, frame)
-    own = _own_cells(view, outline)
-    marks = _cell_corners(view, _marks(view, outline, own, survey.leaves)).clip(0, frame[2])
+    marks, extent = _to_keep(survey, outline)
+    marks = marks.clip(0, frame[2])
     marks = marks[(marks @ to_new[2, :2] + to_new[2, 2]) * (corners[0] @ to_new[2, :2] + to_new[2, 2]) > 0]
     paper = mapped(to_new, corners)
     # A sheet that is levelled keeps its size, and loses only corners on which there is nothing.
@@ -110,8 +119,7 @@ def plan_straightening(survey: Survey, outline: Outline) -> Plan:
     kept = cv2.convexHull(np.vstack([corners, marks]).astype(np.float32))[:, 0] * view.step
     if outline.is_flat and len(marks) and beyond(corners, marks).max() > BULGE * view.cell.max():
         kept = transform.to_source(rectangle(width, height))  # A ruler or a label keeps its ground.
-    writing = None if outline.is_flat else view.centres(own & (view.text > 0.5)) * view.step
-    return Plan(transform, dpi, kept, writing)
+    return Plan(transform, dpi, kept, extent)
 
 
 def plan_cut(survey: Survey, leaf: Outline) -> Plan:
@@ -140,30 +148,26 @@ def _inset(outline: Outline, frame: np.ndarray) -> np.ndarray:
     )
 
 
-def _own_cells(view: View, outline: Outline) -> np.ndarray:
-    """Return the cells of the sheet. Where paper bulges, some lie beyond its sides."""
-    within = view.cells_within(outline.corners)
-    inner = ~grown(~within, 3)
-    if not inner.any() or inner.all():
-        return outline.cells
-    # The network can take upholstery for a sheet of text, but it is darker than the paper beside it.
-    light = resized(closed(view.luma, 3), inner.shape, cv2.INTER_AREA)
-    own = outline.cells & (inner | (light > _SHADED * continued(light, inner)))
-    is_text = own & (view.text > 0.5)
-    # A facing page's lines run out of the image, and of a sleeve's seam the network is not sure.
-    count, numbers = cv2.connectedComponents(is_text.view(np.uint8))
-    is_sure = np.minimum(view.sheet, view.text) > SURE_SHEET
-    area, held, sure, cut = (
-        np.bincount(numbers[cells & is_text], minlength=count)
-        for cells in (is_text, within, is_sure, near(np.zeros_like(inner), 2))
-    )
-    is_foreign = (held < area / 2) & ((cut > 0) | (sure < area / 4))
-    return own & (inner | ~grown(is_foreign[np.asarray(numbers, np.intp)], 3))
+def _to_keep(survey: Survey, outline: Outline) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return points of the view that the new page must hold, and the extent of a photographed sheet."""
+    view = survey.view
+    slopes = mark_slopes(view.luma, view.text.shape)
+    is_marked = slopes > FAINTEST_MARK
+    kept = _marks(view, outline, is_marked, survey.leaves)
+    points = _cell_corners(view, kept)
+    if not outline.is_flat:
+        page, bulges = find_extent(view, outline, slopes)
+        return np.vstack([points, _cell_corners(view, bulges)]), page
+    # Bent paper that is seen from straight above passes for a scan.
+    if (is_marked & ~kept & ~grown(view.cells_within(outline.corners), 3)).any():
+        page, bulges = find_extent(view, outline, slopes)
+        points = np.vstack([points, _cell_corners(view, bulges & page)])
+    return points, None
 
 
-def _marks(view: View, outline: Outline, own: np.ndarray, leaves: tuple[Outline, ...]) -> np.ndarray:
+def _marks(view: View, outline: Outline, is_marked: np.ndarray, leaves: tuple[Outline, ...]) -> np.ndarray:
     """Return the cells that must stay on the page, although they may lie beyond the sheet's sides."""
-    is_marked, is_text = has_marks(view.luma, view.text.shape, _MARK), view.text > 0.5
+    is_text = view.text > 0.5
     if not outline.is_edge.any():
         return is_marked
     centres, cell = view.centres(np.ones_like(is_text)), view.cell.max()
@@ -171,14 +175,11 @@ def _marks(view: View, outline: Outline, own: np.ndarray, leaves: tuple[Outline,
     to_corner = (
         np.abs(centres[:, None] - outline.corners).max(axis=2).min(axis=1).reshape(is_text.shape) / cell
     )
-    is_marked &= is_text | (to_corner > _CLEAR_OF_EDGE)
+    is_marked = is_marked & (is_text | (to_corner > _CLEAR_OF_EDGE))
     is_within = outside < -_CLEAR_OF_EDGE / 2
-    keep = is_within & is_marked
-    for _ in range(BULGE):  # Lines and pictures go on where the paper does.
-        keep = grown(keep, 3) & is_marked & own
-    keep = is_within | ((keep | (own & is_text)) & (outside > 0))
-    keep |= _cut_through(is_marked, is_within, outside > 1)
+    keep = is_within
     if outline.is_flat:
+        keep = keep | _cut_through(is_marked, is_within, outside > 1)
         # On a scanner, whatever lies beside the sheet was put there to be scanned. On a desk it was not.
         is_beside = ((outside > _CLEAR_OF_EDGE) & grown(is_text, 3)) | ~outline.is_edge.all()
         is_beside |= is_text | (view.sheet > SURE_SHEET)
@@ -202,4 +203,4 @@ def _cell_corners(view: View, cells: np.ndarray) -> np.ndarray:
     if not cells.any():
         return np.zeros((0, 2))
     hull = cv2.convexHull(view.centres(cells).astype(np.float32))
-    return (hull + (rectangle(2, 2) - 1) * view.cell * 0.75).reshape(-1, 2)
+    return (hull + (rectangle(2, 2) - 1) * np.divide(view.size, cells.shape[::-1]) * 0.75).reshape(-1, 2)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from ._planes import closed, grown, opened
+from ._planes import closed, grown, near, opened
 
 # Lengths are shares of the page's shorter side.
 _BODY, _FRINGE = 0.007, 0.006  # The least width of a body, and what is blurred round one.
@@ -44,11 +44,6 @@ def find_remains(
         start |= at_edge | (near(outside, edge) & is_long[numbers])
     lines = loose_parts(lines, start, inner, written)
     return (remains | grown(lines, fringe)) & ~written
-
-
-def near(outside: np.ndarray, reach: int) -> np.ndarray:
-    """Return what lies within so many pixels of what is outside, or of the grid's own edge."""
-    return grown(np.pad(outside, 1, constant_values=True), 2 * reach + 1)[1:-1, 1:-1]
 
 
 def loose_parts(parts: np.ndarray, start: np.ndarray, inner: np.ndarray, written: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -39,12 +39,14 @@ class Outline:
     """Four `corners` in the view, from the top left; which sides are the paper's own; and its `cells`.
 
     A side that is no edge of the paper is the image's frame. One page of a spread has a `fold_side`.
+    `cuts` are the ends of the sides at a fold or a binding, beyond which nothing is the page's.
     """
 
     corners: np.ndarray
     is_edge: np.ndarray
     cells: np.ndarray
     fold_side: int | None = None
+    cuts: tuple[np.ndarray, ...] = ()
 
     @staticmethod
     def whole(view: View) -> Outline:
@@ -67,11 +69,14 @@ def find_sheet(view: View) -> Outline:
     if min(view.text.shape) < _FEWEST_CELLS or _fills(view):
         return whole
     cells, inside, text = _main_part(view), view.sheet, view.text * (view.text > 0.5)
-    folds = np.zeros((0, 2, 2))
+    folds, cuts = np.zeros((0, 2, 2)), []
     if (fold := find_fold(view, cells)) is not None:
         lesser, greater = sorted(halves_of(view, cells, fold), key=np.count_nonzero)
         if _runs_out(lesser) and lesser.sum() < _WHOLE_PAGE * greater.sum():
             cells, inside, text, folds = greater, inside * ~lesser, text * ~lesser, fold[None]
+            cuts.append(
+                fold if cross(view.centres(greater)[0] - fold[0], fold[1] - fold[0]) < 0 else fold[::-1]
+            )
         elif lesser.sum() < _BINDING * greater.sum():
             folds = fold[None]
     cautious, bold = best_framings(view, inside, text, folds)
@@ -80,8 +85,10 @@ def find_sheet(view: View) -> Outline:
     # The network takes a plain desk for paper, so four clear edges overrule it.
     is_settled = is_agreed and (cautious.shown.min() > _CLEAR_EDGE or bold.area > _OVERRULED * cautious.area)
     if not is_settled and _is_unmistakable(view, bold, text):
-        return _placed(view, bold, cells, text * (text > _SURE_TEXT)) or whole
-    return (_placed(view, cautious, cells, text) if is_agreed else None) or whole
+        found = _placed(view, bold, cells, text * (text > _SURE_TEXT))
+    else:
+        found = _placed(view, cautious, cells, text) if is_agreed else None
+    return replace(found, cuts=(*found.cuts, *cuts)) if found else whole
 
 
 def _is_unmistakable(view: View, framing: Framing, text: np.ndarray) -> bool:
@@ -121,15 +128,15 @@ def _placed(view: View, framing: Framing, cells: np.ndarray, text: np.ndarray) -
         return None
     within = view.cells_within(corners)
     own = cells & ((text > 0) | (grown(within, 2 * BULGE + 1) & (view.sheet > SURE_SHEET)))
-    return _trimmed(view, Outline(corners, framing.is_edge, within | own), framing.is_fold)
+    outline = Outline(corners, framing.is_edge, within | own)
+    return _trimmed(view, outline, framing.is_fold)
 
 
 def _trimmed(view: View, outline: Outline, is_fold: np.ndarray) -> Outline:
     """Leave out a binding, and in a photograph a cover, with all that lies beyond them."""
     for side in range(4):
-        outline = _moved(
-            view, outline, side, inside_binding(view, outline.corners, side, outline.is_edge[side])
-        )
+        if (holes := inside_binding(view, outline.corners, side, outline.is_edge[side])) is not None:
+            outline = _moved(view, replace(outline, cuts=(*outline.cuts, holes)), side, holes)
     for side in np.flatnonzero(outline.is_edge & ~is_fold & (not outline.is_flat)).tolist():
         outline = _moved(view, outline, side, inside_cover(view, outline.corners, side))
     return outline
@@ -142,7 +149,7 @@ def _moved(view: View, outline: Outline, side: int, ends: np.ndarray | None) -> 
     sides[side], is_edge[side] = ends, True
     if not is_convex(corners := corners_of(sides)):
         return outline
-    return Outline(corners, is_edge, halves_of(view, outline.cells, ends)[0])
+    return Outline(corners, is_edge, halves_of(view, outline.cells, ends)[0], cuts=outline.cuts)
 
 
 def _fills(view: View) -> bool:
@@ -194,4 +201,6 @@ def _leaf(view: View, sheet: Outline, half: np.ndarray, fold: np.ndarray) -> Out
     inward = np.sign(cross(way, view.centres(half).mean(axis=0) - fold[0]))
     far = (inward * cross(way, sides.mean(axis=1) - fold[0])).argmin()
     sides[far], is_edge[far] = fold if inward > 0 else fold[::-1], True
-    return Outline(corners, is_edge, half, int(far)) if is_convex(corners := corners_of(sides)) else None
+    if not is_convex(corners := corners_of(sides)):
+        return None
+    return Outline(corners, is_edge, half, int(far), (*sheet.cuts, sides[far]))

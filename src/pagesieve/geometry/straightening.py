@@ -11,10 +11,9 @@ from PIL import Image
 from ..content.text import Line
 from ..page import Page
 from ..transform import Transform, mapped
-from ._planes import closed, continued, grown, luma, most, reduced, resized
+from ._planes import closed, continued, grown, highest, luma, opened, reduced, resized
 from .plans import Plan
 from .quads import rectangle, shifting
-from .remains import find_remains, near
 
 _TILE = 2048  # Pixels of the result that are resampled at a time.
 _TURNS = {
@@ -25,7 +24,7 @@ _TURNS = {
 }
 _SIDE = 400  # Pixels along the copy in which the paper's colour is found.
 _RIM = 0.05  # Of the shorter side: how far a bent sheet's edge may stray from its straight line.
-_NOT_PAPER = 0.12  # Of the paper's light.
+_NOT_PAPER, _SHADED = 0.12, 0.75  # Of the paper's light.
 
 
 def straightened(page: Page, plan: Plan) -> Page:
@@ -89,28 +88,11 @@ def _fill_beyond(pixels: np.ndarray, plan: Plan) -> None:
         1 + round(_RIM * min(small.shape[:2])),
     )
     ground = closed(small, rim | 1)
-    if plan.is_photograph:
-        slivers = _slivers(small, ground, ~is_known, rim, plan)
-        outside |= resized(slivers, outside.shape)
-        is_known &= ~slivers
     if outside.any() and is_known.any():
         is_known &= luma(ground) - luma(small) <= _NOT_PAPER * luma(ground)
-        if not plan.is_photograph:  # A scan is evenly lit, so what is darker is printed.
+        if plan.is_photograph:
+            is_known &= luma(small) >= _SHADED * highest(opened(luma(small), 5), 4 * rim + 1)
+        else:  # A scan is evenly lit, so whatever is darker is printed.
             is_known &= luma(small) >= (1 - _NOT_PAPER) * np.percentile(luma(small), 75)
         paper = cv2.convertScaleAbs(continued(small, is_known))
         cv2.copyTo(resized(paper, outside.shape), outside.view(np.uint8), pixels)
-
-
-def _slivers(small: np.ndarray, ground: np.ndarray, outside: np.ndarray, rim: int, plan: Plan) -> np.ndarray:
-    """Return the bits of desk or binding that show along the edges of a photographed sheet."""
-    assert plan.writing is not None
-    scale = np.divide(outside.shape[::-1], plan.transform.size)
-    # The page may have grown beyond the sheet's straight sides, to hold writing where the paper bulges.
-    inner = ~near(outside | plan.outside(outside.shape, plan.transform.sheet), rim)
-    paper, written = continued(ground, inner), np.zeros_like(outside)
-    places = plan.transform.to_page(plan.writing) * scale
-    x, y = places[((places >= 0) & (places < outside.shape[::-1])).all(axis=1)].astype(int).T
-    written[y, x] = True
-    # Pictures are not known here, so none may fall into plainer parts that would each be taken for desk.
-    unlike = most(np.abs(small - paper)) > _NOT_PAPER * most(paper)
-    return find_remains(unlike, outside, inner, grown(written, 5), with_lines=True)

@@ -7,17 +7,18 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ._planes import grown, luma, most, opened, resized
+from ._planes import grown, luma, most, near, opened, resized
 from .light import Light
-from .marks import has_marks
+from .marks import mark_slopes
 from .plans import Plan
-from .remains import find_remains, near
+from .remains import find_remains
 
 _NARROWEST = 5  # Pixels of the light's grid.
 _LEAST_DESK = 0.03  # Of the page.
 _RIM = 0.14  # Of each side: how far in the remains of a desk may reach.
 _EDGE = 0.01  # Of the shorter side.
 _CELL, _PLAIN_MARK = 8, 6.0  # Pixels of the grid; and grey levels a pixel.
+_WRITTEN = 0.7  # A probability.
 _NOT_PAPER, _HOLE = 0.08, 0.6  # Of the light.
 
 
@@ -32,12 +33,12 @@ def sparing_the_desk(light: Light) -> Light:
 
 
 def remains_on(
-    pixels: np.ndarray, light: Light, is_labelled: np.ndarray, plan: Plan
+    pixels: np.ndarray, light: Light, is_labelled: np.ndarray, writing: np.ndarray, plan: Plan
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return what is left of the desk on a page that was cropped to its sheet, and where no loss counts.
 
     Both are on the light's grid. The sheet's edge and a desk are no loss, but a scan's border may hold a mark
-    that the labels have missed.
+    that the labels have missed. `writing` is its probability, on any grid.
     """
     small, paper = resized(pixels, light.bare.shape, cv2.INTER_AREA), light.paper
     unlike = most(cv2.absdiff(paper, small).reshape(paper.shape)) / (np.float32(_NOT_PAPER) * most(paper) + 1)
@@ -46,6 +47,9 @@ def remains_on(
     inner[rows:-rows, columns:-columns] = True
     labelled, outside = resized(is_labelled, unlike.shape), plan.outside(unlike.shape)
     reach = round(_EDGE * min(unlike.shape))
+    # The labels may miss a page's number on a printed tab.
+    is_filled = opened((~light.bare).view(np.uint8), 2 * _NARROWEST + 1).view(bool)
+    labelled = labelled | (resized(writing > _WRITTEN, unlike.shape) & is_filled & ~near(outside, 2 * reach))
     if plan.is_photograph:  # The label of a line may run on into a binding's holes.
         is_dark = luma(small) < _HOLE * luma(paper)
         holes = opened(is_dark.view(np.uint8), _NARROWEST).view(bool) & near(outside, 4 * reach)
@@ -54,6 +58,6 @@ def remains_on(
     excused = grown(remains, 2 * reach + 1) | near(outside, reach)
     if not plan.is_photograph:
         cells = tuple(-(-side // _CELL) for side in unlike.shape)
-        is_marked = resized(has_marks(luma(small), cells, _PLAIN_MARK), unlike.shape)
+        is_marked = resized(mark_slopes(luma(small), cells) > _PLAIN_MARK, unlike.shape)
         excused &= ~is_marked | near(outside | ~remains, _CELL)
     return remains, (excused & ~labelled) | near(outside, 2)

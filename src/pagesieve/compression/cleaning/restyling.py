@@ -74,13 +74,14 @@ def _on_white(
     is_photograph = plan is not None and plan.is_photograph
     lit = light if look.colour == "bw" or is_photograph else sparing_the_desk(light)
     is_drawn = resize(labels, writing.shape, cv2.INTER_NEAREST) == int(Label.GRAPHIC)
-    white = on_white(pixels, lit, np.maximum(writing, is_drawn), is_photograph)
+    white, dashes = on_white(pixels, lit, np.maximum(writing, is_drawn), is_photograph)
+    ruled = _NOWHERE if dashes is None else touched_cells(dashes)
     # A sheet that all but fills a photograph is not cropped, and may still leave a corner of desk.
     if plan is None or not (plan.shows_only_the_sheet if plan.transform.sheet else light.is_dim):
-        return white, light, _NOWHERE
+        return white, light, ruled
     remains, excused = (
         resize(grid.view(np.uint8), labels.shape, cv2.INTER_NEAREST).view(bool)
-        for grid in remains_on(pixels, light, labels > 0, plan)
+        for grid in remains_on(pixels, light, labels > 0, writing, plan)
     )
     white[remains] = 255
-    return white, light, touched_cells(excused)
+    return white, light, touched_cells(excused) | ruled
