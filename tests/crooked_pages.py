@@ -125,8 +125,11 @@ def seen_on(page, corners, points):
     )[0]
 
 
-def survey_of(image, corners=None, *, quarters=0, sure=1.0, fold=None, has_text=True, dpi=None):
-    """A survey from bearings that are right on the whole, and as vague as a network's at the edges."""
+def survey_of(image, corners=None, *, quarters=0, sure=1.0, lead=3.0, fold=None, has_text=True, dpi=None):
+    """A survey from bearings that are right on the whole, and as vague as a network's at the edges.
+
+    `lead` is how sure the network is of `quarters` when it is asked again.
+    """
     working = reduce_page(image, dpi)
     cell, shape = np.multiply(working.step, 8), [-(-side // 8) for side in working.luma.shape]
     sheet, on_fold = np.full(shape, corners is None, np.float32), np.zeros(shape, np.float32)
@@ -143,7 +146,7 @@ def survey_of(image, corners=None, *, quarters=0, sure=1.0, fold=None, has_text=
     text = (busy > 8).astype(np.float32) * has_text * (sheet > 0.9)
     text = cv2.morphologyEx(text, cv2.MORPH_OPEN, np.ones((1, 3)))
     turns = np.roll([sure, 0, 1 - sure, 0], quarters)
-    bearings = Bearings(sheet=sheet, text=text, fold=on_fold, cell=tuple(cell), turns=turns)
+    bearings = Bearings(sheet, text, on_fold, tuple(cell), turns, lambda _: -lead if quarters == 2 else lead)
     return Survey(working, bearings, image.size, dpi)
 
 

@@ -106,7 +106,7 @@ class Typeset:
         clues = Clues(np.stack([logits(roles == index, 8) for index in range(5)]), logits(seams, 4))
         labels, findings = settle(labels, None, Evidence(working, odds, clues))
         nothing = np.zeros((1, 1), np.float32)
-        bearings = Bearings(nothing, nothing, nothing, (1, 1), np.eye(4)[round(angle / 90) % 4])
+        bearings = Bearings(nothing, nothing, nothing, (1, 1), np.eye(4)[round(angle / 90) % 4], lambda _: 0)
         return Segmentation(
             labels, "test", right_to_left=right_to_left, _finder=Finder(findings, lambda: bearings)
         )

@@ -21,6 +21,7 @@ from crooked_pages import (
 )
 from PIL import Image, ImageDraw
 
+import pagesieve
 from pagesieve.geometry.blankness import is_blank
 from pagesieve.geometry.perspective import proportions
 
@@ -53,17 +54,32 @@ def test_a_page_without_lines_has_no_skew():
 
 
 @pytest.mark.parametrize(("tilt", "rotation"), [(-20, 0), (20, 180)])
-def test_a_page_is_photographed_from_its_foot(tilt, rotation):
+def test_a_page_is_photographed_from_its_foot_as_a_rule(tilt, rotation):
     corners = seen_from(SIZE, (tilt, 0, 0))
-    assert survey_of(laid_on(letter(), corners), corners, quarters=2).rotation == rotation
+    assert survey_of(laid_on(letter(), corners), corners, quarters=2, lead=0.5).rotation == rotation
+
+
+@pytest.mark.parametrize("rotation", [0, 180])
+def test_the_letters_tell_whether_to_believe_that_a_page_is_photographed_from_its_head(rotation):
+    corners = seen_from(SIZE, (-20, 0, 0))
+    photograph = laid_on(letter().rotate(rotation), corners)
+    assert survey_of(photograph, corners, quarters=2, lead=2).rotation == rotation
+
+
+@pytest.mark.parametrize("rotation", [0, 180])
+def test_the_network_finds_the_way_up_of_a_slanted_sheet(rotation):
+    photograph = laid_on(letter().rotate(rotation), seen_from(SIZE, (-22, 6, 4), fill=0.8))
+    assert pagesieve.segment(photograph).rotation == rotation
 
 
 def test_a_page_that_is_surely_sideways_takes_the_likelier_way_up():
     assert survey_of(letter().rotate(270, expand=True), quarters=3, sure=0.55).rotation == 270
 
 
-def test_a_doubtful_turn_is_no_turn():
-    assert survey_of(letter(), quarters=2, sure=0.55).rotation == 0
+@pytest.mark.parametrize("rotation", [0, 180])
+def test_a_doubtful_turn_is_made_only_if_the_letters_agree(rotation):
+    assert survey_of(letter().rotate(rotation), quarters=2, sure=0.55).rotation == rotation
+    assert survey_of(letter().rotate(rotation), quarters=2, sure=0.55, has_text=False).rotation == 0
 
 
 @pytest.mark.parametrize("pose", POSES)
@@ -159,6 +175,21 @@ def test_a_dirty_page_with_a_dark_gutter_is_blank_until_a_word_is_written_on_it(
         ImageDraw.Draw(page).circle(place, 1 if number % 10 else 3, (30, 30, 30))
     assert survey_of(scanned(page), has_text=False).blank
     assert not survey_of(scanned(write(page, (400, 1000), "paid", (150,) * 3)), has_text=False).blank
+
+
+@pytest.mark.parametrize(("places", "is_blank"), [((300, 600, 900), True), ((600,), False)])
+def test_arcs_in_line_in_the_margin_are_the_shadows_of_holes(places, is_blank):
+    page = Image.new("RGB", SIZE, PAPER)
+    for top in places:
+        ImageDraw.Draw(page).arc((40, top, 66, top + 26), 170, 370, (90, 90, 90), 3)
+    assert survey_of(scanned(page), has_text=False).blank == is_blank
+
+
+@pytest.mark.parametrize(("blur", "is_blank"), [(1.3, True), (0.1, False)], ids=["show-through", "pencil"])
+def test_a_single_faint_word_counts_only_if_it_is_sharp(blur, is_blank):
+    word = write(Image.new("RGB", SIZE, PAPER), (400, 600), "Invoice", (212, 208, 198), 34)
+    page = Image.fromarray(cv2.GaussianBlur(np.asarray(word), (0, 0), blur))
+    assert survey_of(page, has_text=False).blank == is_blank
 
 
 def test_much_dust_hides_no_faint_word():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,8 @@ class Bearings:
         A cell's width and height in the page's pixels.
     turns : numpy.ndarray
         That the page lies 0, 90, 180 and 270 degrees anticlockwise from upright.
+    ask_again : callable
+        Gives for a grey picture of a sheet the lead of upright over upside down, in logits.
     """
 
     sheet: np.ndarray
@@ -31,6 +34,7 @@ class Bearings:
     fold: np.ndarray
     cell: tuple[float, float]
     turns: np.ndarray
+    ask_again: Callable[[np.ndarray], float]
 
     @property
     def quarters(self) -> int:

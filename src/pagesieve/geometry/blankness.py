@@ -6,18 +6,17 @@ import cv2
 import numpy as np
 
 from ._planes import closed, grown, highest, lowest, near, opened, resized, spread
-from .remains import loose_parts
+from .blemishes import PLAIN_MARK, RIM, STROKE, Marks
+from .remains import loose_bodies
 from .sheet import Outline
 from .view import View
 
 # Lengths are in pixels of the view, whose long side is about 1000. Depths are shares of the paper's light.
 _PLAIN_TEXT, _MOSTLY, _SAMPLES = 24, 0.3, 100  # So many cells of text with plain marks settle it at once.
 _BUSY = 0.05  # Of the cells round a sheet.
-_RIM = 10
 _GROUND_STEP, _WIDEST_MARK, _GUTTER = 4, 15, 6  # The others are in steps of the first.
-_PLAIN_MARK = 0.3  # No show-through is darker.
 _FAINTEST, _FAINTEST_AMONG_MORE = 0.05, 0.11
-_THIN, _THIN_STANDS_OUT, _BROAD_STANDS_OUT = 5, 1.7, 2.5  # Pixels; and times the grain and the show-through.
+_THIN_STANDS_OUT, _BROAD_STANDS_OUT = 1.7, 2.5  # Times the grain and the show-through.
 _CLUTTER_PERCENTILE = 98
 _SHOWS_THROUGH, _PEAKS = 0.17, 97  # The depth that show-through has at most as a rule; and a percentile.
 _SHARP, _SHARP_AMONG_BLURRED, _CRISP = (
@@ -25,12 +24,9 @@ _SHARP, _SHARP_AMONG_BLURRED, _CRISP = (
     0.62,
     0.8,
 )  # Of a stroke's depth, which one pixel of its edge climbs.
-_SPECK, _MANY_SPECKS = 5, 5
-_LETTER_GAP, _WORD = 7, 11
 _FEW_WORDS = 100  # Cells.
 _MARGIN = 0.12  # Of the shorter side.
-_CREASE, _CREASE_WIDTH, _STRAIGHT = 0.25, 4, 61  # Of the page's shorter side; and pixels.
-_HOLE_SIDES, _HOLE_MARGIN, _ROUND = (0.008, 0.04), 0.09, 0.7  # Of the longer side, twice; and of its box.
+_STRAIGHT = 61  # Pixels of a crease.
 _SOLID, _SOLID_SHARE = 0.6, 0.01  # An area this much darker than the paper is print, from this size on.
 _TINT = 14  # Levels of chroma.
 
@@ -43,11 +39,11 @@ def is_blank(view: View, sheet: Outline, is_leaf: bool = False) -> bool:
         return False  # What was taken for the sheet may be the sky of a picture.
     grey = view.luma
     on_sheet = np.pad(view.cells_within(sheet.corners, grey.shape)[1:-1, 1:-1], 1)
-    inner = lowest(on_sheet.view(np.uint8), 2 * _RIM + 1).view(bool)
+    inner = lowest(on_sheet.view(np.uint8), 2 * RIM + 1).view(bool)
     if not inner.any():
         return bool(np.ptp(grey) < 255 * _FAINTEST)
     small = resized(grey, tuple(-(-side // _GROUND_STEP) for side in grey.shape), cv2.INTER_AREA)
-    if np.median(small[resized(on_sheet, small.shape)]) < 255 * _PLAIN_MARK:  # A negative, or a black cover.
+    if np.median(small[resized(on_sheet, small.shape)]) < 255 * PLAIN_MARK:  # A negative, or a black cover.
         grey, small = ~grey, ~small
     ground = opened(closed(small, _WIDEST_MARK), 3)
     outside = ~resized(inner, ground.shape)
@@ -56,7 +52,7 @@ def is_blank(view: View, sheet: Outline, is_leaf: bool = False) -> bool:
         return False
     paper = np.maximum(resized(ground, grey.shape), 1)
     depth = cv2.divide(cv2.absdiff(paper, grey), paper, scale=255) * inner
-    at_border = (spread(ground, 3) > _PLAIN_MARK * ground) & near(outside, round(_MARGIN * min(ground.shape)))
+    at_border = (spread(ground, 3) > PLAIN_MARK * ground) & near(outside, round(_MARGIN * min(ground.shape)))
     depth *= resized(~at_border, grey.shape)
     return not _has_marks(view, depth, inner)
 
@@ -76,7 +72,7 @@ def _have_contrast(view: View, cells: np.ndarray) -> np.ndarray:
     points = points[:: 1 + len(points) // _SAMPLES].astype(int)
     x, y = (np.clip(points[:, n, None] + np.arange(-4, 5), 0, view.size[n] - 1) for n in (0, 1))
     squares = view.luma[y[:, :, None], x[:, None]]
-    return np.ptp(squares, axis=(1, 2)) > _PLAIN_MARK * np.maximum(squares.max(axis=(1, 2)), 128)
+    return np.ptp(squares, axis=(1, 2)) > PLAIN_MARK * np.maximum(squares.max(axis=(1, 2)), 128)
 
 
 def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray, outside: np.ndarray) -> bool:
@@ -91,15 +87,14 @@ def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray, outside: np.nd
 def _at_the_edge(dark: np.ndarray, outside: np.ndarray) -> np.ndarray:
     """Return what is broad, and reaches in a little from the edge: a gutter, a border, a tear or tape."""
     reach = round(_MARGIN * min(dark.shape))
-    bodies = opened((dark | outside).view(np.uint8), 3).view(bool) & ~outside
-    return loose_parts(bodies, near(outside, 2), ~near(outside, reach), np.zeros_like(dark))
+    return loose_bodies(dark, outside, ~near(outside, reach), np.zeros_like(dark), 3)
 
 
 def _writing(view: View, depth: np.ndarray) -> np.ndarray:
     """Return the network's regions of text, less those that are as faint and blurred as show-through."""
     is_text = view.text > 0.5
     count, numbers, boxes, _ = cv2.connectedComponentsWithStats(resized(is_text, depth.shape).view(np.uint8))
-    is_pale, slopes = highest(depth, _THIN) < 255 * _PLAIN_MARK, spread(depth, 2)
+    is_pale, slopes = highest(depth, STROKE) < 255 * PLAIN_MARK, spread(depth, 2)
     peaks, sharpness = np.ones(count), np.ones(count)
     for number, (left, top, width, height, _) in enumerate(boxes[1:], 1):
         box = np.s_[top : top + height, left : left + width]
@@ -119,58 +114,29 @@ def _writing(view: View, depth: np.ndarray) -> np.ndarray:
 
 def _stands_out(depth: np.ndarray, inner: np.ndarray, times: float) -> np.ndarray:
     peaks = highest(depth, 8)[4::8, 4::8][inner[4::8, 4::8]]
-    peaks = peaks[peaks < 255 * _PLAIN_MARK]  # Dust hides no word.
+    peaks = peaks[peaks < 255 * PLAIN_MARK]  # Dust hides no word.
     clutter = np.percentile(peaks, _CLUTTER_PERCENTILE) if peaks.size else 0
-    return depth > np.clip(times * clutter, 255 * _FAINTEST, 255 * _PLAIN_MARK)
+    return depth > np.clip(times * clutter, 255 * _FAINTEST, 255 * PLAIN_MARK)
 
 
-def _groups(is_mark: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Number the groups of marks that are as near as a word's letters, and return the length of each."""
-    _, numbers, statistics, _ = cv2.connectedComponentsWithStats(grown(is_mark, _LETTER_GAP).view(np.uint8))
-    lengths = statistics[:, 2:4].max(axis=1) - (_LETTER_GAP - 1)
-    return numbers * is_mark, np.r_[0, lengths[1:]]
+def _without_creases(depth: np.ndarray) -> np.ndarray:
+    """Take out long, thin and pale lines, which would sharpen the show-through that they cross."""
+    for along, across in (((1, _STRAIGHT), (STROKE, 1)), ((_STRAIGHT, 1), (1, STROKE))):
+        ridges = cv2.morphologyEx(depth, cv2.MORPH_TOPHAT, np.ones(across, np.uint8))
+        line = cv2.morphologyEx(highest(ridges, 3), cv2.MORPH_OPEN, np.ones(along, np.uint8))
+        depth = cv2.subtract(depth, np.minimum(ridges, line) * (line < 255 * _FAINTEST * 3))
+    return depth
 
 
 def _has_marks(view: View, depth: np.ndarray, inner: np.ndarray) -> bool:
-    is_text = _writing(view, depth)
-    for shape in ((1, _STRAIGHT), (_STRAIGHT, 1)):  # A crease.
-        line = cv2.morphologyEx(highest(depth, 3), cv2.MORPH_OPEN, np.ones(shape, np.uint8))
-        depth = cv2.subtract(
-            depth, line * (line < 255 * _FAINTEST * 3) * (line > 2 * opened(line, _THIN + 2))
-        )
+    is_text, depth = _writing(view, depth), _without_creases(depth)
     # Show-through is blurred, so a thin stroke stands out from it sooner than a broad mark does.
     is_mark = _stands_out(depth, inner, _BROAD_STANDS_OUT) | _stands_out(
-        depth - opened(depth, _THIN), inner, _THIN_STANDS_OUT
+        depth - opened(depth, STROKE), inner, _THIN_STANDS_OUT
     )
-    is_mark |= grown(is_mark, _THIN) & (depth > highest(depth, 2 * _THIN + 1) // 2)
+    is_mark |= grown(is_mark, STROKE) & (depth > highest(depth, 2 * STROKE + 1) // 2)
     is_mark |= is_text & (depth > 255 * _FAINTEST)
     solid = resized(depth, tuple(side // 2 for side in depth.shape)) > 255 * _FAINTEST * 3
     is_mark &= is_text | ~grown(resized(_at_the_edge(solid, ~resized(inner, solid.shape)), depth.shape), 9)
-    is_mark &= depth > highest(depth, _THIN) // 3  # A speck's blur is no part of its size.
-    joined = closed(is_mark.view(np.uint8), 3)
-    _, numbers, statistics, middles = cv2.connectedComponentsWithStats(joined)
-    _, _, width, height, area = statistics[1:].T
-    long, short, longest = np.maximum(width, height), np.minimum(width, height), max(view.size)
-
-    def has(pixels: np.ndarray) -> np.ndarray:
-        return np.bincount(numbers[pixels], minlength=len(statistics))[1:] > 0
-
-    left, top, across, down = cv2.boundingRect(inner.view(np.uint8))
-    to_edge = np.minimum(middles[1:] - (left, top), (left + across, top + down) - middles[1:]).min(axis=1)
-    is_hole = (
-        (to_edge < _HOLE_MARGIN * longest)
-        & (short > max(_HOLE_SIDES[0] * longest, _SPECK))
-        & (long < np.minimum(_HOLE_SIDES[1] * longest, short / _ROUND))
-        & (area > _ROUND * width * height)
-    )
-    is_plain, is_written = has(depth > 255 * _PLAIN_MARK), has(is_text & is_mark)
-    is_thin = area <= _CREASE_WIDTH * long
-    is_crease = is_thin & (long > _CREASE * min(view.size)) & (short < long / 20) & ~is_plain
-    at_rim = has(is_mark & ~lowest(inner.view(np.uint8), 3).view(bool))
-    is_edge = at_rim & (short < 2 * _RIM) & ~is_written
-    # A small mark may be a page number, unless there are many, or it is faint and shorter than a word.
-    groups, lengths = _groups(is_mark)
-    is_dirty = np.count_nonzero(lengths[1:] < _WORD) >= _MANY_SPECKS
-    is_dirt = ~has(lengths[groups] >= _WORD * (2 if is_dirty else 1)) & (is_dirty | ~is_plain)
-    is_speck = (long <= _SPECK) | (is_dirt & ~is_written)
-    return bool((~is_speck & ~is_hole & ~is_crease & ~is_edge).any())
+    is_mark &= depth > highest(depth, STROKE) // 3  # A speck's blur is no part of its size.
+    return bool(Marks(is_mark, depth, is_text, inner, min(view.step)).are_meant.any())

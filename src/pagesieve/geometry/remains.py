@@ -8,6 +8,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from ._parts import Parts
 from ._planes import closed, grown, near, opened
 
 # Lengths are shares of the page's shorter side.
@@ -31,26 +32,30 @@ def find_remains(
     body, fringe, edge = (
         2 * max(1, round(share * min(unlike.shape) / 2)) + 1 for share in (_BODY, _FRINGE, _EDGE)
     )
-    at_edge, remains = near(outside, _TOUCHING), np.zeros_like(outside)
+    remains = np.zeros_like(outside)
     # The plainest go first, since a shadow or a ruled line may tie them to the writing.
     for least in (_PLAIN, 1):
-        bodies = opened(((unlike >= least) | outside).view(np.uint8), body).view(bool) & ~outside
-        remains |= grown(loose_parts(bodies, at_edge, inner, written), 2 * fringe + 1)
+        remains |= grown(loose_bodies(unlike >= least, outside, inner, written, body), 2 * fringe + 1)
     lines = closed(((unlike >= 1) & ~outside & ~remains).view(np.uint8), 3).view(bool)
     start = grown(remains, 3)
     if with_lines:
         _, numbers, boxes, _ = cv2.connectedComponentsWithStats(lines.view(np.uint8))
         is_long = boxes[:, 2:4].max(axis=1) > _LONG * min(lines.shape)
-        start |= at_edge | (near(outside, edge) & is_long[numbers])
-    lines = loose_parts(lines, start, inner, written)
+        start |= near(outside, _TOUCHING) | (near(outside, edge) & is_long[numbers])
+    lines = _loose(Parts(lines), start, inner, written)
     return (remains | grown(lines, fringe)) & ~written
 
 
-def loose_parts(parts: np.ndarray, start: np.ndarray, inner: np.ndarray, written: np.ndarray) -> np.ndarray:
-    """Return the parts that touch the `start`, but neither the inner page nor much writing."""
-    count, numbers = cv2.connectedComponents(parts.view(np.uint8))
-    area, started, inside, writing = (
-        np.bincount(numbers[parts & where], minlength=count) for where in (parts, start, inner, written)
+def loose_bodies(
+    marked: np.ndarray, outside: np.ndarray, inner: np.ndarray, written: np.ndarray, width: int
+) -> np.ndarray:
+    """Return what is at least so wide and reaches in from outside, but not to the inner page or writing."""
+    bodies = opened((marked | outside).view(np.uint8), width).view(bool) & ~outside
+    return _loose(Parts(bodies), near(outside, _TOUCHING), inner, written)
+
+
+def _loose(parts: Parts, start: np.ndarray, inner: np.ndarray, written: np.ndarray) -> np.ndarray:
+    most_writing = np.minimum(_WRITTEN * parts.count(parts.marked), (_WORD * min(start.shape)) ** 2)
+    return parts.chosen(
+        (parts.count(start) > 0) & (parts.count(inner) == 0) & (parts.count(written) <= most_writing)
     )
-    most_writing = np.minimum(_WRITTEN * area, (_WORD * min(parts.shape)) ** 2)
-    return ((started > 0) & (inside == 0) & (writing <= most_writing))[numbers]

@@ -10,9 +10,10 @@ import numpy as np
 from ..regions.lines import levelled
 from ..transform import mapped
 from .blankness import is_blank
-from .quads import scaling, shifting, tilts, turning
+from .quads import scaling, shifting, turning
 from .sheet import Outline, find_leaves, find_sheet
 from .skew import MOST_SKEW, find_skew
+from .uprightness import is_upside_down
 from .view import View, sampled
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Survey:
     def __init__(
         self, working: Working, bearings: Bearings, size: tuple[int, int], dpi: tuple[float, float] | None
     ) -> None:
-        self.size, self.dpi, self._quarters = size, dpi, bearings.quarters
+        self.size, self.dpi, self._bearings = size, dpi, bearings
         self.view = View.of(working, bearings, dpi)
 
     @cached_property
@@ -52,13 +53,11 @@ class Survey:
 
     @cached_property
     def rotation(self) -> int:
-        """Degrees anticlockwise from upright, in quarter turns; 0 unless the network is sure."""
-        if not self._quarters or self.blank:
-            return 0
-        # People photograph a page from its foot, so a sheet that narrows to the top is not upside down.
-        _, right, _, left = tilts(self.outline.corners)
-        is_from_foot = not self.outline.is_flat and right > left
-        return 0 if self._quarters == 2 and is_from_foot else 90 * self._quarters
+        """Degrees anticlockwise from upright, in quarter turns; 0 in doubt."""
+        quarters = self._bearings.quarters
+        if quarters % 2 == 0:
+            quarters = 2 * is_upside_down(self.view, self.outline, self.skew, self._bearings)
+        return 90 * quarters if quarters and not self.blank else 0
 
     @cached_property
     def skew(self) -> float:

@@ -98,7 +98,7 @@ def _with_regions(name: str, labeller: Labeller, right_to_left: bool, page: Page
     evidence = raw.evidence or Evidence(reduce_page(page.image, page.dpi))
     labels, findings = settle(raw.labels, raw.certainty, evidence)
     take_bearings = raw.take_bearings or partial(_shipped_bearings, evidence.working)
-    finder = Finder(findings, take_bearings, plan=page._plan)
+    finder = Finder(findings, take_bearings, plan=page._plan, surveyed=raw.survey)
     return Segmentation(labels, name, page.dpi, raw.certainty, right_to_left=right_to_left, _finder=finder)
 
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import numpy as np
 
     from ..geometry.bearings import Bearings
+    from ..geometry.survey import Survey
     from ..page import Page
     from ..regions import Evidence
 
@@ -20,6 +21,7 @@ class Labelling(NamedTuple):
     certainty: np.ndarray | None = None
     evidence: Evidence | None = None
     take_bearings: Callable[[], Bearings] | None = None
+    survey: Survey | None = None
 
 
 Labeller = Callable[["Page"], Labelling]

@@ -30,12 +30,15 @@ class Finder:
         Stands in for that where the regions were drawn.
     plan : Plan, optional
         By which the page was straightened.
+    surveyed : Survey, optional
+        How the page lies, if the method had to know that.
     """
 
     findings: Findings | None = None
     take_bearings: Callable[[], Bearings] | None = None
     take_survey: Callable[[], Survey] | None = None
     plan: Plan | None = None
+    surveyed: Survey | None = None
 
     @property
     def small_page(self) -> np.ndarray | None:
@@ -47,7 +50,7 @@ class Finder:
         from ..geometry.survey import Survey
 
         if self.findings and self.findings.working and self._bearings:
-            return Survey(self.findings.working, self._bearings, size, dpi)
+            return self.surveyed or Survey(self.findings.working, self._bearings, size, dpi)
         return self.take_survey() if self.take_survey else None
 
     def layout(

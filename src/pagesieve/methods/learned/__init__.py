@@ -16,6 +16,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 from ...errors import UsageError
 from ...features.reduction import Working, reduce_page
@@ -30,7 +31,7 @@ from .boundaries import enlarge, pixel_labels
 from .decisions import is_blank, settle
 from .model import Model
 from .rectangles import square_photographs
-from .sight import look
+from .sight import look, upright_lead
 
 _FEW_BLOCKS = 0.004  # Of the page.
 
@@ -47,7 +48,11 @@ def bearings(page: Page) -> Bearings:
 
 
 def bearings_of(working: Working) -> Bearings:
-    return look(_shipped(), working).bearings(working.step)
+    return look(_shipped(), working).bearings(working.step, _upright_lead)
+
+
+def _upright_lead(grey: np.ndarray) -> float:
+    return upright_lead(_shipped(), reduce_page(Image.fromarray(grey), None))
 
 
 @cache
@@ -62,14 +67,18 @@ def _segment(model: Model, page: Page) -> Labelling:
     if is_blank(statistics):
         return Labelling(np.zeros(page.shape, np.uint8))
     scores, blocks = settle(probabilities, statistics)
+    own = (
+        partial(bearings_of, working)
+        if sight.layout is None
+        else partial(sight.bearings, working.step, _upright_lead)
+    )
     # On the back of a page, the network may take a punched hole or a speck for a letter.
-    if 0 < np.count_nonzero(blocks) < _FEW_BLOCKS * blocks.size:
-        survey = Survey(working, sight.bearings(working.step), page.image.size, page.dpi)
-        if survey.blank:
-            return Labelling(np.zeros(page.shape, np.uint8))
+    is_sparse = 0 < np.count_nonzero(blocks) < _FEW_BLOCKS * blocks.size
+    survey = Survey(working, own(), page.image.size, page.dpi) if is_sparse else None
+    if survey and survey.blank:
+        return Labelling(np.zeros(page.shape, np.uint8), None, Evidence(working), own, survey)
     fine = pixel_labels(scores, blocks, statistics, working.luma)
     labels = enlarge(fine, working.step, page.shape)
     square_photographs(labels, fine, blocks, page.image, working)
     evidence = Evidence(working, probabilities[Label.PHOTO] + probabilities[Label.GRAPHIC], sight.clues)
-    own = None if sight.layout is None else partial(sight.bearings, working.step)
-    return Labelling(labels, probabilities.max(axis=0), evidence, own)
+    return Labelling(labels, probabilities.max(axis=0), evidence, own, survey)

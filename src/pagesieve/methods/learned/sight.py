@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import cv2
@@ -44,14 +45,14 @@ class Sight(NamedTuple):
         grids = self.statistics, self.probabilities, self.layout, self.seams
         return Sight(*(np.ascontiguousarray(np.rot90(grid, quarters, (-2, -1))) for grid in grids))
 
-    def bearings(self, step: tuple[float, float]) -> Bearings:
+    def bearings(self, step: tuple[float, float], ask_again: Callable[[np.ndarray], float]) -> Bearings:
         """Where nothing shows, all is sheet."""
         text = self.probabilities[Label.TEXT]
         if self.layout is None:
             sheet, fold = np.ones_like(text), np.zeros_like(text)
         else:
             sheet, fold = 1 / (1 + np.exp(-self.layout[[SHEET, FOLD]]))
-        return Bearings(sheet, text, fold, (BLOCK * step[0], BLOCK * step[1]), self.turns)
+        return Bearings(sheet, text, fold, (BLOCK * step[0], BLOCK * step[1]), self.turns, ask_again)
 
 
 def look(model: Model, working: Working) -> Sight:
@@ -70,6 +71,15 @@ def look(model: Model, working: Working) -> Sight:
     turns = softmax(votes * lean / len(seen) + _USUAL)
     quarters = sure_quarters(turns) if sure_quarters(turns) in seen else 0
     return seen[quarters].turned(quarters)._replace(statistics=statistics, turns=turns)
+
+
+def upright_lead(model: Model, working: Working) -> float:
+    """Return the lead of upright over upside down, in logits, with the page tried both ways."""
+    first, second = (
+        _glance(model, block_statistics(*planes))[1]
+        for planes in ((working.luma, working.chroma), _turned_back(working, 2))
+    )
+    return float(first[0] - first[2] + second[2] - second[0]) / 2
 
 
 def _glance(model: Model, statistics: np.ndarray) -> tuple[Sight, np.ndarray, float]:
