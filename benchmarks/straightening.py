@@ -143,10 +143,11 @@ def sheets(folders: list[Path]) -> str:
 def bends() -> str:
     losses = defaultdict(list)
     for number in range(SHEETS_PER_BEND * len(BENDS)):
-        page, truth = generate_page(FIRST_SEED + number, size=(800, 1100), scan=False)
+        seed = FIRST_SEED + BACKS + number
+        page, truth = generate_page(seed, size=(800, 1100), scan=False)
         bend, margin = BENDS[number % len(BENDS)], (0.015, 0.03, 0.05)[number % 3]
         if truth.any():
-            image, _, marks = photograph(*close_cut(page, truth, margin), bend, FIRST_SEED + number)
+            image, _, marks = photograph(*close_cut(page, truth, margin), bend, seed)
             losses[bend].append((lost_pixels(image, marks), max(np.count_nonzero(marks), 1)))
     rows = []
     for bend, each in losses.items():

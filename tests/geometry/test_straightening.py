@@ -169,6 +169,13 @@ def test_what_is_on_a_bulge_stays_although_the_network_takes_it_for_desk(printed
 
 
 @pytest.mark.parametrize("printed", [with_a_credit, with_a_picture])
+def test_a_bulge_stays_on_a_sheet_that_is_seen_from_straight_above(printed):
+    corners = seen_from(SIZE, (0, 0, 2))
+    photograph = bent(laid_on(printed(letter()), corners), corners[1:3].mean(axis=0), 45)
+    assert red_share(photograph, *straight(photograph, corners)) > 0.995
+
+
+@pytest.mark.parametrize("printed", [with_a_credit, with_a_picture])
 def test_a_side_that_is_placed_on_a_crease_cuts_nothing_off(printed):
     corners = seen_from(SIZE, POSE)
     photograph = laid_on(multiplied(printed(letter()), (770, 0, 840, 1188), 0.85), corners)

@@ -22,6 +22,7 @@ from crooked_pages import (
 from PIL import Image, ImageDraw
 
 import pagesieve
+from pagesieve.geometry import skew
 from pagesieve.geometry.blankness import is_blank
 from pagesieve.geometry.perspective import proportions
 
@@ -46,6 +47,20 @@ def test_columns_whose_lines_are_out_of_step_are_level():
     page.paste(column, (25, 0))
     page.paste(column, (425, 4))
     assert abs(survey_of(page).skew) < 0.1
+
+
+def test_the_kernels_of_skew_agree_with_plain_sums():
+    random = np.random.default_rng(0)
+    luma = random.integers(0, 256, (70, 101), np.uint8)
+    down, across = skew._strips(luma)
+    assert np.array_equal(down, luma[:, :96].reshape(70, 6, 16).sum(axis=2).T)
+    assert np.array_equal(across, luma[:64].reshape(4, 16, 101).sum(axis=1))
+    values, sums = random.integers(-115, 116, 10_000, np.int16), np.zeros(5)
+    skew._correlate(values, 4094, sums)
+    assert sums.tolist() == [values[:-gap].astype(int) @ values[gap:] for gap in range(4094, 4099)]
+    places, squares = np.array([1, 2.25, 3.9]), np.zeros(3)
+    skew._add_cubic(np.arange(6.0) ** 2, places, squares)
+    assert squares == pytest.approx(places**2)
 
 
 def test_a_page_without_lines_has_no_skew():

@@ -13,6 +13,7 @@ from .view import View
 
 # Lengths are in pixels of the view, whose long side is about 1000. Depths are shares of the paper's light.
 _PLAIN_TEXT, _MOSTLY, _SAMPLES = 24, 0.3, 100  # So many cells of text with plain marks settle it at once.
+_AROUND = np.arange(-4, 5)
 _BUSY = 0.05  # Of the cells round a sheet.
 _GROUND_STEP, _WIDEST_MARK, _GUTTER = 4, 15, 6  # The others are in steps of the first.
 _FAINTEST, _FAINTEST_AMONG_MORE = 0.05, 0.11
@@ -68,11 +69,18 @@ def _is_busy(view: View, cells: np.ndarray) -> bool:
 
 def _have_contrast(view: View, cells: np.ndarray) -> np.ndarray:
     """Tell for a sample of the cells whether each holds a plain mark."""
-    points = view.centres(cells)
-    points = points[:: 1 + len(points) // _SAMPLES].astype(int)
-    x, y = (np.clip(points[:, n, None] + np.arange(-4, 5), 0, view.size[n] - 1) for n in (0, 1))
-    squares = view.luma[y[:, :, None], x[:, None]]
-    return np.ptp(squares, axis=(1, 2)) > PLAIN_MARK * np.maximum(squares.max(axis=(1, 2)), 128)
+    places = np.flatnonzero(cells)
+    rows, columns = np.divmod(places[:: 1 + len(places) // _SAMPLES], cells.shape[1])
+    x, y = (
+        ((index + 0.5) * side).astype(int)[:, None] + _AROUND
+        for index, side in zip((columns, rows), view.cell, strict=True)
+    )
+    width, height = view.size
+    squares = view.luma.take(
+        (y.clip(0, height - 1) * width)[:, :, None] + x.clip(0, width - 1)[:, None]
+    ).reshape(len(x), _AROUND.size**2)
+    lightest = squares.max(axis=1)
+    return lightest - squares.min(axis=1) > PLAIN_MARK * np.maximum(lightest, 128)
 
 
 def _has_areas(view: View, ground: np.ndarray, inner: np.ndarray, outside: np.ndarray) -> bool:

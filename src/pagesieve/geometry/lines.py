@@ -92,7 +92,7 @@ class Edges:
             across, down = at(self._across, outward), at(self._down, outward)
             out, sideways = (across * unit[..., :1] + down * unit[..., 1:] for unit in (normal, way))
             out[..., 0] *= np.where(out[..., 0] > 0, _OTHER_WAY, 1)
-            heights.append(np.linalg.norm(out, axis=2) - 2 * np.linalg.norm(sideways, axis=2))
+            heights.append(_length(out) - 2 * _length(sideways))
         height = np.maximum.reduce(heights).clip(0)
         # Between a cover's edge and the sheet's it is darker than farther in.
         rim = at(self._luma, -_INWARD / 2) / np.maximum.reduce(
@@ -100,6 +100,10 @@ class Edges:
         )
         height = height / (height + _CLEAR) * np.interp(rim, _DARK_RIM, (_COVER, 1))
         return height * np.maximum(at(self._paperness, -_INWARD), _KNOWN * known)
+
+
+def _length(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.square(vectors) @ np.ones(vectors.shape[-1], np.float32))
 
 
 def lines_through(sides: np.ndarray) -> np.ndarray:

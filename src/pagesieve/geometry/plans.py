@@ -22,6 +22,7 @@ _LEVEL = 0.1  # Degrees. Less is not worth a resampling.
 _INSET = 1.5  # Pixels of the view: the blurred edge of the paper is cut off with what lies beyond it.
 _SMALL_MARK, _LITTLE = 0.2, 0.2  # Of the image, and of the new page.
 _WHOLLY = 230  # Of 255: the blurred edge of the paper goes with what lies beyond it.
+_SPINE = 6  # Cells.
 _CLEAR_OF_EDGE = 1.5  # Cells. Nearer to the sheet's edge, what looks like a mark outside it is the edge.
 
 
@@ -152,14 +153,14 @@ def _to_keep(survey: Survey, outline: Outline) -> tuple[np.ndarray, np.ndarray |
     """Return points of the view that the new page must hold, and the extent of a photographed sheet."""
     view = survey.view
     slopes = mark_slopes(view.luma, view.text.shape)
-    is_marked = slopes > FAINTEST_MARK
-    kept = _marks(view, outline, is_marked, survey.leaves)
+    kept = _marks(view, outline, slopes > FAINTEST_MARK, survey.leaves)
     points = _cell_corners(view, kept)
     if not outline.is_flat:
         page, bulges = find_extent(view, outline, slopes)
         return np.vstack([points, _cell_corners(view, bulges)]), page
-    # Bent paper that is seen from straight above passes for a scan.
-    if (is_marked & ~kept & ~grown(view.cells_within(outline.corners), 3)).any():
+    # Bent paper that is seen from straight above passes for a scan. What is at a corner is a book's spine.
+    slopes *= ~_near_corners(view, outline, _SPINE)
+    if ((slopes > FAINTEST_MARK) & ~kept & ~grown(view.cells_within(outline.corners), 3)).any():
         page, bulges = find_extent(view, outline, slopes)
         points = np.vstack([points, _cell_corners(view, bulges & page)])
     return points, None
@@ -172,10 +173,7 @@ def _marks(view: View, outline: Outline, is_marked: np.ndarray, leaves: tuple[Ou
         return is_marked
     centres, cell = view.centres(np.ones_like(is_text)), view.cell.max()
     outside = beyond(outline.corners, centres).max(axis=1).reshape(is_text.shape) / cell
-    to_corner = (
-        np.abs(centres[:, None] - outline.corners).max(axis=2).min(axis=1).reshape(is_text.shape) / cell
-    )
-    is_marked = is_marked & (is_text | (to_corner > _CLEAR_OF_EDGE))
+    is_marked = is_marked & (is_text | ~_near_corners(view, outline, _CLEAR_OF_EDGE))
     is_within = outside < -_CLEAR_OF_EDGE / 2
     keep = is_within
     if outline.is_flat:
@@ -188,6 +186,14 @@ def _marks(view: View, outline: Outline, is_marked: np.ndarray, leaves: tuple[Ou
         first, second = (beyond(leaf.corners, centres).clip(0).sum(axis=1) for leaf in leaves)
         keep &= ((first < second) == (outline is leaves[0])).reshape(is_text.shape)
     return keep & is_marked
+
+
+def _near_corners(view: View, outline: Outline, cells: float) -> np.ndarray:
+    is_near, reach = np.zeros(view.text.shape, bool), cells * view.cell.max()
+    x, y = ((np.arange(is_near.shape[1 - n]) + 0.5) * view.cell[n] for n in (0, 1))
+    for across, down in outline.corners:
+        is_near |= np.outer(abs(y - down) <= reach, abs(x - across) <= reach)
+    return is_near
 
 
 def _cut_through(is_marked: np.ndarray, is_within: np.ndarray, is_without: np.ndarray) -> np.ndarray:

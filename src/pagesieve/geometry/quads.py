@@ -13,7 +13,7 @@ def shifting(x: float, y: float) -> np.ndarray:
 
 
 def scaling(x: float, y: float) -> np.ndarray:
-    return np.diag([x, y, 1.0])
+    return np.array([[x, 0, 0], [0, y, 0], [0, 0, 1]], float)
 
 
 def turning(degrees: float) -> np.ndarray:

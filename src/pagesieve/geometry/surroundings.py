@@ -47,10 +47,10 @@ def remains_on(
     inner[rows:-rows, columns:-columns] = True
     labelled, outside = resized(is_labelled, unlike.shape), plan.outside(unlike.shape)
     reach = round(_EDGE * min(unlike.shape))
-    # The labels may miss a page's number on a printed tab.
-    is_filled = opened((~light.bare).view(np.uint8), 2 * _NARROWEST + 1).view(bool)
-    labelled = labelled | (resized(writing > _WRITTEN, unlike.shape) & is_filled & ~near(outside, 2 * reach))
-    if plan.is_photograph:  # The label of a line may run on into a binding's holes.
+    if plan.is_photograph:
+        # The labels may miss a page's number on a printed tab, and may run on into a binding's holes.
+        is_filled = opened((~light.bare).view(np.uint8), 2 * _NARROWEST + 1).view(bool)
+        labelled |= resized(writing > _WRITTEN, unlike.shape) & is_filled & ~near(outside, 2 * reach)
         is_dark = luma(small) < _HOLE * luma(paper)
         holes = opened(is_dark.view(np.uint8), _NARROWEST).view(bool) & near(outside, 4 * reach)
         labelled &= ~grown(holes | (is_dark & near(outside, 3)), _NARROWEST)

@@ -13,7 +13,7 @@ from .blankness import is_blank
 from .quads import scaling, shifting, turning
 from .sheet import Outline, find_leaves, find_sheet
 from .skew import MOST_SKEW, find_skew
-from .uprightness import is_upside_down
+from .uprightness import is_upside_down, may_be_upside_down
 from .view import View, sampled
 
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ class Survey:
     def rotation(self) -> int:
         """Degrees anticlockwise from upright, in quarter turns; 0 in doubt."""
         quarters = self._bearings.quarters
-        if quarters % 2 == 0:
-            quarters = 2 * is_upside_down(self.view, self.outline, self.skew, self._bearings)
+        if quarters % 2 == 0 and may_be_upside_down(self._bearings):
+            quarters = 2 * is_upside_down(self.view, self.outline, lambda: self.skew, self._bearings)
         return 90 * quarters if quarters and not self.blank else 0
 
     @cached_property

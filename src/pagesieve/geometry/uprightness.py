@@ -7,6 +7,8 @@ than they hang below it. And people photograph a page from its foot.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import cv2
 import numpy as np
 
@@ -27,16 +29,20 @@ _LOWEST, _HIGHEST = 4, 40  # Rows of a line's body.
 _SIGNIFICANT = 2.0  # Standard deviations.
 # In the network's logits: the lead that turns a sheet, by whether its first look said so too; and what the
 # other witnesses add to that.
-_LEAST_LEAD, _FROM_FOOT, _LETTERS = {True: 0.25, False: 0.75}, 0.75, 1.5
+_LEAST_LEAD, _FROM_FOOT, _LETTERS = {True: 0.25, False: 1.25}, 0.75, 1.5
 
 
-def is_upside_down(view: View, outline: Outline, skew: float, bearings: Bearings) -> bool:
+def may_be_upside_down(bearings: Bearings) -> bool:
+    """Tell, with no look at the page, whether the question arises."""
+    return bool(bearings.turns[2] > _DOUBT_ON_PHOTOGRAPH * bearings.turns[0])
+
+
+def is_upside_down(view: View, outline: Outline, skew: Callable[[], float], bearings: Bearings) -> bool:
     """Decide between the two ways up of a page whose lines run across."""
-    is_said = bearings.quarters == 2
-    doubt = _DOUBT_ON_SCAN if outline.is_flat else _DOUBT_ON_PHOTOGRAPH
-    if (is_said and outline.is_flat) or bearings.turns[2] <= doubt * bearings.turns[0]:
+    is_said, is_doubted = bearings.quarters == 2, bearings.turns[2] > _DOUBT_ON_SCAN * bearings.turns[0]
+    if outline.is_flat and (is_said or not is_doubted):
         return is_said
-    to_sheet = turning(skew) if outline.is_flat else rectifying(outline, view.size, skew)
+    to_sheet = turning(skew()) if outline.is_flat else rectifying(outline, view.size, skew())
     corners = mapped(to_sheet, outline.corners)
     size = np.ptp(corners, axis=0)
     to_square = scaling(*1 / size) @ shifting(*-corners.min(axis=0)) @ to_sheet
@@ -44,7 +50,7 @@ def is_upside_down(view: View, outline: Outline, skew: float, bearings: Bearings
     letters = np.sign(rise) * _LETTERS if abs(rise) > _SIGNIFICANT else 0
     if outline.is_flat:
         return bool(letters < 0)
-    if letters >= 0 and bearings.turns[2] <= _DOUBT_ON_SCAN * bearings.turns[0]:
+    if letters >= 0 and not is_doubted:
         return False
     sheet = _warped(view.luma, to_square, np.maximum(size * _SIDE / size.max(), 1), cv2.INTER_CUBIC)
     _, right, _, left = tilts(outline.corners)
