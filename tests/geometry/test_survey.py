@@ -156,6 +156,10 @@ def test_a_dark_line_down_the_middle_of_a_wide_sheet_is_a_fold_even_if_the_netwo
     assert len(survey_of(multiplied(letter((1200, 850)), (599, 0, 602, 850), 0.3)).leaves) == 1
 
 
+def test_a_crease_along_the_lines_does_not_hide_the_fold_of_a_book():
+    assert len(survey_of(spread(), fold=[(0, 50), (1200, 50)]).leaves) == 2
+
+
 def test_a_fold_along_the_lines_parts_no_pages():
     assert len(survey_of(letter(), fold=[(0, 594), (840, 594)]).leaves) == 1
 

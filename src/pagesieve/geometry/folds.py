@@ -12,6 +12,7 @@ from .view import View
 
 LIKELY_FOLD, _TEXT_ON_FOLD = 0.3, 0.15  # A probability; and a share of the fold's length.
 _LEAST_FOLD, _BOTH_ENDS = 0.35, 0.65  # Of the sheet's extent along the fold.
+_GUTTER = 7  # Cells.
 _LEAST_PAGE = 0.1  # Of the sheet.
 _WIDE_SHEET, _MIDDLES, _DARK_FOLD = 1.15, (0.5, 0.465, 0.535), 0.7  # Of its height, its width, and the fold.
 
@@ -37,21 +38,29 @@ def find_fold(view: View, cells: np.ndarray) -> np.ndarray | None:
     return ends if (is_seen or is_spanned) and not _crosses_text(view, ends) else None
 
 
-def middle_fold(view: View, corners: np.ndarray, is_upright: bool) -> np.ndarray | None:
-    """Return a dark line down the middle of a wide sheet. A book that is pressed flat shows no more."""
-    corners = corners if is_upright else np.roll(corners, 1, axis=0)
-    first, last = corners[[0, 3]], corners[[1, 2]]
-    if np.hypot(*(last[0] - first[0])) < _WIDE_SHEET * np.hypot(*(first[1] - first[0])):
-        return None
-    found = (along_fold(view, first + share * (last - first)) for share in _MIDDLES)
-    ends, dark = max(found, key=lambda fold: fold[1] * (not _crosses_text(view, fold[0])))
-    return ends if dark > _DARK_FOLD and not _crosses_text(view, ends) else None
+def middle_fold(view: View, frames: list[np.ndarray], is_upright: bool) -> np.ndarray | None:
+    """Return a dark line down the middle of a wide sheet. A book that is pressed flat shows no more.
+
+    `frames` are the corners that the sheet may have. A rule between columns has more text near it.
+    """
+    found = []
+    for corners in frames if is_upright else [np.roll(each, 1, axis=0) for each in frames]:
+        first, last = corners[[0, 3]], corners[[1, 2]]
+        if np.hypot(*(last[0] - first[0])) >= _WIDE_SHEET * np.hypot(*(first[1] - first[0])):
+            found += [along_fold(view, first + share * (last - first)) for share in _MIDDLES]
+    folds = [(ends, dark) for ends, dark in found if dark > _DARK_FOLD and not _crosses_text(view, ends)]
+    nearby = cv2.blur(view.text, (_GUTTER, _GUTTER))
+    return max(folds, key=lambda fold: fold[1] - _along(view, nearby, fold[0]).mean())[0] if folds else None
 
 
 def _crosses_text(view: View, ends: np.ndarray) -> bool:
+    return bool(np.mean(_along(view, view.text - view.fold, ends) > 0.5) >= _TEXT_ON_FOLD)
+
+
+def _along(view: View, cells: np.ndarray, ends: np.ndarray) -> np.ndarray:
     places = np.linspace(ends[0], ends[1], 50) / view.cell
-    x, y = places.clip(0, np.subtract(view.text.shape[::-1], 1)).astype(int).T
-    return bool(np.mean(view.text[y, x] > 0.5 + view.fold[y, x]) >= _TEXT_ON_FOLD)
+    x, y = places.clip(0, np.subtract(cells.shape[::-1], 1)).astype(int).T
+    return cells[y, x]
 
 
 def halves_of(view: View, cells: np.ndarray, fold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

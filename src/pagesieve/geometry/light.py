@@ -92,7 +92,7 @@ def find_light(pixels: np.ndarray, photographs: np.ndarray, drawings: np.ndarray
     # The sheet is the patch with most light and writing, which the scanner's lid or a desk may enclose.
     outside_photographs = ~resized(photographs, small.shape)
     weights = outside_photographs * (luma(ground) / np.float32(255)) ** 2 * (1 + np.sqrt(darker))
-    main = int(patches.sum(weights).argmax())
+    main = int(patches.sum(weights + 1e-9).argmax())
     is_main = patches.numbers == main
     usual = np.median(levels[is_main][::7], axis=0)
     is_like_main = most(np.abs(levels - usual.astype(np.float32))) < _CAST

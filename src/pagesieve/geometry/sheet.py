@@ -166,21 +166,25 @@ def _fills(view: View) -> bool:
 
 
 def find_leaves(view: View, sheet: Outline, is_upright: bool) -> tuple[Outline, ...]:
-    """Return the two pages of an open book, the left or upper one first; or else the sheet alone.
+    """Return the two pages of an open book, the left or upper one first; or else the sheet alone."""
+    # Where an edge is not seen, the sheet's middle may as well be the image's.
+    frames = [sheet.corners] if sheet.is_edge.all() else [sheet.corners, rectangle(*view.size)]
+    for fold in (find_fold(view, sheet.cells), middle_fold(view, frames, is_upright)):
+        if fold is not None and (leaves := _parted(view, sheet, fold, is_upright)):
+            return leaves
+    return (sheet,)
 
-    A fold that runs along the lines, as in a folded letter, parts no pages.
-    """
-    fold = find_fold(view, sheet.cells)
-    if fold is None and (fold := middle_fold(view, sheet.corners, is_upright)) is None:
-        return (sheet,)
+
+def _parted(view: View, sheet: Outline, fold: np.ndarray, is_upright: bool) -> tuple[Outline, ...]:
+    """Return the two pages, or none if they are too unequal or the fold runs along the lines."""
     across, down = np.abs(fold[1] - fold[0])
     halves = halves_of(view, sheet.cells, fold)
     lesser, greater = sorted(map(np.count_nonzero, halves))
     if (down > across) != is_upright or lesser < _WHOLE_PAGE**2 * greater:
-        return (sheet,)
+        return ()
     found = [leaf for half in halves if (leaf := _leaf(view, sheet, half, fold)) is not None]
     found.sort(key=lambda leaf: leaf.corners[:, 0 if is_upright else 1].mean())
-    return tuple(found) if len(found) == 2 else (sheet,)
+    return tuple(found) if len(found) == 2 else ()
 
 
 def _main_part(view: View) -> np.ndarray:
