@@ -25,6 +25,8 @@ import pagesieve
 from pagesieve.geometry import skew
 from pagesieve.geometry.blankness import is_blank
 from pagesieve.geometry.perspective import proportions
+from pagesieve.geometry.plans import plan_straightening
+from pagesieve.geometry.straightening import straightened
 
 POSES = [(20, 0, 0), (-15, 12, 8), (5, -22, -14), (25, 10, 30)]
 
@@ -85,6 +87,14 @@ def test_the_letters_tell_whether_to_believe_that_a_page_is_photographed_from_it
 def test_the_network_finds_the_way_up_of_a_slanted_sheet(rotation):
     photograph = laid_on(letter().rotate(rotation), seen_from(SIZE, (-22, 6, 4), fill=0.8))
     assert pagesieve.segment(photograph).rotation == rotation
+
+
+def test_a_straightened_photograph_stays_upright_whatever_the_network_then_says():
+    corners = seen_from(SIZE, (-20, 0, 0))
+    photograph = laid_on(letter().rotate(180), corners)
+    survey = survey_of(photograph, corners)
+    page = straightened(pagesieve.Page(photograph), plan_straightening(survey, survey.outline))
+    assert (pagesieve.segment(page.image).rotation, pagesieve.segment(page).rotation) == (180, 0)
 
 
 def test_a_page_that_is_surely_sideways_takes_the_likelier_way_up():

@@ -96,6 +96,8 @@ class Segmentation:
     @property
     def rotation(self) -> int:
         """0, 90, 180 or 270 degrees anticlockwise from upright, as by Pillow's `rotate`. In doubt, 0."""
+        if (plan := self._finder.plan) and plan.is_photograph:
+            return 0  # Its perspective told which way is up, and is now gone.
         return self._survey.rotation if self._survey else 0
 
     @property
