@@ -76,9 +76,8 @@ def _have_contrast(view: View, cells: np.ndarray) -> np.ndarray:
         for index, side in zip((columns, rows), view.cell, strict=True)
     )
     width, height = view.size
-    squares = view.luma.take(
-        (y.clip(0, height - 1) * width)[:, :, None] + x.clip(0, width - 1)[:, None]
-    ).reshape(len(x), _AROUND.size**2)
+    places = (y.clip(0, height - 1) * width)[:, :, None] + x.clip(0, width - 1)[:, None]
+    squares = view.luma.take(places).reshape(len(x), _AROUND.size**2)
     lightest = squares.max(axis=1)
     return lightest - squares.min(axis=1) > PLAIN_MARK * np.maximum(lightest, 128)
 

@@ -57,15 +57,7 @@ class Plan:
     def outside(self, shape: tuple[int, ...], polygon: ArrayLike | None = None) -> np.ndarray:
         """Return where a grid over the new page lies outside what is kept, or another old polygon."""
         if polygon is None and self.extent is not None:
-            from_extent = scaling(*np.divide(self.transform.source_size, self.extent.shape[::-1]))
-            matrix = (
-                scaling(*np.divide(shape[1::-1], self.transform.size)) @ self.transform.matrix @ from_extent
-            )
-            soft = cv2.blur(self.extent.view(np.uint8) * np.uint8(255), (3, 3))
-            return (
-                cv2.warpPerspective(soft, shifting(-0.5, -0.5) @ matrix @ shifting(0.5, 0.5), shape[1::-1])
-                < _WHOLLY
-            )
+            return ~_carried(self.extent, self.transform, shape)
         polygon = clipped(self.kept, self.transform.source_size) if polygon is None else polygon
         points = self.transform.to_page(polygon) / self.transform.size * shape[1::-1] - 0.5
         grid = np.ones(shape[:2], np.uint8)
@@ -75,6 +67,14 @@ class Plan:
     def only_turns(self) -> bool:
         """Whether the page is at most turned by quarters."""
         return self.is_exact and sorted(self.transform.size) == sorted(self.transform.source_size)
+
+
+def _carried(grid: np.ndarray, transform: Transform, shape: tuple[int, ...]) -> np.ndarray:
+    """Return where a grid over the new page lies wholly within a true part of one over the old page."""
+    from_grid = scaling(*np.divide(transform.source_size, grid.shape[::-1])) @ shifting(0.5, 0.5)
+    to_grid = shifting(-0.5, -0.5) @ scaling(*np.divide(shape[1::-1], transform.size))
+    soft = cv2.blur(grid.view(np.uint8) * np.uint8(255), (3, 3))
+    return cv2.warpPerspective(soft, to_grid @ transform.matrix @ from_grid, shape[1::-1]) >= _WHOLLY
 
 
 def plan_nothing(survey: Survey) -> Plan:

@@ -74,9 +74,8 @@ def find_sheet(view: View) -> Outline:
         lesser, greater = sorted(halves_of(view, cells, fold), key=np.count_nonzero)
         if _runs_out(lesser) and lesser.sum() < _WHOLE_PAGE * greater.sum():
             cells, inside, text, folds = greater, inside * ~lesser, text * ~lesser, fold[None]
-            cuts.append(
-                fold if cross(view.centres(greater)[0] - fold[0], fold[1] - fold[0]) < 0 else fold[::-1]
-            )
+            is_clockwise = cross(view.centres(greater)[0] - fold[0], fold[1] - fold[0]) < 0
+            cuts.append(fold if is_clockwise else fold[::-1])
         elif lesser.sum() < _BINDING * greater.sum():
             folds = fold[None]
     cautious, bold = best_framings(view, inside, text, folds)
