@@ -14,6 +14,8 @@ from .arithmetic import FIRST_COUNTDOWN, LEAST_INTERVAL, STATES, Registers, code
 
 _PAGE_INFORMATION, _LOSSLESS_GENERIC_REGION = 48, 39  # Segment types.
 _PAGE_IS_LOSSLESS = 1
+# A row that repeats the one above is only flagged, which spares a decoder the blank ones.
+_TYPICAL_PREDICTION, _CONTEXT_OF_FLAG = 8, np.uint64(0x9B25)
 # The adaptive pixels stay at their nominal (x, y), for which decoders have a fast path.
 _ADAPTIVE_PIXELS = (3, -1, -3, -1, 2, -2, -2, -2)
 _END_OF_DATA = b"\xff\xac"
@@ -26,7 +28,7 @@ def encode_jbig2(bitmap: np.ndarray) -> bytes:
     """Code 2-D bool or uint8, not 0 for black, as the data of a PDF stream with the JBIG2Decode filter."""
     height, width = bitmap.shape
     page = struct.pack(">IIIIBH", width, height, 0, 0, _PAGE_IS_LOSSLESS, 0)
-    region = struct.pack(">IIIIBB8b", width, height, 0, 0, 0, 0, *_ADAPTIVE_PIXELS)
+    region = struct.pack(">IIIIBB8b", width, height, 0, 0, 0, _TYPICAL_PREDICTION, *_ADAPTIVE_PIXELS)
     pixels = np.require(bitmap, None, ["C", "W"]).view(np.uint8)
     coded = _code_region(pixels).removesuffix(b"\xff") + _END_OF_DATA
     return _segment(0, _PAGE_INFORMATION, page) + _segment(1, _LOSSLESS_GENERIC_REGION, region + coded)
@@ -43,7 +45,7 @@ def _code_region(pixels: np.ndarray) -> bytes:
     state_of = np.zeros(1 << 16, np.uint8)  # Twice the state, plus the more probable symbol.
     rows = np.zeros((4, (width // _WORD + 2) * _WORD), np.uint8)
     step = max(1, _PIXELS_AT_ONCE // width)
-    out = np.zeros(_MOST_BYTES_A_PIXEL * (step * width + 2), np.uint8)
+    out = np.zeros(_MOST_BYTES_A_PIXEL * (step * (width + 1) + 2), np.uint8)
     registers: Registers = (0, LEAST_INTERVAL, 0, FIRST_COUNTDOWN)
     coded = bytearray()
     for top in range(0, height, step):
@@ -79,6 +81,14 @@ def _code_rows(
         row, far_ahead, near_ahead = pixels[y], two_above[2:], above[3:]
         for x in range(width):
             bits[x] = row[x] != 0
+        change, last_change = np.uint8(0), np.uint8(y == 0)
+        for x in range(width):
+            change |= bits[x] ^ above[x]
+            last_change |= above[x] ^ two_above[x]
+        flag, registers = np.int64(change ^ last_change), (last, interval, code, countdown)
+        last, interval, code, countdown = code_bit(flag, _CONTEXT_OF_FLAG, state_of, states, out, registers)
+        if not change:
+            continue
         for x in range(width):
             flags[x] = far_ahead[x] | near_ahead[x] | bits[x]
         far = np.int64(two_above[0]) << 1 | two_above[1]
