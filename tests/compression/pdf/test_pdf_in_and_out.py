@@ -26,6 +26,7 @@ from PIL import Image, ImageCms, ImageOps
 
 import pagesieve
 from pagesieve.compression.layers.coding import code_mask
+from pagesieve.compression.layers.quality import PRESETS
 from pagesieve.errors import InputError, OutputError
 
 LIVE_TEXT = "BT /F 14 Tf 40 30 Td (Live) Tj ET"
@@ -468,3 +469,9 @@ def test_joining_never_unlocks_a_file(run, tmp_path):
     assert_shows_the_same(scan(), target, page=4, password="u")
     with pytest.raises(pikepdf.PasswordError):
         pikepdf.open(target)
+
+
+def test_a_scan_that_a_preset_would_spoil_gets_a_better_one(run, monkeypatch):
+    expected = run(scanned_pdf(), preset="balanced")[1].stat().st_size
+    monkeypatch.setitem(PRESETS, "small", 100)
+    assert run(scanned_pdf(), preset="small")[1].stat().st_size == expected

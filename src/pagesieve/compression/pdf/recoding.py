@@ -227,9 +227,12 @@ def _recoded(
             versions = layers(coding, segment, page)
     else:
         code = layers if read.is_opaque and not scan.is_blended else _plain_jpegs
-        versions, coded = in_fitting_colours(
-            page, coding, scan.profile_sharers, partial(code, coding, segment)
-        )
+        # A better preset costs less than the scan left as it is, which would make a lower preset the larger.
+        for preset in PRESET_NAMES[PRESET_NAMES.index(coding.preset) :]:
+            coder = partial(code, replace(coding, preset=preset), segment)
+            versions, coded = in_fitting_colours(page, coding, scan.profile_sharers, coder)
+            if not versions[0].spoiled or coding.max_size or must_change or coding.look.changes(scan.dpi):
+                break
         freed = read.profile_bytes / scan.profile_sharers if coded is not page and scan.profile_sharers else 0
         limit = (limit + freed) * (_WORTH_A_LOSS if scan.is_sure else _WORTH_A_DOUBT)
     record = Record(unit, versions, is_srgb=read.is_srgb or coded is not page)
