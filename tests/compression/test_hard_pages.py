@@ -2,11 +2,12 @@
 
 import logging
 from functools import cache
+from itertools import cycle
 
 import cv2
 import numpy as np
 import pytest
-from layered_pages import images_in, render
+from layered_pages import images_in, render, with_noise
 from PIL import Image
 from support import ROOT, library
 
@@ -138,3 +139,46 @@ def test_black_and_white_leaves_thick_letters_solid(tmp_path):
     inside = cv2.erode((np.asarray(page.convert("L"))[headline] < 110).astype(np.uint8), np.ones((5, 5))) > 0
     assert inside.sum() > 1000
     assert render(tmp_path / "out.pdf", size=page.size)[headline][inside].mean() < 2
+
+
+@pytest.mark.parametrize("preset", ["small", "balanced"])
+def test_fine_matrix_codes_still_scan(preset, tmp_path):
+    zxing, random = library("zxingcpp"), np.random.default_rng(1)
+    sheet, kinds = np.full((1600, 2400), 235, np.uint8), zxing.BarcodeFormat
+    places = [(x, y) for x in range(0, 2400, 400) for y in range(0, 1600, 400)]
+    for (x, y), kind in zip(places, cycle([kinds.Aztec, kinds.DataMatrix, kinds.Aztec, kinds.QRCode])):
+        code = zxing.create_barcode("".join(map(str, random.integers(0, 10, 36))), kind)
+        modules = np.asarray(zxing.write_barcode_to_image(code, add_quiet_zones=False))
+        side = round(len(modules) * random.uniform(9.5, 12))  # A module has under three pixels of the scan.
+        modules = cv2.resize(modules.repeat(8, 0).repeat(8, 1), (side, side), interpolation=cv2.INTER_AREA)
+        sheet[y + 50 : y + 50 + side, x + 50 : x + 50 + side] = modules.clip(20, 235)
+    scan = with_noise(Image.fromarray(cv2.GaussianBlur(sheet, (0, 0), 2.2)).reduce(4))
+
+    def texts(enlarged):
+        crops = (np.uint8(enlarged[y // 2 : y // 2 + 200, x // 2 : x // 2 + 200]) for x, y in places)
+        return {code.text for crop in crops for code in zxing.read_barcodes(crop)}
+
+    scan.save(tmp_path / "scan.png")
+    pagesieve.compress(tmp_path / "scan.png", tmp_path / "out.pdf", preset=preset)
+    before = np.asarray(scan.resize((1200, 800), Image.BICUBIC))
+    after = render(tmp_path / "out.pdf", size=(1200, 800))[..., 0]
+    assert abs(after - np.float32(before))[before < 200].mean() < 15  # A mask would move the modules' edges.
+    assert len(texts(before)) > 20 and texts(after) >= texts(before)
+
+
+@pytest.mark.parametrize("seed", [1, 5])
+def test_amounts_under_a_dark_stamp_stay_darker_than_the_stamp(seed, tmp_path):
+    page = generator().hard_page("stamps", seed)
+    page.image.save(tmp_path / "scan.png")
+    pagesieve.compress(tmp_path / "scan.png", tmp_path / "out.pdf", preset="small")
+    shown = Image.fromarray(np.uint8(render(tmp_path / "out.pdf", size=page.image.size)))
+    stamp, original, kept = (
+        np.asarray(p.convert("L"), float) for p in (page.without_entries, page.image, shown)
+    )
+    inside = cv2.erode(np.uint8(np.ptp(np.asarray(page.without_entries), axis=2) > 90), np.ones((3, 3)))
+    marks, left = (stamp - original) * inside, (stamp - kept) * inside
+    areas = (np.s_[top:bottom, start:end] for (start, top, end, bottom), _ in page.entries)
+    shares = [
+        (marks * left)[a].sum() / np.square(marks[a]).sum() for a in areas if (marks[a] > 30).sum() > 20
+    ]
+    assert len(shares) > 5 and min(shares) > 0.7

@@ -18,7 +18,7 @@ def even(weight):
 
 
 def decoded(tone):
-    return np.asarray(Image.open(io.BytesIO(tone.coded.data)))
+    return np.asarray(Image.open(io.BytesIO(tone.code().data)))
 
 
 @pytest.mark.parametrize("shape", [(2, 2), (3, 2), (9, 12), (16, 7), (33, 35)])
@@ -65,7 +65,7 @@ def test_colours_come_back_in_their_places(is_halved):
 def test_it_is_about_as_good_as_openjpeg_at_the_same_size():
     plane = photograph(400, 400)[..., 0]
     ours = as_wavelets([plane], even(0.03))
-    ratio = plane.size / len(ours.coded.data)
+    ratio = plane.size / len(ours.code().data)
     Image.fromarray(plane).save(file := io.BytesIO(), "JPEG2000", irreversible=True, quality_layers=[ratio])
     assert psnr(plane, decoded(ours)) > psnr(plane, Image.open(file)) - 0.4
 

@@ -11,7 +11,6 @@ from layered_pages import (
     SIZE,
     TEXT,
     labels_of_scan,
-    letter,
     photograph,
     psnr,
     render,
@@ -63,7 +62,7 @@ def test_presets_rise_in_size_and_fidelity():
 def test_the_paper_holds_no_ghost_of_the_text(preset):
     """No square of 4 pixels is tinged in any channel, counting all paper but that which borders a stroke."""
     is_clear = np.float32(lowest(np.asarray(scan().convert("L"))[TEXT], 5) > 220)
-    errors = (shown(split(letter(), preset=preset))[TEXT] - np.float32(PAPER)) * is_clear[..., None]
+    errors = (shown(split(scan(), preset=preset))[TEXT] - np.float32(PAPER)) * is_clear[..., None]
     total, share = (cv2.blur(np.float32(each), (4, 4)) for each in (errors, is_clear))
     assert abs(total[share >= 0.5] / share[share >= 0.5, None]).max() <= 6
 
@@ -193,11 +192,11 @@ def test_strokes_that_cross_other_colours_stay_whole():
     assert shown(page)[200, 101:300].mean(axis=1).max() < 100
 
 
-def page_of_text(size):
-    image = Image.new("L", (600, 400), 250)
+def page_of_text(size, shape=(400, 600)):
+    image = Image.new("L", shape[::-1], 250)
     for top in range(10, 380, size * 3 // 2):
         write(image, (10, top), 10, size)
-    return with_noise(image), np.full((400, 600), Label.TEXT, np.uint8)
+    return with_noise(image), np.full(shape, Label.TEXT, np.uint8)
 
 
 def test_a_headline_goes_into_the_mask_whole():
@@ -207,6 +206,22 @@ def test_a_headline_goes_into_the_mask_whole():
     page = split(with_noise(image, 6), np.full(image.size, Label.TEXT, np.uint8))
     assert len(layer(page, "ink").mask.data) > 0.4 * page.size
     assert abs(shown(page)[is_solid] - 70.0).max() < 20
+
+
+@pytest.mark.parametrize(
+    ("preset", "shape", "sizes"), [("small", (400, 600), (40, 14)), ("balanced", (1600, 2400), (60, 18))]
+)
+def test_smaller_letters_get_a_finer_mask(preset, shape, sizes):
+    large, middling = (layer(split(*page_of_text(size, shape), preset), "ink").mask for size in sizes)
+    assert large.width / shape[1] < 7 / 6 < 10 / 6 < middling.width / shape[1]
+
+
+def test_white_paper_stays_white_between_the_lines():
+    image = Image.new("RGB", SIZE, "white")
+    for top in range(20, 780, 45):
+        write(image, (20, top), (90, 20, 20), 20)
+    is_clear = lowest(np.asarray(image).min(axis=2), 5) == 255
+    assert (shown(split(image, np.full(SIZE[::-1], Label.TEXT, np.uint8)))[is_clear] == 255).mean() > 0.99
 
 
 def test_a_soft_scan_gets_a_coarser_mask_and_the_smallest_letters_keep_their_shades():

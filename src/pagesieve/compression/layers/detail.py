@@ -12,7 +12,7 @@ from ..raster.marks import PATCH
 
 LEVELS = 7
 PATCH_LEVEL = PATCH.bit_length() - 1  # It has one coefficient of each orientation in a patch.
-_STRIP = 128  # Rows, few enough to stay in the processor's cache.
+STRIP = 128  # Rows, few enough to stay in the processor's cache.
 
 Detail = list[np.ndarray]  # For each level, the mean squared coefficient by [orientation, row, column].
 
@@ -26,8 +26,8 @@ def detail_of(rows: Callable[[slice], np.ndarray], height: int, first: int = 1, 
     """Measure a plane that is the page halved `first - 1` times. No map is finer than the patches."""
     gain, levels = 4.0 ** (first - 1), range(first, PATCH_LEVEL + 1)
     strips, lows = [], []
-    for top in range(0, height, _STRIP):
-        low = rows(slice(top, top + _STRIP))
+    for top in range(0, height, STRIP):
+        low = rows(slice(top, top + STRIP))
         strips.append(np.empty((len(levels), 3, *(side >> len(levels) for side in low.shape)), np.float32))
         for level, means in zip(levels, strips[-1], strict=True):
             bands = analyse(low)

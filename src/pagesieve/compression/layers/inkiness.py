@@ -10,18 +10,18 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from ..raster.cells import cell_maxima
 from ..raster.resampling import highest, lowest, rescaled, resize
+from .detail import STRIP
 
 INK_FROM, DEPTH = 128, 100  # The inkiness at the threshold, and how far below it the paper lies.
 
 _NARROW, _WIDE = 5, 21  # The widest stroke, and the widest solid letter.
-_LIGHT_HANDICAP = 1.3
 _SOLID = 0.5  # A wide area is ink, and no tint, if it leaves less than this share and bears no marks.
 _NEAR = 4.0  # The reach of an edge. Beside print, a pale speck is no ink, and so cannot turn black.
 _LEAST_DEPTH = 28.0  # Grey levels from white paper to the threshold.
 _THRESHOLD = 0.45  # Of the way from paper to ink; short of the middle, so that hairlines stay whole.
 _SHARPENING = 0.4
-_STRIP = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +39,14 @@ class Inkiness:
 
 def inkiness_of(luma: np.ndarray, spot: int) -> Inkiness:
     """Measure a page whose spots have so many pixels on a side."""
-    square = np.ones((spot, spot), np.uint8)
-    high, low = (each(luma, square, anchor=(0, 0))[::spot, ::spot].copy() for each in (cv2.dilate, cv2.erode))
+    high, low = cell_maxima(luma, spot), ~cell_maxima(~luma, spot)
     gain, offset, firmness = _gain_and_offset(high, rescaled(luma, high.shape), low)
     inkiness = cv2.GaussianBlur(luma, (5, 5), 0)
     cv2.addWeighted(luma, 1 + _SHARPENING, inkiness, -_SHARPENING, 0, inkiness)
-    for top in range(0, len(gain), _STRIP):
-        above, rows = min(top, 1), inkiness[top * spot : (top + _STRIP) * spot]
-        strips = (each[top - above : top + _STRIP + 1] for each in (gain, offset))
+    step = STRIP // spot
+    for top in range(0, len(gain), step):
+        above, rows = min(top, 1), inkiness[top * spot : (top + step) * spot]
+        strips = (each[top - above : top + step + 1] for each in (gain, offset))
         gains, offsets = (resize(each, (len(each) * spot, luma.shape[1]))[above * spot :] for each in strips)
         cv2.add(gains[: len(rows)] * rows, offsets[: len(rows)], rows, dtype=cv2.CV_8U)
     is_ink = _where(inkiness[::spot, ::spot] > INK_FROM)
@@ -58,9 +58,7 @@ def _gain_and_offset(high: np.ndarray, mean: np.ndarray, low: np.ndarray) -> tup
     """Return each spot's line from luma to inkiness, and its firmness, given its extremes and its mean."""
     paper, ground = _closed(high, _NARROW), _closed(~low, _NARROW)  # Light ink is dark in the negative.
     # Taking the strokes away leaves a plain ground only if they are taken for what they are.
-    is_light = _where(
-        _roughness(paper) > cv2.convertScaleAbs(_roughness(ground), alpha=_LIGHT_HANDICAP, beta=2)
-    )
+    is_light = _where(cv2.subtract(_roughness(paper), _roughness(ground)) > 2)
     # A narrow banner is one solid mark with holes, and so are bold letters with the gaps between them.
     is_light &= ~highest(_is_solid(~ground, _closed(~ground, _WIDE)), _NARROW)
     is_light = _where(cv2.blur(is_light, (_WIDE,) * 2) > 127)

@@ -8,9 +8,9 @@ import cv2
 import numpy as np
 
 from ..raster.resampling import rescaled
+from .detail import STRIP
 from .inkiness import INK_FROM
 
-_STRIP = 64
 _BITS_A_CORNER = 2.5  # With its share of the ink's layer.
 
 
@@ -24,8 +24,17 @@ def ink_mask(inkiness: np.ndarray, scale: float) -> np.ndarray:
 def mask_bits(mask: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """Estimate the bits of a coded mask on a coarser grid. A straight edge costs next to nothing."""
     corners = np.zeros_like(mask)
-    for top in range(0, len(mask) - 1, _STRIP):
-        rows = mask[top : top + _STRIP + 1]
+    for top in range(0, len(mask) - 1, STRIP):
+        rows = mask[top : top + STRIP + 1]
         changes = rows[1:] ^ rows[:-1]
         np.bitwise_xor(changes[:, 1:], changes[:, :-1], corners[top : top + len(changes), 1:])
     return rescaled(corners, shape) * np.float32(_BITS_A_CORNER * mask.size / math.prod(shape) / 255)
+
+
+def cleared(mask: np.ndarray, patches: np.ndarray) -> np.ndarray:
+    """Set a mask to 0 in the true patches of a grid that spans it, in place."""
+    tops = np.arange(len(patches) + 1) * len(mask) // len(patches)
+    columns = np.arange(mask.shape[1]) * patches.shape[1] // mask.shape[1]
+    for row in np.flatnonzero(patches.any(axis=1)):
+        mask[tops[row] : tops[row + 1]] *= ~patches[row, columns]
+    return mask

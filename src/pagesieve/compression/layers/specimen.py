@@ -12,13 +12,11 @@ from ..raster.marks import PATCH
 from ..raster.resampling import rescaled
 from .detail import PATCH_LEVEL, count_in_patch
 from .inkiness import INK_FROM
-from .inks import paper_under, unexplained
+from .inks import SOFTNESSES, paper_under, unexplained
 from .masks import ink_mask, mask_bits
 
 _SCALES = (0.25, 0.375, 0.5, 0.625, 0.75, 1, 1.25, 1.5, 2, 3)
-_SOFTNESSES = (0, 0.4, 0.7)  # Pixels of blur. A resampled mask has the second at least.
 _PIECE, _PIECES = 64, 12  # Pixels on a side, and how many.
-_SPOT = 4
 _UNWRITTEN = 0.02  # How much ink counts where no writing was found.
 _JAGS = 3.6  # What the errors weigh here, for steps in an edge are seen when a page is enlarged.
 
@@ -37,18 +35,19 @@ class Specimen:
 
         luma, inkiness = (self._pieces(plane, side * PATCH) for plane in (luma, inkiness))
         plain = ink_mask(inkiness, 1)
-        (paper,) = paper_under(rescaled(luma, (len(luma) // 2, luma.shape[1] // 2))[..., None], plain, _SPOT)
+        half = len(luma) // 2, luma.shape[1] // 2
+        (paper,) = paper_under(rescaled(luma, half)[..., None], rescaled(plain, half), PATCH // 2)
 
         def errors(mask: np.ndarray, softness: float) -> np.ndarray:
             coverage = rescaled(mask, luma.shape, cv2.INTER_AREA)
             rest = unexplained(luma, paper, coverage, softness, (1, PATCH_LEVEL))
             return np.stack([count_in_patch(level) * each.sum(axis=0) for level, each in enumerate(rest, 1)])
 
-        self.softness = min(_SOFTNESSES, key=lambda softness: errors(plain, softness).sum())
+        self.softness = min(SOFTNESSES, key=lambda softness: errors(plain, softness).sum())
         self._trials = {}
         for scale in sorted({min(scale, finest) for scale in _SCALES}):
             mask = ink_mask(inkiness, scale)
-            softness = self.softness if scale == 1 else max(self.softness, _SOFTNESSES[1])
+            softness = self.softness if scale == 1 else max(self.softness, SOFTNESSES[1])
             self._trials[scale] = errors(mask, softness), mask_bits(mask, (len(luma) // PATCH, side)).sum()
 
     def best_scale(self, weights: Sequence[np.ndarray]) -> float:

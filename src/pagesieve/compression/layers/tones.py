@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
@@ -22,6 +23,8 @@ from .coding import coded_jpeg
 
 _FINEST_STEP = 0.25  # Grey levels, at the finest level; this keeps all values within 16 bits.
 _MEAN_STEP = 0.5  # Grey levels.
+_NEARLY_WHITE = 253
+_SHARPENING = 0.14
 # A lowest band lies on the even pixels: a quarter of its own pixel from the centres of a halved plane.
 _TO_EVEN_PIXELS, _TO_CENTRES = np.array([(0.1, 1.05, -0.15), (-0.05, 0.85, 0.2)], np.float32)
 
@@ -35,10 +38,10 @@ _MEAN_STEPS = (8, 16)  # In eighths of a grey level. With these white stays whit
 
 @dataclass(frozen=True, eq=False)
 class Tone:
-    """A coded layer, and its planes as a decoder will find them."""
+    """A layer's planes as a decoder will find them, and the rest of the work of coding it."""
 
     planes: list[np.ndarray]
-    coded: Coded
+    code: Callable[[], Coded]
 
 
 def as_wavelets(planes: Sequence[np.ndarray], weights: Sequence[Sequence[np.ndarray]]) -> Tone:
@@ -57,17 +60,25 @@ def as_wavelets(planes: Sequence[np.ndarray], weights: Sequence[Sequence[np.ndar
             levels.append(jpeg2000.Level(np.zeros((3, 1, 1), np.int16), np.zeros((3, 1, 1), np.int8), 1))
             plane = _filtered(plane, _TO_CENTRES)
         else:
-            levels, plane = _quantised(plane, own)
+            levels, plane = _quantised(plane, own, is_luma=not number)
         components.append(levels)
         shown.append(plane if plane.dtype == np.uint8 else cv2.add(plane, 0, dtype=cv2.CV_8U))
-    return Tone(shown, Coded("jpx", jpeg2000.jp2_file(shape, components), shape[1], shape[0]))
+    return Tone(shown, lambda: Coded("jpx", jpeg2000.jp2_file(shape, components), shape[1], shape[0]))
+
+
+def sharpened(plane: np.ndarray, times: float = 1) -> np.ndarray:
+    """Make up for the blur of the viewer that will enlarge a layer."""
+    taps = np.array([0, 1, 0] + times * _SHARPENING * np.array([-1, 2, -1]), np.float32)
+    return cv2.sepFilter2D(plane, -1, taps, taps)
 
 
 def _filtered(plane: np.ndarray, taps: np.ndarray) -> np.ndarray:
     return cv2.sepFilter2D(plane, cv2.CV_32F, taps, taps, borderType=cv2.BORDER_REPLICATE)
 
 
-def _quantised(plane: np.ndarray, weights: Sequence[np.ndarray]) -> tuple[list[jpeg2000.Level], np.ndarray]:
+def _quantised(
+    plane: np.ndarray, weights: Sequence[np.ndarray], is_luma: bool = False
+) -> tuple[list[jpeg2000.Level], np.ndarray]:
     """Return the levels from the lowest band on, and the plane that they stand for."""
     low, levels, shapes = plane, [], []
     for number, weight in enumerate(weights):
@@ -76,6 +87,8 @@ def _quantised(plane: np.ndarray, weights: Sequence[np.ndarray]) -> tuple[list[j
         weight = resize(weight, [(side + 1) // 2 for side in low.shape])
         low, level = jpeg2000.decompose(low, weight, _power_of_two(step))
         levels.append(level)
+        if is_luma and number == 1:  # A decoder clips what is whiter than white, and the ripples with it.
+            low += 2 * np.clip(low - 4 * _NEARLY_WHITE, 0, 4 * (255 - _NEARLY_WHITE))
     gain = 2.0 ** len(weights)
     shift = np.float32(gain * LEVEL_SHIFT)
     lowest, low = jpeg2000.Level.rounded(low - shift, _MEAN_STEP * gain), np.empty(low.shape, np.float32)
@@ -112,7 +125,7 @@ def as_blocks(planes: Sequence[np.ndarray], weights: Sequence[Sequence[np.ndarra
         np.frombuffer(file, np.uint8), cv2.IMREAD_COLOR_RGB if planes[1:] else cv2.IMREAD_GRAYSCALE
     )
     assert decoded is not None
-    return Tone(colour_planes(decoded), coded_jpeg(file, shape))
+    return Tone(colour_planes(decoded), partial(coded_jpeg, file, shape))
 
 
 def _power_of_two(value: float) -> float:

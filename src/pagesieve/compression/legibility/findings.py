@@ -50,11 +50,6 @@ class Findings:
         """Whether any cell fails."""
         return bool(self.failing.any())
 
-    @property
-    def total_harm(self) -> float:
-        """The harm of all cells that fail."""
-        return float(self.harm[self.failing].sum())
-
     def add(
         self, rows: np.ndarray, columns: np.ndarray, harms: np.ndarray, heights: np.ndarray, is_fine: bool
     ) -> None:

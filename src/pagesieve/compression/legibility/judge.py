@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 
 import cv2
 import numpy as np
@@ -23,17 +22,17 @@ from .letters import letter_heights
 Viewer = Callable[[Window], Planes]  # Gives a window of cells as it is shown.
 
 _CONTRAST_WINDOW = 7
-_LUMA_HIDES_COLOUR = 0.7
 _FULL_HARM = 3.5  # Faults in one cell that add up to this many tolerances spoil a mark.
 # A fault at the finest scale matters less in letters taller than this, up to so many times.
 _TELLING_HEIGHT, _LARGEST = 14, 2.5
 # A mark that has lost this share of its height is gone, and may have been a decimal point.
-_ERASED, _WEIGHT_OF_ERASED = 0.8, 4.0
+_ERASED = 0.8
+_MOST_WEIGHT = 3.0  # Of such a fault, and of any in the faintest writing.
 _WHOLE_MARK = 0.4  # Of the contrast there. A lower ridge is the grain of a stroke.
 
 _LARGE_STROKE, _GRAIN_SHARE = 17, 0.17
 
-_NEARLY = 0.08  # A harm. Cells that come so near to failing are repaired too, since they may be next.
+_NEARLY = 0.15  # A harm. Cells that come so near to failing are repaired too, since they may be next.
 _MARGIN = 3  # Cells.
 
 
@@ -43,6 +42,8 @@ class Judge:
     def __init__(self, original: Planes, writing: Writing, text: np.ndarray, photographs: np.ndarray) -> None:
         self._views, self._cells = views(original), text.shape
         self.attention = Attention(writing, self._views, text, photographs)
+        self._letter_heights = self.attention.in_patches(letter_heights(self._views[MEDIUM])) * ~writing.codes
+        self._grain = _grain_heights(self._views[BROAD])
         self._least_faults = {scale: self._least_fault(scale) for scale in self._views}
 
     @staticmethod
@@ -50,18 +51,6 @@ class Judge:
         """Return the judge of a page, given the `Label` of each pixel."""
         text, photographs = (touched_cells(labels == int(label)) for label in (Label.TEXT, Label.PHOTO))
         return Judge(original, writing or Writing.on(original), text, photographs)
-
-    @cached_property
-    def _letter_heights(self) -> np.ndarray:
-        return self.attention.in_patches(letter_heights(self._views[MEDIUM])) * ~self.attention.codes
-
-    @cached_property
-    def _grain(self) -> np.ndarray:
-        """For each patch inside black ink, the height up to which marks are only its texture."""
-        broad, patches = self._views[BROAD], np.s_[:: BROAD.patch, :: BROAD.patch]
-        darkest = lowest(broad, _LARGE_STROKE)[patches]
-        grain = _level(_GRAIN_SHARE * (highest(broad, _LARGE_STROKE)[patches] - darkest).astype(np.float32))
-        return grain * (broad[patches] - darkest < grain)
 
     def examine(self, viewer: Viewer) -> Findings:
         """Check the page as it is shown."""
@@ -115,8 +104,7 @@ class Judge:
     def _least_fault(self, scale: Scale) -> np.ndarray:
         """Return for each patch a fault below which no pixel is harmed; or 0, where any difference counts."""
         attention = self.attention
-        hidden = attention.contrast * attention.shares * np.float32(_hiding(scale))
-        least = np.maximum(attention.floors[scale] + np.maximum(hidden - 1, 0), attention.clutter)
+        least = attention.floors[scale] + np.maximum(attention.contrast * attention.shares - 1, 0)
         return cv2.convertScaleAbs(least + 1) * ~(attention.codes & (scale is FINE))
 
     def _tolerance(self, scale: Scale, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -125,14 +113,13 @@ class Judge:
         contrast = contrast_at(self._views[scale], rows, columns, _CONTRAST_WINDOW)
         if scale.plane:
             luma = contrast_at(self._views[MEDIUM], rows, columns, _CONTRAST_WINDOW)
-            contrast = _level(contrast + _LUMA_HIDES_COLOUR * luma)
+            contrast = _level(contrast + luma)
         # A patch is writing by its strongest stroke; the grain beside that is still no writing.
-        contrast = np.maximum(
-            contrast, _level(np.float32(2 * _hiding(scale)) * attention.contrast[patches] - contrast)
+        contrast = np.maximum(contrast, _level(np.float32(2) * attention.contrast[patches] - contrast))
+        return np.maximum(
+            _level(contrast * attention.shares[patches] + attention.floors[scale][patches]),
+            self._grain[patches],
         )
-        hidden = _level(contrast * attention.shares[patches])
-        least = np.maximum(attention.clutter[patches], self._grain[patches])
-        return np.maximum(_level(hidden + attention.floors[scale][patches]), least)
 
     def _note(self, findings: Findings, window: Window, scale: Scale, found: Faults) -> None:
         """Weigh one scale's faults, whose places count from the corner of a window of cells."""
@@ -151,15 +138,18 @@ class Judge:
         is_erased &= heights > _WHOLE_MARK * self.attention.contrast[patches]
         telling = np.float32(_TELLING_HEIGHT * scale.reduction**0.5)
         weights = np.clip(telling / np.maximum(self._letter_heights[patches], 1), 1 / _LARGEST, 1) ** 3
-        weights *= np.maximum(self.attention.weights[patches], _WEIGHT_OF_ERASED * is_erased)
+        weights *= np.where(is_erased, _MOST_WEIGHT, self.attention.paleness[patches].clip(1, _MOST_WEIGHT))
         np.maximum(weights, is_erased, out=weights)
         harms = (fault.astype(np.float32) / np.maximum(tolerance[beyond], 1) - 1) * weights / _FULL_HARM
         findings.add(rows, columns, harms, np.maximum(heights, fault), scale is FINE)
 
 
-def _hiding(scale: Scale) -> float:
-    """Return the share of the luma's contrast that hides a fault at this scale."""
-    return _LUMA_HIDES_COLOUR if scale.plane else 1
+def _grain_heights(broad: np.ndarray) -> np.ndarray:
+    """Return for each patch inside black ink the height up to which marks are only its texture."""
+    patches = np.s_[:: BROAD.patch, :: BROAD.patch]
+    darkest = lowest(broad, _LARGE_STROKE)[patches]
+    grain = _level(_GRAIN_SHARE * (highest(broad, _LARGE_STROKE)[patches] - darkest).astype(np.float32))
+    return grain * (broad[patches] - darkest < grain)
 
 
 def _level(values: np.ndarray) -> np.ndarray:

@@ -8,9 +8,10 @@ import numpy as np
 from PIL import Image
 
 from ...speed.memory import give_back
-from ..coded.model import Layer, LayeredPage
-from ..layers.quality import PRESETS, Quality, ladder, strides_from
-from ..layers.split import Repair, Split, Splitter
+from ..coded.model import LayeredPage
+from ..layers.drafts import Draft, Drafter
+from ..layers.quality import PRESETS, ladder, strides_from
+from ..layers.split import Repair, Split, split
 from ..layers.weights import Weights
 from ..legibility import Findings, Judge
 from ..raster.cells import padded_pixels
@@ -19,9 +20,8 @@ from ..raster.screens import descreen
 from ..raster.writing import Writing
 from .coding import Coding
 
-# A cell that only just fails when it has been repaired is a doubt: the check itself is no more exact.
-_HARM_AFTER_REPAIR = 2.0
-_LARGE_PAGE = 8_000_000  # Pixels. For a smaller one, fresh memory costs more time than it is worth.
+_SURE_HARM = 2.0  # A cell that only just fails is a doubt: the check itself is no more exact.
+_LARGE_PAGE = 12_000_000  # Pixels. For a smaller one, fresh memory costs more time than it is worth.
 
 
 def shaded_versions(
@@ -37,32 +37,35 @@ def shaded_versions(
     _make_room(image)
     judge = cache(partial(Judge.of_labelled, page, labels, writing))  # Made late, since it holds much.
     weights = Weights(page, writing, labels)
-    splitter = Splitter(page, weights, options.uses_jpeg2000, finest_mask)
+    drafter = Drafter(page, weights, finest_mask)
 
-    def judged(split: Split) -> tuple[tuple[Layer, ...], Findings]:
+    def judged(draft: Draft, repair: Repair | None = None) -> tuple[Split, Findings]:
         _make_room(image)
-        return split.layers(options.mask_codec, options.interpolates), judge().examine(split.shown().part)
+        layers = split(draft, options.uses_jpeg2000, repair)
+        _make_room(image)
+        return layers, judge().examine(layers.shown().part)
 
-    def code(quality: Quality) -> LayeredPage:
-        _make_room(image)
-        layers, findings = judged(splitter.split(quality))
-        is_spoiled = findings.is_spoiled
-        if is_spoiled and quality.coarseness <= PRESETS["small"]:
-            repaired = judged(
-                splitter.split(quality, Repair(judge().spoiled_heights(findings), findings.failing))
-            )
-            layers, findings = min((layers, findings), repaired, key=lambda each: each[1].total_harm)
-            is_spoiled = bool(findings.harm.max() >= _HARM_AFTER_REPAIR)
-        doubts = findings.doubts(labels.shape)
+    def code(draft: Draft) -> LayeredPage:
+        coarseness = draft.reading.coarseness
+        layers, findings = judged(draft)
+        if findings.harm.max() >= _SURE_HARM and coarseness <= PRESETS["small"]:
+            del layers
+            layers, findings = judged(draft, Repair(judge().spoiled_heights(findings), findings.failing))
         return LayeredPage(
-            *image.size, not page.chroma, layers, doubts, is_spoiled, coarseness=quality.coarseness
+            *image.size,
+            not page.chroma,
+            layers.coded(options.mask_codec, options.interpolates),
+            findings.doubts(labels.shape),
+            spoiled=bool(findings.harm.max() >= _SURE_HARM),
+            coarseness=coarseness,
         )
 
-    if options.max_size is None:
-        return [code(splitter.quality_at(PRESETS[options.preset]))]
-    return ladder(
-        [splitter.quality_at(each) for each in strides_from(PRESETS[options.preset])], code, options.max_size
-    )
+    if options.max_size is not None:
+        qualities, draft_at = map(drafter.quality_at, strides_from(PRESETS[options.preset])), drafter.draft
+        return ladder(list(qualities), lambda quality: code(draft_at(quality)), options.max_size)
+    draft = drafter.draft(drafter.quality_at(PRESETS[options.preset]))
+    del drafter  # It holds much that only other qualities need.
+    return [code(draft)]
 
 
 def _descreened(image: Image.Image) -> Planes:

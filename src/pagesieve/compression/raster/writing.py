@@ -16,15 +16,16 @@ from .planes import Planes
 from .resampling import resize
 
 _SURROUND = 13  # Pixels at half the resolution.
-_BAND_PIXELS, _MARGIN = 350_000, 32  # Likewise. The network takes some 400 bytes for each pixel of a band.
+_BAND_PIXELS, _MARGIN = 200_000, 16  # Likewise. The network takes some 400 bytes for each pixel of a band.
 
 # Logarithmic beyond the noise, so that a pencil's strokes look much like a pen's.
 _COMPANDED = np.rint(np.arcsinh(np.arange(256) / 2) * 22).astype(np.uint8)
 _ZERO = 128
 
-_PART_OF_CODE, _LIKELY_CODE = 0.3, 0.5
+_PART_OF_CODE, _LIKELY_CODE, _SURE_CODE = 0.3, 0.5, 0.9
 _LEAST_CODE = 6  # Patches.
 _NARROW_SHARE = 0.06  # The mean height of a code's narrow ridges, over its contrast.
+_LEAST_SPREAD = 0.2  # The deviation of its levels, over the lightest. Tiny print is greyer.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +81,13 @@ def whole_codes(chance: np.ndarray, luma: np.ndarray) -> np.ndarray:
     codes, parts = np.zeros(chance.shape, bool), chance > _PART_OF_CODE
     for window, members in groups(grown(parts)):
         own, view = parts[window] & members, luma[in_pixels(window, PATCH)]
-        if np.count_nonzero(own) >= _LEAST_CODE and chance[window][own].max() > _LIKELY_CODE:
+        if np.count_nonzero(own) >= _LEAST_CODE and (best := chance[window][own].max()) > _LIKELY_CODE:
+            inside = to_pixels(own, view.shape, PATCH)
             # Large bold letters can look like a code, but have no narrow bars and gaps.
-            dark, light = (
-                heights[to_pixels(own, view.shape, PATCH)].mean() for heights in ridges(view, NARROW)
+            is_fine = min(each[inside].mean() for each in ridges(view, NARROW)) > _NARROW_SHARE * np.ptp(view)
+            codes[window] |= is_fine and (
+                best > _SURE_CODE or view[inside].std() > _LEAST_SPREAD * view.max()
             )
-            codes[window] |= min(dark, light) > _NARROW_SHARE * np.ptp(view)
     return codes
 
 
