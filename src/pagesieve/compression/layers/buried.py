@@ -12,7 +12,7 @@ from ..raster.planes import Planes
 from ..raster.resampling import highest, lowest, rescaled
 
 _DARK = 0.6  # The share of the paper's light that such ink leaves at most.
-_OTHER_INK = 24  # Levels, in luma and in chroma. The grain of one ink, and a scan's fringes, stay below.
+_OTHER_INK = 28  # Levels, in luma and in chroma. The grain of one ink, and a scan's fringes, stay below.
 
 
 def buried_marks(page: Planes) -> np.ndarray:

@@ -15,13 +15,14 @@ from ..raster.planes import Planes
 from ..raster.resampling import rescaled, resize
 from .detail import Detail, count_in_patch
 from .inkiness import Inkiness
-from .inks import SOFTNESSES, fit_ink, paper_under, unexplained
+from .inks import fit_ink, paper_under, unexplained
 from .masks import cleared, mask_bits
 from .weights import Maps
 
 _COMPARED_LEVELS = 5
 _UNMENDED = 2  # So many of a plane's finest levels cannot be mended by the background beside a mask.
 _HIDDEN_FROM = 150.0  # Bits of detail, as of a black rule, that hide a mask's errors along it.
+_CHROMA_SOFTNESS = 0.6
 _WRONG_HUE = 7.0  # A stroke in its neighbour's colour is worse than one whose colour is blurred.
 _COLOUR_NOISE = 0.4  # So much of a scan's fine colour is bleeding, which a mask need not explain.
 KEPT_BITS = 7.0  # What a coefficient costs that is kept.
@@ -53,7 +54,7 @@ class Candidate:
             fit_ink(plane, paper, half_coverage) for plane, paper in zip(halved, self.paper, strict=True)
         ]
         self.rest = [unexplained(luma, self.paper[0], coverage, softness, (1, _COMPARED_LEVELS))] + [
-            unexplained(plane, paper, half_coverage, SOFTNESSES[-1], (2, _COMPARED_LEVELS))
+            unexplained(plane, paper, half_coverage, _CHROMA_SOFTNESS, (2, _COMPARED_LEVELS))
             for plane, paper in zip(page.chroma, self.paper[1:], strict=True)
         ]
         patches = len(luma) // PATCH, luma.shape[1] // PATCH

@@ -9,7 +9,6 @@ from ...speed.jit import lean
 from ..raster.resampling import highest, rescaled, smooth_mean
 from .detail import Detail, detail_of
 
-SOFTNESSES = (0, 0.4, 0.6)  # Pixels of blur in edges. A resampled mask has the second, and colour the last.
 _TRACE = 16  # Of 255: the least coverage that counts as ink.
 _FIT_BLUR, _EVEN_BLUR = 0.55, 1.7  # Spots.
 

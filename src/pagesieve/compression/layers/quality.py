@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from ..coded.model import LayeredPage
 
-PRESETS = {"high": 0.35, "balanced": 1.17, "small": 3.7}
+PRESETS = {"high": 0.47, "balanced": 1.22, "small": 3.7}
 COARSEST = 100.0
 _STRIDE = 1.6  # From one coarseness to the next. It saves about a third.
 _LARGEST_GAP = 0.08  # Between two versions, as a share of the budget: so much of it may be left unused.

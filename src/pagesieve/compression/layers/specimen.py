@@ -12,10 +12,11 @@ from ..raster.marks import PATCH
 from ..raster.resampling import rescaled
 from .detail import PATCH_LEVEL, count_in_patch
 from .inkiness import INK_FROM
-from .inks import SOFTNESSES, paper_under, unexplained
+from .inks import paper_under, unexplained
 from .masks import ink_mask, mask_bits
 
 _SCALES = (0.25, 0.375, 0.5, 0.625, 0.75, 1, 1.25, 1.5, 2, 3)
+_SOFTNESSES = (0, 0.4, 0.7)  # Pixels of blur. A resampled mask has the second at least.
 _PIECE, _PIECES = 64, 12  # Pixels on a side, and how many.
 _UNWRITTEN = 0.02  # How much ink counts where no writing was found.
 _JAGS = 3.6  # What the errors weigh here, for steps in an edge are seen when a page is enlarged.
@@ -43,11 +44,11 @@ class Specimen:
             rest = unexplained(luma, paper, coverage, softness, (1, PATCH_LEVEL))
             return np.stack([count_in_patch(level) * each.sum(axis=0) for level, each in enumerate(rest, 1)])
 
-        self.softness = min(SOFTNESSES, key=lambda softness: errors(plain, softness).sum())
+        self.softness = min(_SOFTNESSES, key=lambda softness: errors(plain, softness).sum())
         self._trials = {}
         for scale in sorted({min(scale, finest) for scale in _SCALES}):
             mask = ink_mask(inkiness, scale)
-            softness = self.softness if scale == 1 else max(self.softness, SOFTNESSES[1])
+            softness = self.softness if scale == 1 else max(self.softness, _SOFTNESSES[1])
             self._trials[scale] = errors(mask, softness), mask_bits(mask, (len(luma) // PATCH, side)).sum()
 
     def best_scale(self, weights: Sequence[np.ndarray]) -> float:

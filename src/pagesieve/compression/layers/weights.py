@@ -35,6 +35,7 @@ _LINES_HIDE = 0.012
 _HIDES_CHROMA = 0.18  # Of the variance of all planes. A wrong hue shows even in a busy place.
 
 _READ = (0.4, 0.46, 0.38, 0.24)  # Weights in usual print, times its variance, by the page's level from 1.
+_BLACK_VARIANCE, _PALE_POWER = 2000.0, 0.15  # Pale print needs a little more than its contrast says.
 _USUAL_LEVEL = 2.55  # The mean level of the variance of usual print.
 _SIZE_POWER = 3.0  # The logarithm of what the weight gains for each level less.
 _SMALLNESS = (0.2, 8.0)  # What that comes to in the largest letters, and in the smallest.
@@ -45,9 +46,9 @@ _DELICATE_VARIANCE = 400.0  # Codes and buried writing weigh as much as print of
 _FAINT_RULE = 40.0  # A variance. Fainter lines, such as the grain of wood, weigh less again.
 # A mask errs by nicks in sharp edges, and tone by blur and ringing, which are harder to read through.
 _AS_TONE = 5.2
-# Writing gives way far more slowly than the rest, whose power is 2, and faster only below the presets.
+# From `balanced` to `small` writing gives way far more slowly than the rest, whose power is 2.
 _READ_POWERS = (0.33, 0.18)  # In a mask, and as tone.
-_BUDGET_POWER = 1.3
+_OUTER_POWER = 1.3  # Added beyond those two.
 # A mask that leaves the first share of the strokes carries them, and one that leaves the second does not.
 _CARRIED = (0.13, 0.45)
 
@@ -110,7 +111,7 @@ class Weights:
 
     def reading(self, coarseness: float, rest: Detail | None = None) -> Reading:
         """`rest` is the luma that a mask leaves."""
-        strain = max(coarseness / PRESETS["small"], 1) ** _BUDGET_POWER
+        strain = (coarseness / min(max(coarseness, PRESETS["balanced"]), PRESETS["small"])) ** _OUTER_POWER
         masked, tone = (
             factor / strain / coarseness**power
             for factor, power in zip((1, _AS_TONE), _READ_POWERS, strict=True)
@@ -170,7 +171,8 @@ def _read(luma: list[np.ndarray], chroma: list[np.ndarray]) -> tuple[np.ndarray,
     level = total / (sum(strokes) + _FAINTEST_VARIANCE)
     smallness = np.minimum(np.exp(_SIZE_POWER * (_USUAL_LEVEL - level)) + _SMALLNESS[0], _SMALLNESS[1])
     variance += colour
-    return smallness / variance, smallness, np.sqrt(colour / variance)
+    paleness = (_BLACK_VARIANCE / variance) ** _PALE_POWER
+    return smallness * paleness / variance, smallness, np.sqrt(colour / variance)
 
 
 def _ramp(values: np.ndarray, ends: tuple[float, float]) -> np.ndarray:
