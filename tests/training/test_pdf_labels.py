@@ -29,6 +29,7 @@ def rule(left, right, y):
 def write_pdf(path, *contents, **entries):
     pdf = pikepdf.new()
     font = Dictionary(Type=Name.Font, Subtype=Name.Type1, BaseFont=Name.Helvetica)
+    italic = Dictionary(Type=Name.Font, Subtype=Name.Type1, BaseFont=Name("/Times-Italic"))
     grey = {
         "Subtype": Name.Image,
         "Width": 80,
@@ -50,7 +51,7 @@ def write_pdf(path, *contents, **entries):
     for content in contents:
         page = pdf.add_blank_page(page_size=(600, 800))
         page.Contents = pdf.make_stream(content.encode())
-        page.Resources = Dictionary(Font=Dictionary(F=font), XObject=objects)
+        page.Resources = Dictionary(Font=Dictionary(F=font, I=italic), XObject=objects)
         for key, value in entries.items():
             page[f"/{key}"] = value
     pdf.save(path)
@@ -136,14 +137,15 @@ def test_other_files_are_refused_by_name(tmp_path):
             list(label_pdf(tmp_path / name))
 
 
-def test_each_listed_document_has_a_package_a_licence_a_path_and_pages():
-    for line in (files("pagesieve.training") / "debian-pdfs.txt").read_text("utf-8").splitlines():
+@pytest.mark.parametrize("name", ["debian-pdfs.txt", "debian-articles.txt"])
+def test_each_listed_document_has_a_package_a_licence_a_path_and_pages(name):
+    for line in (files("pagesieve.training") / name).read_text("utf-8").splitlines():
         package, licence, path, pages = line.split("\t")
         assert package and licence and path.endswith(".pdf") and parse_pages(pages)
 
 
-def roles_of(path):
-    ((*_, layout),) = label_pdf(path, long_side=800)
+def roles_of(path, **options):
+    ((*_, layout),) = label_pdf(path, long_side=800, **options)
     return [
         (part.role, round(part.box[1], -1)) for part in sorted(layout.parts, key=lambda part: part.box[1])
     ]
@@ -160,6 +162,26 @@ def test_roles_follow_from_type_and_position(tmp_path):
         ("caption", 410),
         ("margin", 760),
     ]
+
+
+def test_words_and_fonts_tell_a_heading_that_is_neither_bold_nor_large(tmp_path):
+    lines = [
+        ("I", "B. The second box"),
+        ("F", "IV. THE JUGS"),
+        ("F", "2 Dozen jugs were packed"),
+        ("I", "as was said"),
+    ]
+    content = "".join(
+        paragraph(100, 108 + 120 * index) + words(100, 198 + 120 * index, text).replace("/F", f"/{font}")
+        for index, (font, text) in enumerate(lines)
+    )
+    path = write_pdf(tmp_path / "a.pdf", content + paragraph(100, 588))
+
+    def lone(**options):
+        return [(role, top) for role, top in roles_of(path, **options) if top % 120 == 70]
+
+    assert lone() == [("heading", 190), ("heading", 310), (None, 430)]
+    assert lone(by_wording=False) == []
 
 
 def test_tags_name_roles_that_the_type_does_not_show(tmp_path):

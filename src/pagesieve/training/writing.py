@@ -102,7 +102,12 @@ def write_generated(
 
 
 def write_from_pdfs(
-    folder: Path, pdfs: Sequence[Path], pages: str | None = None, prefix: str = "", force: bool = False
+    folder: Path,
+    pdfs: Sequence[Path],
+    pages: str | None = None,
+    prefix: str = "",
+    force: bool = False,
+    by_wording: bool = True,
 ) -> Iterator[Path]:
     """Write the born-digital pages of PDFs with labels from their own objects, yielding each path."""
     from .pdf_labels import label_pdf
@@ -112,7 +117,7 @@ def write_from_pdfs(
         if stems.count(pdf.stem.casefold()) > 1:
             raise UsageError("has the name of another input", "give each its own output folder", pdf)
     for pdf in pdfs:
-        for number, image, truth, layout in label_pdf(pdf, pages=pages):
+        for number, image, truth, layout in label_pdf(pdf, pages=pages, by_wording=by_wording):
             yield write_labelled(
                 folder / f"{prefix}{pdf.stem}-{number:04d}", image, truth, layout, force=force
             )

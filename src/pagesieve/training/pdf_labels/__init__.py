@@ -31,13 +31,17 @@ _CHARTED = 0.25  # Of a box. With more graphic in it, it is part of a chart.
 
 
 def label_pdf(
-    path: str | os.PathLike[str], *, long_side: int = 1400, pages: str | int | Iterable[int] | None = None
+    path: str | os.PathLike[str],
+    *,
+    long_side: int = 1400,
+    pages: str | int | Iterable[int] | None = None,
+    by_wording: bool = True,
 ) -> Iterator[tuple[int, Image.Image, np.ndarray, TrueLayout]]:
     """Yield the number (from 1), RGB rendering, uint8 truth and layout of each page that is not a scan.
 
     Paragraphs, tables and formulas are text; a chart or diagram is graphic, lettering included; panels
     and rules are background. Whatever the objects leave in doubt is `NOT_SCORED`. `pages` is as in
-    `read_pages`.
+    `read_pages`. Without `by_wording`, only bold or large type makes a heading.
     """
     if long_side < _SHORTEST_LONG_SIDE:
         raise UsageError(
@@ -56,7 +60,7 @@ def label_pdf(
             pdfium.PdfDocument(source) as document,
             closing(document[number - 1]) as page,
         ):
-            marks = read_marks(page, long_side)
+            marks = read_marks(page, long_side, by_wording)
         if not _is_scan(marks):
             yield number, Image.fromarray(marks.pixels), *_truth(marks)
 

@@ -19,6 +19,7 @@ import pypdfium2.raw as raw
 from ...segmentation import Role
 from .boxes import as_boxes, common, grown, heights, hull, stretches, trimmed, widths, window
 from .tags import caption_starts, tagged_roles
+from .wording import told_lines
 
 # Grey levels by which a mark must stand out to count as seen.
 CONTRAST = 12
@@ -67,6 +68,8 @@ class Marks:
         What the PDF's own tags name.
     caption_starts : numpy.ndarray
         A box of one pixel in the first letter of each line that opens like a caption.
+    headings, plain : numpy.ndarray
+        The boxes of lines that their words and fonts show to be headings, and to be none.
     """
 
     pixels: np.ndarray
@@ -81,6 +84,8 @@ class Marks:
     bold: np.ndarray
     tagged: list[tuple[Role, np.ndarray]]
     caption_starts: np.ndarray
+    headings: np.ndarray
+    plain: np.ndarray
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -91,7 +96,7 @@ class Marks:
         return (widths(boxes) > _PAGE_WIDE * self.shape[1]) | (heights(boxes) > _PAGE_WIDE * self.shape[0])
 
 
-def read_marks(page: pdfium.PdfPage, long_side: int) -> Marks:
+def read_marks(page: pdfium.PdfPage, long_side: int, by_wording: bool = True) -> Marks:
     """Render a page with and without its text, and keep the objects that left a trace."""
     scale = (long_side - 0.01) / max(page.get_size())  # PDFium rounds sizes up.
     pixels = _rendered(page, scale)
@@ -99,6 +104,8 @@ def read_marks(page: pdfium.PdfPage, long_side: int) -> Marks:
     texts, others = [], []
     to_pixels = _page_matrix(page, width, height)
     starts = as_boxes([_pixel_box(to_pixels, *point, *point) for point in caption_starts(page)])
+    told = told_lines(page) if by_wording else ([], [])
+    headings, plain = (as_boxes([_pixel_box(to_pixels, *line.box) for line in lines]) for lines in told)
     for item in _objects(page, to_pixels, np.array([0, 0, width, height])):
         if raw.FPDFPageObj_GetType(item[0]) == raw.FPDF_PAGEOBJ_TEXT:
             raw.FPDFPageObj_SetIsActive(item[0], False)
@@ -135,7 +142,22 @@ def read_marks(page: pdfium.PdfPage, long_side: int) -> Marks:
     numbers = [raw.FPDFPageObj_GetMarkedContentID(row[3]) for row in words]
     members = [(role, word_boxes[np.isin(numbers, list(owned))]) for role, owned in tagged_roles(page)]
     tagged = [(role, hull(inside)) for role, inside in members if len(inside)]
-    return Marks(pixels, art, word_boxes, sizes, word_forms, boxes, kinds, forms, em, bold, tagged, starts)
+    return Marks(
+        pixels,
+        art,
+        word_boxes,
+        sizes,
+        word_forms,
+        boxes,
+        kinds,
+        forms,
+        em,
+        bold,
+        tagged,
+        starts,
+        headings,
+        plain,
+    )
 
 
 def _is_bold(text: Any) -> bool:

@@ -26,6 +26,12 @@ def find_parts(marks: Marks, lines: Lines, tables: np.ndarray, pictures: np.ndar
     """Return the regions whose role can be told, and the tables."""
     parts = list(marks.tagged)
     parts += [(Role.TABLE, box) for box in tables if not any(_meet(box, other) for _, other in parts)]
+    for box in () if marks.tagged else grown(marks.headings, 1, _SLACK * marks.em):
+        is_free = (
+            not _meet(box, np.vstack([tables, pictures])).any() and mostly_inside(lines.boxes, box).any()
+        )
+        if is_free and not _is_outermost(marks, box, lines.boxes[~mostly_inside(lines.boxes, box)]):
+            parts.append((Role.HEADING, box))
     for _, box in parts:
         lines = lines[~mostly_inside(lines.boxes, box)]
     is_bold = np.array([_is_bold(marks, box) for box in lines.boxes], bool)
@@ -97,7 +103,8 @@ def _role(
     if stands_out:
         fits = is_prominent and 2 * size < widths(box) and heights(box) < _TALLEST_HEADING * size
         return Role.HEADING if fits and not has_neighbour and not marks.tagged else UNKNOWN_ROLE
-    return None if len(group) > 1 or lines.prose[group[0]] else UNKNOWN_ROLE
+    is_plain = not has_neighbour and mostly_inside(marks.plain, grown(box, size, size / 2)).any()
+    return None if len(group) > 1 or lines.prose[group[0]] or is_plain else UNKNOWN_ROLE
 
 
 def _is_outermost(marks: Marks, box: np.ndarray, others: np.ndarray) -> bool:
