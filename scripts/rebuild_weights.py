@@ -1,7 +1,7 @@
 """Rebuild the shipped weights of the learned method. docs/training.md lists what must be installed.
 
-WORK/fit holds the training pages and WORK/validation those for choosing constants.
-A folder that is already there is kept, so delete one to make it again.
+WORK/fit holds the training pages and WORK/validation those for choosing constants. WORK/blocks.onnx is the
+network of blocks alone. Whatever is already there is kept, so delete it to make it again.
 """
 
 import argparse
@@ -68,11 +68,15 @@ GENERATED = (
         {"fit": range(510_000, 510_800), "validation": range(830_000, 830_040)},
     ),
 )
+PDFS = {"pdf": "debian-pdfs.txt", "articles": "debian-articles.txt"}
 # Sources with exact or rare labels count for more, and those with coarse labels for less.
 EMPHASIS = {"printed": 1.6, "structured": 1.2, "official": 1.4, "everyday": 1.5, "illustrated": 1.2}
 EMPHASIS |= {"arxiv": 2.5, "old-books": 2.5, "old-newspapers": 2.5, "french-prints": 0.6}
 EMPHASIS |= {"pdf": 1.3, "office-scans": 1.9, "reports": 1.9}
-SCHEDULE = {"steps": 26_000, "rate": 0.00025, "ink": 3}
+SCHEDULE = {"steps": 26_000, "rate": 0.00025, "ink": 3, "line_steps": 0}
+LINE_SCHEDULE = {"steps": 0, "line_steps": 6000}
+# These pages show headings that differ from the text only by their font, which is too fine for blocks.
+FOR_LINES = {"articles": 2.5}
 
 
 def split_of(index: int, period: int) -> str:
@@ -110,14 +114,14 @@ def gather(shared: Path, work: Path, split: str) -> None:
                     shutil.copyfile(photo, folder / photo.name)
 
 
-def label_pdfs(work: Path, split: str) -> None:
-    if not (target := work / split / "pdf").exists():
+def label_pdfs(name: str, listed: str, work: Path, split: str) -> None:
+    if not (target := work / split / name).exists():
         with building(target) as folder:
-            documents = (PACKAGE / "training" / "debian-pdfs.txt").read_text().splitlines()
-            for index, line in enumerate(documents):
+            for index, line in enumerate((PACKAGE / "training" / listed).read_text().splitlines()):
                 if split_of(index, FILE_PERIOD) == split:
                     _, _, path, numbers = line.split("\t")
-                    list(write_from_pdfs(folder, [DEBIAN_SHARE / path], numbers, prefix=f"{index:03d}-"))
+                    pdfs, prefix = [DEBIAN_SHARE / path], f"{index:03d}-"
+                    list(write_from_pdfs(folder, pdfs, numbers, prefix, by_wording=name in FOR_LINES))
 
 
 def generate(pages: Generated, work: Path, split: str) -> None:
@@ -134,17 +138,28 @@ def make_pages(shared: Path, work: Path, jobs: int) -> None:
         for split in SPLITS:
             gather(shared, work, split)
             tasks = [pool.submit(generate, pages, work, split) for pages in GENERATED]
-            for task in [*tasks, pool.submit(label_pdfs, work, split)]:
+            tasks += [pool.submit(label_pdfs, *each, work, split) for each in PDFS.items()]
+            for task in tasks:
                 task.result()
 
 
 def train(work: Path) -> Path:
-    start, model = work / "start.onnx", work / "learned.onnx"
-    start.write_bytes(subprocess.check_output(["git", "show", FIRST_WEIGHTS], cwd=ROOT))
-    emphasis = ",".join(f"{source}:{factor}" for source, factor in EMPHASIS.items())
-    options = [f"--option={name}={value}" for name, value in (SCHEDULE | {"emphasis": emphasis}).items()]
-    run("train", *sorted((work / "fit").glob("[!.]*")), "-o", model, "--start-from", start, *options)
+    start, blocks, model = work / "start.onnx", work / "blocks.onnx", work / "learned.onnx"
+    sources = sorted((work / "fit").glob("[!.]*"))
+    if not blocks.exists():
+        start.write_bytes(subprocess.check_output(["git", "show", FIRST_WEIGHTS], cwd=ROOT))
+        go_on(
+            start, model, [source for source in sources if source.name not in FOR_LINES], SCHEDULE, EMPHASIS
+        )
+        model.rename(blocks)
+    go_on(blocks, model, sources, LINE_SCHEDULE, EMPHASIS | FOR_LINES)
     return model
+
+
+def go_on(start: Path, model: Path, sources: list[Path], schedule: dict, emphasis: dict[str, float]) -> None:
+    factors = ",".join(f"{source}:{factor}" for source, factor in emphasis.items())
+    options = [f"--option={name}={value}" for name, value in (schedule | {"emphasis": factors}).items()]
+    run("train", *sources, "-o", model, "--start-from", start, *options)
 
 
 def main() -> None:

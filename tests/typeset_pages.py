@@ -10,6 +10,7 @@ import pagesieve
 from pagesieve import Label, Role, Segmentation
 from pagesieve.features.reduction import reduce_page
 from pagesieve.geometry.bearings import Bearings
+from pagesieve.methods.learned import _shipped
 from pagesieve.regions import Clues, Evidence, settle
 from pagesieve.segmentation.finder import Finder
 
@@ -91,7 +92,11 @@ class Typeset:
         """Turn the page anticlockwise, and leave all to the default method."""
         return pagesieve.segment(self.turned(angle), right_to_left=right_to_left)
 
-    def result(self, angle=0, odds=None, right_to_left=False):
+    def traced(self, angle=0):
+        """Make regions of the labels alone, as for the papers' methods."""
+        return self.result(angle, plain=True)
+
+    def result(self, angle=0, odds=None, right_to_left=False, plain=False):
         """Turn the page anticlockwise, and make regions of the labels, seams and roles that it was given."""
         labels, seams, roles = (
             np.array(Image.fromarray(plane).rotate(angle, expand=True))
@@ -103,7 +108,8 @@ class Typeset:
             size = [-(-side // step) for side in working.luma.shape[::-1]]
             return 8 * cv2.resize(np.float32(is_so), size, interpolation=cv2.INTER_AREA) - 4
 
-        clues = Clues(np.stack([logits(roles == index, 8) for index in range(5)]), logits(seams, 4))
+        role_logits = np.stack([logits(roles == index, 8) for index in range(5)])
+        clues = None if plain else Clues(role_logits, logits(seams, 4), _shipped().judge)
         labels, findings = settle(labels, None, Evidence(working, odds, clues))
         nothing = np.zeros((1, 1), np.float32)
         bearings = Bearings(nothing, nothing, nothing, (1, 1), np.eye(4)[round(angle / 90) % 4], lambda _: 0)

@@ -9,7 +9,8 @@ from typeset_pages import Typeset
 
 import pagesieve
 from pagesieve import Role
-from pagesieve.regions.order import Item, reading_order
+from pagesieve.regions.items import Item
+from pagesieve.regions.order import reading_order
 
 # Each layout's boxes are listed as they are read, at a pitch of 10. A fifth value marks a picture.
 LAYOUTS = {
@@ -28,6 +29,16 @@ LAYOUTS = {
     ],
     "a formula's number": [(0, 0, 90, 50), (20, 60, 70, 80), (93, 66, 99, 74), (0, 90, 90, 200)],
     "the rows of a form": [(x, y, x + 60, y + 8) for y in range(0, 100, 20) for x in (0, 100)],
+    "a form under its title": [
+        (60, 0, 80, 8), *((x, y, x + 50, y + 8) for y in range(20, 100, 20) for x in (0, 100)),
+    ],
+    "side headings": [(0, 0, 30, 10), (40, 0, 190, 80), (0, 90, 35, 110), (40, 90, 190, 200)],
+    "notes in the outer margin": [
+        (0, 0, 150, 80), (160, 30, 190, 50), (0, 90, 150, 200), (160, 90, 190, 100),
+    ],
+    "a full sidebar": [
+        (0, 0, 40, 50), (0, 55, 40, 105), (0, 110, 40, 160), (50, 0, 190, 80), (50, 90, 190, 200),
+    ],
     "a heading stays with its column": [
         (0, 0, 40, 10), (0, 15, 90, 60), (0, 70, 90, 200), (100, 0, 150, 10), (100, 15, 190, 200),
     ],
@@ -65,6 +76,12 @@ def test_a_running_head_under_a_logo_comes_before_the_heading_at_its_left():
     items = [
         Item(*box, number, True, Role.MARGIN if number == 1 else None) for number, box in enumerate(boxes)
     ]
+    assert reading_order(items, 10, False) == [0, 1, 2, 3]
+
+
+def test_a_note_in_small_print_follows_the_paragraph_beside_it():
+    boxes = [(40, 0, 190, 80), (0, 20, 30, 35), (40, 90, 190, 200), (0, 90, 35, 105)]
+    items = [Item(*box, number, True, None, 6 if number % 2 else 9) for number, box in enumerate(boxes)]
     assert reading_order(items, 10, False) == [0, 1, 2, 3]
 
 

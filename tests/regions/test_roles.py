@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -73,6 +75,24 @@ def test_a_seam_parts_two_tables():
     page = with_clues(report())
     page.seam((96, 418, 704, 428))
     assert [region.role for region in page.result().sequence].count(Role.TABLE) == 2
+
+
+@pytest.mark.parametrize("letters", [12, 15])
+def test_a_bold_heading_no_larger_than_the_text_is_a_region_of_its_own(letters):
+    page, pitch = Typeset(letters=letters), round(letters * 1.3)
+    page.column(100, 100, 700, 100 + 12 * pitch, ragged=True)
+    top = 100 + 13 * pitch
+    for left in 100, 101:
+        page.headline(left, top, "3.2  Heights of the flood", letters)
+    page.column(100, top + pitch + 3, 700, 900, ragged=True)
+    (heading,) = (region for region in page.segmented().regions if region.role == Role.HEADING)
+    assert inside(heading, page.ink((90, top, 700, top + pitch))) > 0.995
+    assert heading.box[3] - heading.box[1] < 1.3 * pitch
+
+
+def test_a_result_can_be_pickled_before_its_regions_are_found():
+    result = report().segmented()
+    assert pickle.loads(pickle.dumps(result)).regions == result.regions
 
 
 def test_text_with_nothing_to_describe_is_no_caption():

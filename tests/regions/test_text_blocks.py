@@ -4,9 +4,7 @@ import pytest
 from typeset_pages import Typeset, inside
 
 from pagesieve import Label
-from pagesieve.regions.blocks import areas
 from pagesieve.regions.lines import levelled
-from pagesieve.regions.survey import Box
 
 
 def three_columns(gutter=14, ragged=False):
@@ -32,7 +30,7 @@ def assert_read_in_order(page, result, angle=0, order=None):
     assert (np.sort(shares, axis=1)[:, -2] < 0.005).all()
 
 
-@pytest.mark.parametrize("regions_of", [Typeset.result, Typeset.segmented])
+@pytest.mark.parametrize("regions_of", [Typeset.result, Typeset.traced, Typeset.segmented])
 @pytest.mark.parametrize("angle", [0, 0.7, -4, 12, 90, 180, 270, 93])
 def test_columns_are_parted_and_read_after_their_headline(angle, regions_of):
     page = three_columns(ragged=True)
@@ -160,10 +158,10 @@ def test_a_long_strip_of_slanted_lines_is_not_turned_into_a_huge_frame():
     assert sharpness.size * 4 <= 3 * luma.size
 
 
-def test_areas_gives_each_numbers_box_and_mask():
-    numbers = np.random.default_rng(0).integers(0, 40, (9, 13)).repeat(3, 1)
-    found = list(areas(numbers))
-    assert len(found) == len(set(numbers.ravel()) - {0})
-    for (box, mask), number in zip(found, np.unique(numbers[numbers > 0]), strict=True):
-        assert box == Box.around(np.uint8(numbers == number))
-        assert np.array_equal(mask > 0, numbers[box.window] == number)
+@pytest.mark.parametrize("letters", [8, 11, 14, 20])
+def test_blank_lines_do_not_count_towards_the_pitch(letters):
+    page, pitch = Typeset(letters=letters), round(letters * 1.3)
+    for top in range(60, 950, 6 * pitch):
+        page.column(100, top, 700, top + 3 * pitch, ragged=True)
+    frame, *_ = levelled(np.asarray(page.image), np.full((550, 400), 255, np.uint8), 0)
+    assert 2 * frame.pitch == pytest.approx(pitch, rel=0.1)

@@ -16,7 +16,7 @@ from ..features.reduction import Working
 from .layout import Layout, Reading, find_layout, layout_of
 from .settling import paint, settle_pictures
 from .spreads import find_fold
-from .survey import Clues, Evidence, Survey
+from .survey import Clues, Evidence, Judge, Survey
 from .tracing import trace_regions
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Drawn",
     "Evidence",
     "Findings",
+    "Judge",
     "Layout",
     "Reading",
     "drawn",

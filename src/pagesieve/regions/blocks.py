@@ -1,122 +1,158 @@
-"""Divide the text into blocks along the network's seams, and tell each block's role.
-
-All arrays are in the frame where lines lie level. Lengths are in pitches, the distance from line to line.
-"""
+"""Join pieces of text into blocks, and tell each block's role. Lengths are in pitches."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import reduce
+from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from ..content.labels import Role
-from .cuts import cut
+from ..speed.jit import lean
+from .cuts import Pieces, cut
 from .field import Block, Field
-from .survey import Box, bar, square
+from .gathering import gathered
+from .graph import graph_of
+from .neighbours import DIVIDER, LEFT, SEAM, SIDES, between, find_neighbours
+from .survey import ROLES, Box, Judge
 
-_CORE = 100  # The probability of a seam, of 255, below which a cell surely lies within a block.
-_SMALLEST_CORE = 3  # Cells each way.
-_WHOLE_LETTER = 0.7  # Of a connected mark. A block that holds so much of it holds it all.
-_TALLEST_LINE = 2.2  # Unless it is a heading.
-_SPACE = 1.5  # The widest between two words of body text.
-_MARKER = 2  # The width of a list's bullet or number, and of the space after it.
-_OPEN = 70  # The probability of a seam below which a space between two pieces of a line is bridged.
 _SLIVER = 0.3  # Less high than any line.
 _SHORTEST, _THINNEST = 3, 2  # Cells. A lone small digit is no less.
-_MOST_BLOCKS = 1000  # More are noise, and are not joined.
+_NARROWEST_COLUMN = 5  # Less is a list's numbers.
+_SIDE_BY_SIDE = 2  # Lines that stand beside each other for longer are two columns.
+_THIN = 0.7  # So thin a piece may be a speck or a rule, and tells nothing about what lies far from it.
+_SPACE = 2  # The widest between two words, or after a list's number.
+_LEANING = 1  # A logit. In doubt, text holds together.
+# A line hears only those near it, while the network of blocks sees whole tables and columns. So that network
+# keeps a say: on roles in and next to a table, as a power of its odds; and on links in a table, as a share.
+_SAY_ON_ROLES, _UNLIKELIEST, _SAY_IN_TABLES = 1.5, 0.02, 0.6
+_DIVIDER_LOGIT, _SEAM_LOGIT = 8, 16  # What a sure divider, and a sure seam in a table, take from a link.
+_TABLES_SEAM = np.array([0.65, 0.65, 0.75, 0.75])  # The probability that parts two tables, on each side.
+_TABLE = ROLES.index(Role.TABLE)
+_IS_BESIDE = np.arange(SIDES) >= LEFT
 
 
-def find_blocks(field: Field) -> list[Block]:
-    numbers = _with_whole_letters(_grown_cores(field.text, field.seams), field.ink)
-    pieces = (piece for box, cells in areas(numbers) for piece in cut(field, box, cells))
-    return [block for block in _in_lines(field, list(pieces)) if not _is_scrap(block.box, field.pitch)]
+class _Verdict(NamedTuple):
+    """For each piece: its neighbours, the logits of lying in one block with each, and the odds of ROLES."""
+
+    neighbours: np.ndarray
+    links: np.ndarray
+    roles: np.ndarray
 
 
-def _grown_cores(mask: np.ndarray, seams: np.ndarray) -> np.ndarray:
-    """Number the mask's cells by the nearest of the parts that the seams leave of it."""
-    cores = cv2.bitwise_and(mask, cv2.compare(seams, _CORE, cv2.CMP_LT))  # type: ignore[call-overload]
-    cores = cv2.morphologyEx(cores, cv2.MORPH_OPEN, square(_SMALLEST_CORE))
-    cores = cores if cv2.hasNonZero(cores) else mask
-    numbers = cv2.distanceTransformWithLabels(cv2.bitwise_not(cores), cv2.DIST_L1, 3)[1]
-    return cv2.copyTo(numbers, mask)
+def find_blocks(field: Field, pictures: np.ndarray, judge: Judge | None) -> list[Block]:
+    """Without a judge, text holds together wherever no gutter parts it, and it has no roles."""
+    pieces = cut(field)
+    if not len(pieces.boxes):
+        return []
+    verdict = _judged(field, pieces, pictures, judge) if judge else _plain(field, pieces)
+    rows = _own_rows(pieces, verdict, field.pitch)
+    groups = gathered(verdict.neighbours, verdict.links, rows, _SIDE_BY_SIDE * field.pitch)
+    blocks = _blocks(pieces, groups, verdict.roles)
+    return [block for block in blocks if not _is_scrap(block.box, field.pitch)]
 
 
-def areas(numbers: np.ndarray) -> Iterator[tuple[Box, np.ndarray]]:
-    """Yield the box of each number but 0, and a mask of it there."""
-    flat, width = numbers.ravel(), numbers.shape[1]
-    is_first = np.ones(len(flat), bool)
-    np.not_equal(flat[1:], flat[:-1], out=is_first[1:])
-    is_first[::width] = True
-    starts = np.flatnonzero(is_first)
-    owners, (rows, lefts), lengths = flat[starts], np.divmod(starts, width), np.diff(starts, append=len(flat))
-    order = np.argsort(owners, kind="stable")
-    firsts = np.flatnonzero(np.diff(owners[order], prepend=0))
-    if len(firsts):
-        lows = np.minimum.reduceat(np.array([lefts, rows])[:, order], firsts, 1)
-        highs = np.maximum.reduceat(np.array([lefts + lengths, rows + 1])[:, order], firsts, 1)
-        for number, *sides in np.vstack([owners[order[firsts]], lows, highs]).T.tolist():
-            box = Box(*sides)
-            yield box, (numbers[box.window] == number).view(np.uint8) * np.uint8(255)
-
-
-def _with_whole_letters(numbers: np.ndarray, ink: np.ndarray) -> np.ndarray:
-    """Give a letter that pokes over a seam to the block that holds most of it."""
-    owners = cv2.copyTo(numbers, ink)
-    is_split = (owners[1:] != owners[:-1]) & (np.minimum(ink[1:], ink[:-1]) > 0)
-    is_split[:, 1:] |= (owners[:-1, 1:] != owners[:-1, :-1]) & (np.minimum(ink[:-1, 1:], ink[:-1, :-1]) > 0)
-    marks = ink.copy()
-    for y, x in zip(*np.divmod(np.flatnonzero(is_split), ink.shape[1]), strict=True):
-        if marks[y, x] == 255:
-            left, top, width, height = cv2.floodFill(marks, None, (x, y), (1,))[3]
-            window = np.s_[top : top + height, left : left + width]
-            is_mark = marks[window] == 1
-            marks[window][is_mark] = 0
-            shares = np.bincount(numbers[window][is_mark])
-            if shares.max() > _WHOLE_LETTER * shares.sum():
-                numbers[window][is_mark] = shares.argmax()
-    return numbers
-
-
-def _in_lines(field: Field, blocks: list[Block]) -> list[Block]:
-    """Join what stands in a row with no seam between: the words of a headline, or a list and its numbers."""
-    if not 1 < len(blocks) <= _MOST_BLOCKS:
-        return blocks
-    lefts, tops, rights, bottoms = np.array([block.box for block in blocks]).T
-    heights, is_narrow = bottoms - tops, rights - lefts <= _MARKER * field.pitch
-    is_line = (heights <= _TALLEST_LINE * field.pitch) | [block.role == Role.HEADING for block in blocks]
-    gaps = lefts - rights[:, None]
-    shared = np.minimum.outer(bottoms, bottoms) - np.maximum.outer(tops, tops)
-    shorter, taller = np.minimum.outer(heights, heights), np.maximum.outer(heights, heights)
-    is_space = gaps <= np.maximum(_SPACE * field.pitch, 0.8 * shorter)
-    in_line = is_space & (is_line & is_line[:, None]) & (2 * shared > taller)
-    in_line |= (is_narrow | is_narrow[:, None]) & (gaps <= _MARKER * field.pitch) & (2 * shared > shorter)
-    owners = np.arange(len(blocks))
-    for left, right in np.argwhere(in_line & (gaps >= 0)).tolist():
-        one, other = blocks[left].box, blocks[right].box
-        space = Box(one.right - 1, max(one.top, other.top), other.left + 1, min(one.bottom, other.bottom))
-        if _is_open(field, space, blocks[left], blocks[right]):
-            owners[owners == owners[right]] = owners[left]
-    return [
-        _joined(field, [blocks[n] for n in np.flatnonzero(owners == owner)]) for owner in np.unique(owners)
-    ]
-
-
-def _is_open(field: Field, space: Box, left: Block, right: Block) -> bool:
-    is_one_heading = (
-        left.role == right.role == Role.HEADING and space.width < 2 * space.height < 4 * field.pitch
+def _judged(field: Field, pieces: Pieces, pictures: np.ndarray, judge: Judge) -> _Verdict:
+    count, graph = len(pieces.boxes), graph_of(field, pieces, pictures)
+    roles, links = (logits[:count] for logits in judge(graph.features, graph.neighbours))
+    neighbours, gaps = graph.neighbours[:count], graph.gaps[:count]
+    neighbours = np.where(neighbours < count, neighbours, np.arange(count)[:, None])  # No picture is joined.
+    rough = np.c_[1 - graph.role_odds.sum(axis=1), graph.role_odds].clip(_UNLIKELIEST)
+    is_at_a_table = (rough.argmax(axis=1) == _TABLE)[np.c_[np.arange(count), neighbours[:, :LEFT]]].any(
+        axis=1
     )
-    return is_one_heading or bool(field.seams[space.window].mean(axis=0).max() < _OPEN)
+    roles[is_at_a_table] += _SAY_ON_ROLES * np.log(rough[is_at_a_table])
+    odds = np.exp(roles - roles.max(axis=1, keepdims=True))
+    odds /= odds.sum(axis=1, keepdims=True)
+
+    is_divided = (2 * gaps[..., DIVIDER] - 1).clip(0) * _in_two_columns(pieces, neighbours, field.pitch)
+    links += _LEANING - _DIVIDER_LOGIT * is_divided
+    is_thin = pieces.boxes[:, 2] - pieces.boxes[:, 0] < _THIN * field.pitch
+    is_far = _spaces(pieces, neighbours) > np.where(_IS_BESIDE, _SPACE, 1) * field.pitch
+    links[is_far & (is_thin[neighbours] | is_thin[:, None])] = 0
+    table = (rough + odds)[:, _TABLE] / 2
+    say = _SAY_IN_TABLES * (2 * np.minimum(table[neighbours], table[:, None]) - 0.5).clip(0, 1)
+    by_seams = _SEAM_LOGIT * (_TABLES_SEAM - gaps[..., SEAM])
+    return _Verdict(neighbours, (1 - say) * links + say * by_seams, odds)
 
 
-def _joined(field: Field, blocks: list[Block]) -> Block:
-    if len(blocks) == 1:
-        return blocks[0]
-    box = reduce(Box.joined, (block.box for block in blocks))
-    cells = np.maximum.reduce([box.holding(block.box, block.cells) for block in blocks])
-    cells = cv2.morphologyEx(cells, cv2.MORPH_CLOSE, bar(1, 2 * round(_MARKER * field.pitch) + 1))
-    return Block(box, cells, max(blocks, key=lambda block: block.box.area).role)
+def _plain(field: Field, pieces: Pieces) -> _Verdict:
+    boxes = pieces.boxes
+    neighbours = find_neighbours(boxes, field.pitch)
+    is_near = pieces.areas[neighbours] == pieces.areas[:, None]
+    is_near |= _IS_BESIDE & (_spaces(pieces, neighbours) <= _SPACE * field.pitch)
+    spans_a_gutter = ~_IS_BESIDE & (2 * between(field, boxes, neighbours)[..., DIVIDER] > 255)
+    is_divided = spans_a_gutter | _in_two_columns(pieces, neighbours, field.pitch)
+    links = np.where(is_near & ~is_divided, np.where(_IS_BESIDE, 1, 2), -2)
+    return _Verdict(neighbours, links, np.zeros((len(boxes), len(ROLES))))
+
+
+def _spaces(pieces: Pieces, neighbours: np.ndarray) -> np.ndarray:
+    own, other = pieces.boxes[:, None], pieces.boxes[neighbours]
+    return np.maximum(own[..., :2] - other[..., 2:], other[..., :2] - own[..., 2:]).max(axis=2)
+
+
+def _in_two_columns(pieces: Pieces, neighbours: np.ndarray, pitch: float) -> np.ndarray:
+    """Tell which pieces stand beside their neighbours, both being wide enough for a column."""
+    is_wide = _is_wide(pieces, pitch)
+    return _IS_BESIDE & is_wide[neighbours] & is_wide[:, None]
+
+
+def _is_wide(pieces: Pieces, pitch: float) -> np.ndarray:
+    return pieces.boxes[:, 2] - pieces.boxes[:, 0] > _NARROWEST_COLUMN * pitch
+
+
+def _own_rows(pieces: Pieces, verdict: _Verdict, pitch: float) -> list[int]:
+    """Return, as bits, the rows of each piece that starts a line of a column or a row of a table."""
+    may_go_on = _is_wide(pieces, pitch) | (verdict.roles.argmax(axis=1) == _TABLE)
+    left = verdict.neighbours[:, LEFT]
+    goes_on = may_go_on[left] & (left != np.arange(len(left))) & (verdict.links[:, LEFT] > 0)
+    starts = _is_wide(pieces, pitch) & ~goes_on
+    return [(1 << bottom) - (1 << top) for top, bottom in (pieces.boxes[:, 1::2] * starts[:, None]).tolist()]
+
+
+def _blocks(pieces: Pieces, groups: np.ndarray, odds: np.ndarray) -> list[Block]:
+    order = np.argsort(groups, kind="stable")
+    firsts = np.flatnonzero(np.diff(groups[order], prepend=-1))
+    # Beside a short line that touches the next lie the tails of that one's letters. A role leaves them out.
+    touches = (pieces.inked[:, 1::2] == pieces.rooms[:, 1::2]).any(axis=1, keepdims=True)
+    inked, trimmed = (
+        np.hstack(
+            [np.minimum.reduceat(boxes[order, :2], firsts), np.maximum.reduceat(boxes[order, 2:], firsts)]
+        )
+        for boxes in (pieces.inked, np.where(touches, pieces.boxes, pieces.inked))
+    )
+    widths, heights = (pieces.boxes[order, 2:] - pieces.boxes[order, :2]).T
+    roles = np.add.reduceat(odds[order] * widths[:, None], firsts).argmax(axis=1)
+    line_heights = np.add.reduceat(heights * widths, firsts) / np.add.reduceat(widths, firsts)
+    boxes = np.where(roles[:, None] > 0, trimmed, inked)
+    blocks = []
+    for group, members in enumerate(np.split(order, firsts[1:])):
+        box = Box(*boxes[group].tolist())
+        cells = np.zeros((box.height, box.width), np.uint8)
+        _paint(pieces.numbers, pieces.areas, pieces.rooms, members, box.left, box.top, cells)
+        blocks.append(Block(box, cells, ROLES[roles[group]], float(line_heights[group])))
+    return blocks
+
+
+@lean
+def _paint(
+    areas: np.ndarray,
+    numbers: np.ndarray,
+    rooms: np.ndarray,
+    members: np.ndarray,
+    left: int,
+    top: int,
+    cells: np.ndarray,
+) -> None:
+    """Mark the members' cells in a mask that starts at `left` and `top`."""
+    height, width = cells.shape
+    for member in members:
+        room, number = rooms[member], np.int32(numbers[member])
+        start, stop = max(room[0], left), min(room[2], left + width)
+        for y in range(max(room[1], top), min(room[3], top + height)):
+            source, target = areas[y, start:stop], cells[y - top, start - left :]
+            for x in range(len(source)):
+                target[x] |= np.uint8(255 * (source[x] == number))
 
 
 def _is_scrap(box: Box, pitch: float) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 
 from ..content.labels import Label, Region, Role
-from .order import Item
+from .items import Item
 from .survey import Box
 
 # In pitches, the distance from line to line.

@@ -1,156 +1,236 @@
-"""Straight cuts through an area of text that its seams did not quite divide. Lengths are in pitches."""
+"""Cut areas of text into pieces: mostly lines, or parts of lines. Lengths are in pitches.
+
+A cut too many does no harm, since pieces are joined again. So all gutters and gaps between lines are cut.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ..content.labels import Role
-from .field import Block, Field
-from .survey import ROLES, Box, bar
+from ..speed.jit import helper, lean
+from .field import Field
 
-# The mean probability of a seam, of 255, from which a blank line parts two paragraphs, two columns, and two
-# tables that lie one above the other or side by side.
-_BREAK, _GUTTER, _BETWEEN_TABLES, _BESIDE_TABLES = 100, 50, 135, 160
-_BLANK = 0.04, 0.2  # Of the fullest column's ink, and row's, which one that is cut may hold.
-_ROLE_LEAD = 0.35  # The lead of its own role, over the rest's, that parts some lines from the rest.
+_BAND = 0.6  # Blank rows of this height are cut first, or a gutter would be followed through a headline.
+_BLANK = 0.04  # Of the fullest column's ink, which a column that is cut may hold.
+_DIVIDED = 60.0  # The mean of `Field.dividers` down a blank column that parts two pieces.
+_IN_A_TABLE = 128.0  # A probability, of 255. There a row stays whole, however wide its spaces.
+_WIDEST_SPACE = 1.5
+_VALLEY = 0.55  # Of the ink in the fullest row of the thinner line. Between two lines there is less.
+_THINNEST = 0.4
 _MIDDLE = 0.3, 0.7  # Of a line's ink, from the top. Every word has some in these rows.
-_ONE_LINE = 1.7
-_TALL = 2.5  # So tall a block may be cut down its length.
-_NARROWEST_COLUMN = 5  # Less is a list's numbers.
-# A table's probability spills over its caption and notes, so there its own votes count for less.
-_AT_A_TABLES_END = np.array([0.25 if role == Role.TABLE else 1 for role in ROLES])
+_ONE_LINE = 1.7  # The height of a piece that is surely no more.
+_Box = tuple[int, int, int, int]
 
 
-def cut(field: Field, box: Box, cells: np.ndarray) -> Iterator[Block]:
-    """Cut an area to its ink, and straight through wherever a broken seam or a change of role tells."""
-    pending = [(box, cells)]
-    while pending:
-        box, cells = pending.pop()
-        ink = cv2.bitwise_and(cells, field.ink[box.window])
-        if not (tight := Box.around(ink)).area:
+class Pieces(NamedTuple):
+    """Boxes are rows of left, top, right and bottom, in cells.
+
+    Attributes
+    ----------
+    numbers, areas : numpy.ndarray
+        A map of the connected areas of text, and each piece's number. A piece is its area's part of its room.
+    rooms, inked, boxes : numpy.ndarray
+        The rooms, the boxes round their ink, and these without the tails of letters from the next line.
+    """
+
+    numbers: np.ndarray
+    areas: np.ndarray
+    rooms: np.ndarray
+    inked: np.ndarray
+    boxes: np.ndarray
+
+
+def cut(field: Field) -> Pieces:
+    """Return the pieces from top to bottom."""
+    count, areas = cv2.connectedComponents(field.text)
+    height, width = areas.shape
+    most = count + cv2.countNonZero(field.ink)  # Every part of an area has some ink.
+    pending, found = np.empty((most, 5), np.int64), np.empty((most, 13), np.int64)
+    pending[:count] = 0, width, height, 0, 0
+    _bound(areas, pending)
+    scratch = np.empty((3, max(height, width) + 1), np.int32)
+    found = found[
+        : _cut(areas, field.strokes, field.dividers, field.table, field.pitch, pending, count, found, scratch)
+    ]
+    found = found[np.argsort(found[:, 6], kind="stable")]
+    return Pieces(areas, *(np.ascontiguousarray(found[:, part]) for part in np.s_[0, 1:5, 5:9, 9:13]))
+
+
+@lean
+def _bound(areas: np.ndarray, rooms: np.ndarray) -> None:
+    """Give each area's row of `rooms` its number and its box."""
+    for y in range(len(areas)):
+        row, start = areas[y], 0
+        for x in range(1, len(row) + 1):
+            if x == len(row) or row[np.uint64(x)] != row[np.uint64(start)]:
+                area = row[start]
+                if area:
+                    room = rooms[area]
+                    _fill(
+                        room,
+                        (int(np.int64(area)), min(room[1], start), min(room[2], y), max(room[3], x), y + 1),
+                    )
+                start = x
+
+
+@lean
+def _cut(
+    areas: np.ndarray,
+    ink: np.ndarray,
+    dividers: np.ndarray,
+    table: np.ndarray,
+    pitch: float,
+    pending: np.ndarray,
+    waiting: int,
+    found: np.ndarray,
+    scratch: np.ndarray,
+) -> int:
+    """Cut the rooms that are waiting at blank bands; else at dividers; else between lines; else at spaces."""
+    rows, columns, places, done = scratch[0], scratch[1], scratch[2], 0
+    while waiting:
+        waiting -= 1
+        room = pending[waiting]
+        area, left, top, right, bottom = room[0], room[1], room[2], room[3], room[4]
+        _count_ink(areas, ink, area, (left, top, right, bottom), rows, columns)
+        (x0, x1), (y0, y1) = _span(columns, left, right), _span(rows, top, bottom)
+        if x0 >= x1:
             continue
-        box, cells, ink = tight.moved(box.left, box.top), cells[tight.window], ink[tight.window]
-        by_row = _votes(field, box, ink, 1)
-        block = Block(box, cells, ROLES[int(by_row.sum(axis=0).argmax())])
-        if halves := _parted(field, block, ink, by_row):
-            pending += [(box, half) for half in reversed(halves)]
-        else:
-            yield _without_tails(block, ink, field.pitch)
+        inked = x0, y0, x1, y1
+        across, down = 0, _bands(rows, y0, y1, _BAND * pitch, places)
+        if not down:
+            across = _gaps(columns, dividers, inked, 0.0, _DIVIDED, 256.0, places)
+        if not across + down:
+            down = _valleys(rows, y0, y1, max(2.0, _THINNEST * pitch), places)
+        if not across + down:
+            across = _gaps(columns, table, inked, _WIDEST_SPACE * pitch, 0.0, _IN_A_TABLE, places)
+        if across + down:
+            for index in range(across + down):
+                place = int(np.int64(places[index]))
+                _fill(
+                    pending[waiting], (area, left, top, place if across else right, place if down else bottom)
+                )
+                waiting, left, top = waiting + 1, place if across else left, place if down else top
+            _fill(pending[waiting], (area, left, top, right, bottom))
+            waiting += 1
+            continue
+        start, stop = x0, x1
+        if y1 - y0 < _ONE_LINE * pitch:
+            first, last = _middle(rows, y0, y1)
+            _count_ink(areas, ink, area, (x0, first, x1, last), rows, columns)
+            start, stop = _span(columns, x0, x1)
+            start, stop = x0 if start - x0 < pitch / 2 else start, x1 if x1 - stop < pitch / 2 else stop
+        _fill(found[done], (area, left, top, right, bottom, x0, y0, x1, y1, start, y0, stop, y1))
+        done += 1
+    return done
 
 
-def _without_tails(block: Block, ink: np.ndarray, pitch: float) -> Block:
-    """End a short line where its own letters do. Beyond lie the tails of those in the line above or below."""
-    if block.role is None or block.box.height >= _ONE_LINE * pitch:
-        return block
-    mass = np.cumsum(_sums(ink, 1))
-    first, last = np.searchsorted(mass, np.multiply(_MIDDLE, mass[-1])).tolist()
-    own = Box.around(ink[first : last + 1]).grown(round(pitch / 2), ink.shape)
-    kept = Box.around(ink[:, own.left : own.right]).moved(own.left, 0)
-    return Block(kept.moved(block.box.left, block.box.top), block.cells[kept.window], block.role)
+@helper
+def _fill(row: np.ndarray, values: tuple[int, ...]) -> None:
+    for index in range(len(values)):
+        row[index] = values[index]
 
 
-def _parted(field: Field, block: Block, ink: np.ndarray, by_row: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return the block's cells in two halves, or nothing if it is whole."""
-    height, reach = block.box.height, round(field.pitch)
-    is_tall = height >= _TALL * field.pitch
-    x = _column_to_cut(field, block, ink) if is_tall else 0
-    y = _row_to_cut(field, block, ink, by_row) if not x and height > reach + 1 else 0
-    if is_tall and not (x or y) and block.role != Role.TABLE:
-        x, y = _at_a_gutter(field, block, ink)
-    if x:
-        return tuple(
-            cv2.transpose(half) for half in _halves(cv2.transpose(block.cells), cv2.transpose(ink), x, reach)
-        )
-    return _halves(block.cells, ink, y, reach) if y else ()
+@helper
+def _count_ink(
+    areas: np.ndarray,
+    ink: np.ndarray,
+    area: int,
+    box: _Box,
+    rows: np.ndarray,
+    columns: np.ndarray,
+) -> None:
+    """Count an area's cells of ink in each row and each column of a box."""
+    left, top, right, bottom = box
+    sums = columns[left:right]
+    for x in range(len(sums)):
+        sums[x] = 0
+    for y in range(top, bottom):
+        owners, marks, total = areas[y, left:right], ink[y, left:right], np.int32(0)
+        for x in range(len(sums)):
+            own = np.int32(marks[x]) if owners[x] == np.int32(area) else np.int32(0)
+            sums[x] += own
+            total = np.int32(total + own)
+        rows[y] = total
 
 
-def _at_a_gutter(field: Field, block: Block, ink: np.ndarray) -> tuple[int, int]:
-    """Return the column of a gutter that runs right through, or else the row where one starts or stops."""
-    margin, reach = round(_NARROWEST_COLUMN * field.pitch), round(field.pitch)
-    gutters = field.gutters[block.box.window]
-    if block.box.width <= 2 * margin or not cv2.hasNonZero(gutters[:, margin:-margin]):
-        return 0, 0
-    mass, places = cv2.dilate(ink, bar(2 * reach + 1, 1)) > 0, np.arange(block.box.width)
-    starts, stops = mass.argmax(axis=1), len(places) - mass[:, ::-1].argmax(axis=1)
-    inner = (gutters > 0) & mass.any(axis=1, keepdims=True)
-    inner &= (places >= starts[:, None] + margin) & (places < stops[:, None] - margin)
-    x = int(inner.sum(axis=0).argmax())
-    rows = np.flatnonzero(inner[:, x])
-    if len(rows) < _TALL * field.pitch:
-        return 0, 0
-    # The columns go on for as long as no line crosses the gutter.
-    crossed = np.flatnonzero(ink[:, x])
-    above, below = crossed[crossed < rows[0]], crossed[crossed > rows[0]]
-    if not len(crossed):
-        return x, 0
-    start = int(above[-1]) + 1 if len(above) else max(1, int(below[0]) - reach // 2)
-    return 0, start + int(_sums(ink, 1)[start : start + reach // 2 + 1].argmin())
+@helper
+def _span(counts: np.ndarray, start: int, stop: int) -> tuple[int, int]:
+    while start < stop and not counts[start]:
+        start += 1
+    while start < stop and not counts[stop - 1]:
+        stop -= 1
+    return start, stop
 
 
-def _votes(field: Field, box: Box, ink: np.ndarray, axis: int) -> np.ndarray:
-    """Return how the ink of each row, or with axis 0 of each column, votes on ROLES."""
-    votes = _sums(cv2.copyTo(field.roles[box.window], ink), axis).reshape(-1, len(Role))
-    return np.column_stack([_sums(ink, axis) - votes.sum(axis=1), votes])
+@helper
+def _middle(rows: np.ndarray, top: int, bottom: int) -> tuple[int, int]:
+    total, first, last, so_far = 0, top, top, 0
+    for y in range(top, bottom):
+        total += rows[y]
+    for y in range(top, bottom):
+        so_far += rows[y]
+        first, last = first + (so_far < _MIDDLE[0] * total), last + (so_far < _MIDDLE[1] * total)
+    return first, last + 1
 
 
-def _column_to_cut(field: Field, block: Block, ink: np.ndarray) -> int:
-    seams = field.seams[block.box.window]
-    if block.role != Role.TABLE:
-        return _seam(seams, block.cells, ink, 0, _GUTTER, field.pitch)
-    x = _seam(seams, block.cells, ink, 0, _BESIDE_TABLES, field.pitch)
-    return x or _change(_votes(field, block.box, ink, 0), ink, 0, _NARROWEST_COLUMN * field.pitch)
+@helper
+def _bands(rows: np.ndarray, top: int, bottom: int, lowest: float, places: np.ndarray) -> int:
+    count, start = 0, top
+    for y in range(top, bottom):
+        if rows[y]:
+            if y - start >= lowest:
+                places[count], count = (start + y) // 2, count + 1
+            start = y + 1
+    return count
 
 
-def _row_to_cut(field: Field, block: Block, ink: np.ndarray, votes: np.ndarray) -> int:
-    window, margin = block.box.window, field.pitch / 2
-    if block.role == Role.TABLE:
-        seams = cv2.max(field.seams[window], ~field.table[window] // 2)
-        y = _seam(seams, block.cells, ink, 1, _BETWEEN_TABLES, margin)
-        return y or _change(votes * _AT_A_TABLES_END, ink, 1, margin)
-    y = _seam(field.seams[window], block.cells & field.between[window], ink, 1, _BREAK, margin)
-    return y or _change(votes, ink, 1, margin)
+@helper
+def _gaps(
+    columns: np.ndarray,
+    plane: np.ndarray,
+    box: _Box,
+    narrowest: float,
+    low: float,
+    high: float,
+    places: np.ndarray,
+) -> int:
+    """Place a cut in each blank gap so wide down which the plane's highest mean lies between two values."""
+    left, top, right, bottom = box
+    blank, count, start = 0.0, 0, -1
+    for x in range(left, right):
+        blank = max(blank, _BLANK * columns[x])
+    for x in range(left, right):
+        if columns[x] <= blank:
+            continue
+        if 0 <= start < x and x - start >= narrowest:
+            highest, place, middle = 0, start, (start + x) // 2
+            for column in range(start, x):
+                total = 0
+                for y in range(top, bottom):
+                    total += plane[y, column]
+                highest = max(highest, total)
+                if (columns[column] - columns[place]) * right + abs(column - middle) < abs(place - middle):
+                    place = column
+            if low <= highest / (bottom - top) < high:
+                places[count], count = place, count + 1
+        start = x + 1
+    return count
 
 
-def _halves(cells: np.ndarray, ink: np.ndarray, y: int, reach: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the cells above a row and the rest. A letter that crosses it goes to one side, whole."""
-    upper = cells.copy()
-    upper[y:] = 0
-    top = max(0, y - reach)
-    _, numbers, sizes, middles = cv2.connectedComponentsWithStats(ink[top : y + reach], connectivity=4)
-    marks = numbers.astype(np.intp)
-    is_letter = sizes[:, cv2.CC_STAT_HEIGHT] <= reach
-    is_letter[0] = False
-    strip, is_moved = upper[top : y + reach], is_letter[marks]
-    strip[is_moved] = np.uint8(255) * (middles[:, 1] < y - top)[marks[is_moved]]
-    if not 0 < cv2.countNonZero(upper & ink) < cv2.countNonZero(ink):
-        upper[:y], upper[y:] = cells[:y], 0
-    return upper, cells - upper
-
-
-def _sums(plane: np.ndarray, axis: int) -> np.ndarray:
-    return cv2.reduce(plane, axis, cv2.REDUCE_SUM, dtype=cv2.CV_32S).squeeze(axis)
-
-
-def _seam(seams: np.ndarray, cells: np.ndarray, ink: np.ndarray, axis: int, least: int, margin: float) -> int:
-    """Return the blank line along which a seam is likeliest, if it is likely enough; else 0."""
-    leads = _sums(cv2.bitwise_and(seams, cells), axis) - (_sums(cells, axis) / 255 + margin) * least
-    return _best(leads, ink, axis, margin) if leads.max() > 0 else 0
-
-
-def _change(votes: np.ndarray, ink: np.ndarray, axis: int, margin: float) -> int:
-    """Return the blank line before and after which the roles differ most, if they differ; else 0."""
-    if (leaders := votes.argmax(axis=1)[votes.any(axis=1)]).min() == leaders.max():
-        return 0
-    before = np.cumsum(votes, axis=0)
-    after = before[-1] - before
-    gain = before.max(axis=1) + after.max(axis=1) - before[-1].max()
-    return _best(gain - _ROLE_LEAD * np.minimum(before.sum(axis=1), after.sum(axis=1)), ink, axis, margin)
-
-
-def _best(merits: np.ndarray, ink: np.ndarray, axis: int, margin: float) -> int:
-    inked, skipped = _sums(ink, axis), max(1, round(margin))
-    merits = np.where(inked <= _BLANK[axis] * inked.max(), merits, 0)[skipped:-skipped]
-    return skipped + int(merits.argmax()) if len(merits) and merits.max() > 0 else 0
+@helper
+def _valleys(rows: np.ndarray, top: int, bottom: int, thinnest: float, places: np.ndarray) -> int:
+    """Place a cut in the emptiest rows between each two lines."""
+    count, start, peak, low, first, last = 0, top, 0, 0, top, top
+    for y in range(top, bottom):
+        ink = int(np.int64(rows[y]))
+        place = (first + last + 1) // 2
+        if low < _VALLEY * min(peak, ink) and min(place - start, bottom - place) >= thinnest:
+            places[count], count, start, peak = place, count + 1, place, 0
+        if ink > peak or ink < low:
+            peak, low, first, last = max(peak, ink), ink, y, y
+        elif ink == low and last == y - 1:
+            last = y
+    return count

@@ -8,7 +8,8 @@ import cv2
 import numpy as np
 
 from ..content.labels import Role
-from .lines import Frame, inked
+from ..features.reduction import CHROMA_STEP
+from .lines import Level, inked
 from .rules import upright_strokes
 from .survey import Box, Clues, bar
 
@@ -18,6 +19,7 @@ _BLANK_LINE = 1.2
 _NARROWEST_GUTTER, _WIDEST_GUTTER = 0.35, 4
 _SHORTEST_GUTTER, _SHORTEST_HINTED = 7, 3
 _DUST = 3  # Cells of ink. So few, with nothing near, would only widen a box.
+_ROW_STEP = 3  # Cells.
 
 
 class Field(NamedTuple):
@@ -25,72 +27,92 @@ class Field(NamedTuple):
 
     Attributes
     ----------
-    text, ink, between, gutters : numpy.ndarray
-        Masks of the text, its ink, the cells with ink close above and below, and the paper between columns.
-    seams, table, roles : numpy.ndarray
-        Probabilities, of 255: of a seam between two regions, of a table, and of each Role, last.
+    luma, chroma, roles : numpy.ndarray
+        The working pixels; and for every other cell each way, Cb and Cr, and each Role's probability.
+    tone, text, ink, strokes : numpy.ndarray
+        The mean grey level, masks of the text and its ink, and the strength of the ink's upright strokes.
+    seams, dividers, table : numpy.ndarray
+        Probabilities, of 255: of a seam between two regions, of one between two columns, and of a table.
     """
 
+    luma: np.ndarray
+    chroma: np.ndarray
+    roles: np.ndarray
     tone: np.ndarray
     text: np.ndarray
     ink: np.ndarray
-    between: np.ndarray
-    gutters: np.ndarray
+    strokes: np.ndarray
     seams: np.ndarray
+    dividers: np.ndarray
     table: np.ndarray
-    roles: np.ndarray
     pitch: float
 
 
 class Block(NamedTuple):
-    """The box round a block's ink, and its own cells in that box."""
+    """The box round a block's ink, its own cells in that box, and the usual height of its lines."""
 
     box: Box
     cells: np.ndarray
     role: Role | None
+    line_height: float = 0
 
 
-def field_of(
-    frame: Frame, tone: np.ndarray, sharpness: np.ndarray, text: np.ndarray, clues: Clues | None
-) -> Field:
+def field_of(level: Level, chroma: np.ndarray, text: np.ndarray, clues: Clues | None) -> Field:
     """Without clues there are no roles, and no seams but rules."""
-    seams, roles = np.zeros_like(text), np.zeros((*text.shape, len(Role)), np.uint8)
+    frame, luma, tone, across, sharpness = level
+    chroma, pitch, reach = frame.of_grid(chroma, CHROMA_STEP), float(frame.pitch), round(frame.pitch)
+    seams, roles = np.zeros(chroma.shape[:2], np.uint8), np.zeros((*chroma.shape[:2], len(Role)), np.uint8)
     if clues:
         seams = frame.of_grid(clues.seam_odds(), clues.SEAM_STEP)
         roles = frame.of_grid(clues.role_odds(), clues.ROLE_STEP)
     table, heading = (
         cv2.extractChannel(roles, list(Role).index(role)) for role in (Role.TABLE, Role.HEADING)
     )
-    is_plain: np.ndarray = cv2.threshold(cv2.add(table, heading), _UNLIKELY, 255, cv2.THRESH_BINARY_INV)[1]
+    is_plain: np.ndarray = cv2.threshold(
+        frame.in_cells(cv2.add(table, heading)), _UNLIKELY, 255, cv2.THRESH_BINARY_INV
+    )[1]
 
-    stems, strokes = upright_strokes(tone, frame.pitch)
+    stems, strokes = upright_strokes(tone, pitch)
     rules = strokes & is_plain  # A table has rules of its own, and a large letter's stem looks like one.
     ink = inked(sharpness, text) & ~rules | stems & text & ~strokes
-    reach = round(frame.pitch)
-    crowd = cv2.boxFilter(ink // 255, -1, (2 * reach + 1, reach | 1), normalize=False)
+    crowd = cv2.boxFilter(ink & 1, -1, (2 * reach + 1, reach | 1), normalize=False)
     ink &= cv2.threshold(crowd, _DUST, 255, cv2.THRESH_BINARY)[1]
-
-    above, below = (cv2.dilate(ink, bar(reach, reach), anchor=(reach // 2, y)) for y in (reach - 1, 0))
     # Labels are loose, but only a table or a heading holds together across a blank line.
-    is_near = cv2.dilate(ink, bar(round(_BLANK_LINE * frame.pitch) | 1, 4 * reach + 1))
-    seams = seams | rules
-    masks = (
+    is_near = cv2.dilate(ink, bar(round(_BLANK_LINE * pitch) | 1, 4 * reach + 1))
+    seams, table = frame.in_cells(seams) | rules, frame.in_cells(table)
+    dividers = _dividers(ink, seams, table, pitch)
+    planes = (
+        luma,
+        chroma,
+        roles,
+        tone,
         text & (is_near | ~is_plain),
         ink,
-        cv2.bitwise_and(above, below),
-        _gutters(ink, seams, frame.pitch),
+        (across | 1) & ink,
+        seams,
+        dividers,
+        table,
     )
-    return Field(tone, *masks, seams, table, roles, frame.pitch)
+    return Field._make((*map(np.ascontiguousarray, planes), pitch))
 
 
-def _gutters(ink: np.ndarray, seams: np.ndarray, pitch: float) -> np.ndarray:
-    """Return the channels of paper that run down between ink. Short ones need a hint of a seam."""
+def _dividers(ink: np.ndarray, seams: np.ndarray, table: np.ndarray, pitch: float) -> np.ndarray:
+    """Return the upright seams, and outside tables the gutters. Both are long, so few rows will do."""
     mass = cv2.dilate(ink, bar(round(pitch) | 1, 1))
-    bridged = cv2.morphologyEx(
-        mass, cv2.MORPH_CLOSE, bar(1, round(_WIDEST_GUTTER * pitch) | 1), borderValue=0
+    mass, seams, table = (np.ascontiguousarray(plane[::_ROW_STEP]) for plane in (mass, seams, table))
+    widest = bar(1, round(_WIDEST_GUTTER * pitch) | 1)
+    gaps = cv2.subtract(cv2.morphologyEx(mass, cv2.MORPH_CLOSE, widest, borderValue=0), mass)
+    gutters = _gutters(
+        cv2.erode(gaps, bar(1, max(3, round(_NARROWEST_GUTTER * pitch)))), seams, pitch / _ROW_STEP
     )
-    narrowest = max(3, round(_NARROWEST_GUTTER * pitch))
-    paper = cv2.erode(cv2.subtract(bridged, mass), bar(1, narrowest))
+    found = cv2.max(
+        cv2.morphologyEx(seams, cv2.MORPH_TOPHAT, widest), cv2.subtract(gutters, cv2.add(table, table))
+    )
+    return found.repeat(_ROW_STEP, axis=0)[: len(ink)]
+
+
+def _gutters(paper: np.ndarray, seams: np.ndarray, pitch: float) -> np.ndarray:
+    """Return the channels of paper that run down between ink. Short ones need a hint of a seam."""
     hinted = cv2.threshold(
         cv2.blur(seams, (1, round(_SHORTEST_HINTED * pitch))), _HINT, 255, cv2.THRESH_BINARY
     )[1]

@@ -12,9 +12,10 @@ import numpy as np
 from ..content.labels import Label, Region, Role
 from .blocks import find_blocks
 from .captions import subjects
-from .field import Block, field_of
+from .field import Block, Field, field_of
+from .items import Item
 from .lines import Frame, levelled
-from .order import Item, reading_order
+from .order import reading_order
 from .outlines import outline
 from .settling import region_of
 from .survey import CELL, Box, Survey, square
@@ -22,9 +23,15 @@ from .tables import with_whole_tables
 from .tracing import is_simple
 
 _PITCHES_PER_PAGE = 70  # Stands in for the pitch where there is no ink to measure.
-_BODY = 8  # Pitches. Anything narrower may be a stain at the edge, and is not the body of a page.
 _BACKDROP = 0.01  # Of a picture. With more text on it, text does not step round it.
-_Placed = tuple[Region, tuple[float, float, float, float]]  # With its box where lines lie level.
+
+
+class _Placed(NamedTuple):
+    """A region with its box where lines lie level."""
+
+    region: Region
+    box: tuple[float, float, float, float]
+    line_height: float = 0
 
 
 class Layout(NamedTuple):
@@ -43,25 +50,45 @@ class Reading(NamedTuple):
     fold: np.ndarray | None = None
 
 
+class Scene(NamedTuple):
+    """A page in its frame, with its pictures' boxes there. Text lies on the `backdrops` among them."""
+
+    frame: Frame
+    field: Field
+    pictures: np.ndarray
+    backdrops: list[Region]
+    taken: np.ndarray
+
+
+def scene_of(survey: Survey, cells: np.ndarray, pictures: Sequence[Region], quarters: int) -> Scene:
+    """`cells` is the survey's mask of text."""
+    level = levelled(survey.working.luma, cells, quarters)
+    frame, taken, boxes = level.frame, np.zeros_like(level.tone), []
+    backdrops = [picture for picture in pictures if _is_backdrop(picture, survey, cells)]
+    for picture in pictures:
+        if picture not in backdrops:
+            corners = (_in_frame(picture.polygon, frame, survey) - 0.5).astype(np.int32)
+            cv2.fillPoly(taken, [corners], 255)
+            if min((box := Box.around(corners).grown(0, taken.shape)).width, box.height) > 0:
+                boxes.append(box)
+    # A label's edge may shave a letter.
+    text = cv2.subtract(frame.of_cells(cv2.dilate(cells, square(3))), taken)
+    field = field_of(level, survey.working.chroma, text, survey.clues)
+    return Scene(frame, field, np.array(boxes, np.int64).reshape(-1, 4), backdrops, taken)
+
+
 def find_layout(survey: Survey, pictures: Sequence[Region], reading: Reading) -> Layout:
     """Divide the survey's text into blocks, and put them in order among its pictures."""
     cells = survey.mask(Label.TEXT)
     if not cv2.hasNonZero(cells):
         return layout_of(pictures, survey.shape, reading)
-    frame, tone, sharpness = levelled(survey.working.luma, cells, reading.quarters)
-    backdrops = [picture for picture in pictures if _is_backdrop(picture, survey, cells)]
-    taken = np.zeros_like(sharpness)
-    for picture in pictures:
-        if picture not in backdrops:
-            cv2.fillPoly(taken, [(_in_frame(picture.polygon, frame, survey) - 0.5).astype(np.int32)], 255)
-    # A label's edge may shave a letter.
-    text = cv2.subtract(frame.of_cells(cv2.dilate(cells, square(3))), taken)
-    field = field_of(frame, tone, sharpness, text, survey.clues)
-    placed = [(picture, _box_round(_in_frame(picture.polygon, frame, survey))) for picture in pictures]
+    frame, field, boxes, backdrops, taken = scene_of(survey, cells, pictures, reading.quarters)
+    placed = [_Placed(picture, _box_round(_in_frame(picture.polygon, frame, survey))) for picture in pictures]
     occupied = taken | field.ink
-    for block in _without_inner_margins(with_whole_tables(field, find_blocks(field)), frame.pitch):
+    blocks = find_blocks(field, boxes, survey.clues.judge if survey.clues else None)
+    for block in with_whole_tables(field, blocks):
         if region := _text_region(block, outline(block, occupied, frame.pitch), frame, survey, cells):
-            placed.append((region, block.box))
+            placed.append(_Placed(region, block.box, block.line_height))
     fold = None if reading.fold is None else _in_frame(reading.fold, frame, survey)
     # Lines that run down the page follow one another from the right as it is.
     level = Reading(reading.right_to_left and not frame.is_vertical_writing, 0, fold)
@@ -71,17 +98,17 @@ def find_layout(survey: Survey, pictures: Sequence[Region], reading: Reading) ->
 def layout_of(regions: Sequence[Region], shape: tuple[int, ...], reading: Reading) -> Layout:
     """Put given regions in order by their boxes alone."""
     turn = np.linalg.matrix_power(np.array([(0, 1), (-1, 0)]), reading.quarters)
-    placed = [(region, _box_round(Box(*region.box).corners @ turn)) for region in regions]
+    placed = [_Placed(region, _box_round(Box(*region.box).corners @ turn)) for region in regions]
     level = Reading(reading.right_to_left, 0, None if reading.fold is None else reading.fold @ turn)
     return _arranged(placed, (), max(shape) / _PITCHES_PER_PAGE, level)
 
 
 def _arranged(placed: list[_Placed], backdrops: Sequence[Region], pitch: float, reading: Reading) -> Layout:
-    placed = sorted(placed, key=lambda each: min((y, x) for x, y in each[0].polygon))
-    regions = tuple(region for region, _ in placed)
+    placed = sorted(placed, key=lambda each: min((y, x) for x, y in each.region.polygon))
+    regions = tuple(each.region for each in placed)
     items = [
-        Item(*box, number, region.label == Label.TEXT, region.role)
-        for number, (region, box) in enumerate(placed)
+        Item(*box, number, region.label == Label.TEXT, region.role, line_height)
+        for number, (region, box, line_height) in enumerate(placed)
     ]
     behind = [item for item in items if regions[item.number] in backdrops]
     order = reading_order([i for i in items if i not in behind], pitch, reading.right_to_left, reading.fold)
@@ -98,20 +125,6 @@ def _without_idle_captions(layout: Layout) -> Layout:
         for index, region in enumerate(layout.regions)
     )
     return layout._replace(regions=regions)
-
-
-def _without_inner_margins(blocks: list[Block], pitch: float) -> list[Block]:
-    """What has the body of the page both above and below it is no margin. A letterhead may stand above."""
-    body = [block.box for block in blocks if block.role != Role.MARGIN and block.box.width > _BODY * pitch]
-    if len(body) < 2:
-        return blocks
-    second, last = sorted(box.bottom for box in body)[1], max(box.top for box in body)
-    return [
-        block._replace(role=None)
-        if block.role == Role.MARGIN and second <= block.box.top and block.box.bottom <= last
-        else block
-        for block in blocks
-    ]
 
 
 def _in_frame(points: object, frame: Frame, survey: Survey) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from .survey import CELL, square
 
 # All lengths are in working pixels.
+COARSE = 2 * CELL  # Between the samples of what changes slowly.
 _STRIP = 16  # Lines are followed from one strip of this width to the next.
 _STEEPEST = 7  # The most that a line rises from strip to strip: 24 degrees.
 _FAR_STRIPS = 5  # The slope is made exact between strips this far apart, which mostly lie in one column.
@@ -23,8 +25,8 @@ _VERTICAL_LEAD = 1.3  # How much plainer lines must be down the upright page tha
 _PITCHES = range(4, 90)
 _USUAL_PITCH = 16  # For a page with too few lines to tell.
 _FEWEST_LINES = 10  # Counted in all strips.
-_SMOOTHING = 0.4  # Of the pitch, so that a line of letters is one hump.
-_PLAIN_REPEAT = 0.1  # Of the profiles' energy.
+_SMOOTHING = 0.5  # Of the pitch, so that a line of letters is one hump.
+_CLOSEST = 0.35  # The share of steps that are shorter than the pitch. Blank lines make many longer.
 _FIRST_PITCH = 9  # A guess to start from.
 _NEIGHBOURHOOD = 16
 # The least sharpness of ink: as a share of the sharpest mark near it, of the mean of such marks over the
@@ -46,10 +48,13 @@ class Frame:
         return max(1, self.size[1] // CELL), max(1, self.size[0] // CELL)
 
     def of_grid(self, grid: np.ndarray, step: int) -> np.ndarray:
-        """Interpolate values that lie so many working pixels apart."""
+        """Resample values that lie so many working pixels apart, so that they lie COARSE apart."""
         if self.is_turned:
-            return self._warped(grid, step, CELL, cv2.INTER_LINEAR, cv2.BORDER_REPLICATE)
-        return cv2.resize(grid, None, fx=step / CELL, fy=step / CELL)[: self.shape[0], : self.shape[1]]
+            return self._warped(grid, step, COARSE, cv2.INTER_LINEAR, cv2.BORDER_REPLICATE)
+        return grid if step == COARSE else cv2.resize(grid, None, fx=step / COARSE, fy=step / COARSE)
+
+    def in_cells(self, coarse: np.ndarray) -> np.ndarray:
+        return cv2.resize(coarse, None, fx=COARSE / CELL, fy=COARSE / CELL)[: self.shape[0], : self.shape[1]]
 
     def of_cells(self, cells: np.ndarray) -> np.ndarray:
         """Resample a map of the survey's cells."""
@@ -70,7 +75,7 @@ class Frame:
         return self.matrix[0, 0] != 1
 
     def _warped(self, image: np.ndarray, before: int, after: int, sampling: int, border: int) -> np.ndarray:
-        width, height = (max(1, side // after) for side in self.size)
+        width, height = (max(1, side // after) + (after == COARSE) for side in self.size)
         if not self.is_turned and before == after:
             return image
         linear = self.matrix[:, :2] * before / after
@@ -79,19 +84,29 @@ class Frame:
         return cv2.warpAffine(image, np.c_[linear, shift], (width, height), flags=sampling, borderMode=border)
 
 
-def levelled(luma: np.ndarray, text: np.ndarray, quarters: int) -> tuple[Frame, np.ndarray, np.ndarray]:
-    """Return the frame of the text that these cells hold, and the tone and sharpness of each of its cells."""
-    sharpness = _sharpness(luma)
+class Level(NamedTuple):
+    """A page in its frame: the working pixels, and each cell's tone, change across, and sharpness."""
+
+    frame: Frame
+    luma: np.ndarray
+    tone: np.ndarray
+    across: np.ndarray
+    sharpness: np.ndarray
+
+
+def levelled(luma: np.ndarray, text: np.ndarray, quarters: int) -> Level:
+    """Return the page in the frame of the text that these cells hold."""
+    across, sharpness = _changes(luma)
     frame = _frame(sharpness, text, quarters)
     if frame.is_turned:
         luma = frame.of_pixels(luma)
-        sharpness = _sharpness(luma)
+        across, sharpness = _changes(luma)
     rows, columns = frame.shape
-    tone, sharpness = (
+    cells = (
         cv2.resize(image[: rows * CELL, : columns * CELL], (columns, rows), interpolation=cv2.INTER_AREA)
-        for image in (luma, sharpness)
+        for image in (luma, across, sharpness)
     )
-    return frame, tone, sharpness
+    return Level(frame, luma, *cells)
 
 
 def inked(sharpness: np.ndarray, text: np.ndarray) -> np.ndarray:
@@ -104,11 +119,15 @@ def inked(sharpness: np.ndarray, text: np.ndarray) -> np.ndarray:
     return cv2.compare(sharpness, cv2.resize(limits, text.shape[::-1]), cv2.CMP_GT)
 
 
-def _sharpness(luma: np.ndarray) -> np.ndarray:
-    """The lesser of the changes across and down. Letters have both; rules and edges of panels only one."""
+def _changes(luma: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the change across, and the sharpness: the lesser of that and the change down.
+
+    Letters have both, and rules and the edges of panels only one.
+    """
     padded = cv2.copyMakeBorder(luma, 1, 1, 1, 1, cv2.BORDER_REPLICATE)
     across = cv2.absdiff(padded[1:-1, 2:], padded[1:-1, :-2])
-    return cv2.min(across, cv2.absdiff(padded[2:, 1:-1], padded[:-2, 1:-1]), dst=across)
+    down = cv2.absdiff(padded[2:, 1:-1], padded[:-2, 1:-1])
+    return across, cv2.min(across, down, dst=down)
 
 
 def _frame(sharpness: np.ndarray, text: np.ndarray, quarters: int) -> Frame:
@@ -175,16 +194,10 @@ def _summit(values: np.ndarray, index: int) -> float:
 
 def _pitch(profiles: np.ndarray) -> float:
     """The usual distance from the top of one line to that of the next."""
-    pitch = _FIRST_PITCH
-    for _ in range(2):  # Large letters have a profile of their own, so the second round smooths more.
-        in_line = cv2.blur(profiles[::2], (max(3, round(pitch * _SMOOTHING)), 1)).ravel() > 0
+    pitch, some = _FIRST_PITCH, profiles[::2].copy()
+    for _ in range(3):  # Large letters have a profile of their own, so later rounds smooth more.
+        in_line = cv2.blur(some, (max(3, round(pitch * _SMOOTHING)), 1)).ravel() > 0
         steps = np.diff(np.flatnonzero(in_line[1:] > in_line[:-1]))
         steps = np.sort(steps[(steps >= _PITCHES.start) & (steps < _PITCHES.stop)])
-        pitch = int(steps[len(steps) // 2]) if len(steps) >= _FEWEST_LINES else _USUAL_PITCH
-    some, step = profiles[::2].copy(), max(1, pitch // 8)
-    if _matches(some, 0, range(pitch - 1, pitch + 2)).max() < 0:
-        # These were the tops and feet of letters, and the profiles repeat further on.
-        later = range(pitch, pitch * 5 // 2, step)
-        match = _matches(some, 0, later)
-        return later[match.argmax()] if match.max() > _PLAIN_REPEAT * np.vdot(some, some) else pitch
+        pitch = int(steps[int(_CLOSEST * len(steps))]) if len(steps) >= _FEWEST_LINES else _USUAL_PITCH
     return pitch

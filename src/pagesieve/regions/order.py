@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from ..content.labels import Role
+from .asides import find_asides
+from .items import Item
 
 # In pitches, the distance from line to line.
 _OVERLAP = 0.3  # Boxes that reach no further into each other count as apart.
@@ -23,22 +24,6 @@ _SECTION_GAP = 4  # White of this height across all columns ends them.
 _MOST_ITEMS = 400
 
 
-class Item(NamedTuple):
-    """A region's box."""
-
-    left: float
-    top: float
-    right: float
-    bottom: float
-    number: int
-    is_text: bool
-    role: Role | None = None
-
-    def meets(self, other: Item) -> bool:
-        across = min(self.right, other.right) > max(self.left, other.left)
-        return across and min(self.bottom, other.bottom) > max(self.top, other.top)
-
-
 def reading_order(
     items: Sequence[Item], pitch: float, right_to_left: bool, fold: np.ndarray | None = None
 ) -> list[int]:
@@ -49,7 +34,7 @@ def reading_order(
     by_size = sorted(items, key=_area, reverse=True)
     scraps = sorted(item.number for item in by_size[_MOST_ITEMS:])
     return [
-        number for page in _pages(by_size[:_MOST_ITEMS], fold) for number in _in_order(page, pitch)
+        number for page in _pages(by_size[:_MOST_ITEMS], fold) for number in _with_asides(page, pitch)
     ] + scraps
 
 
@@ -63,6 +48,14 @@ def _pages(items: list[Item], fold: np.ndarray | None) -> list[list[Item]]:
         middle = (item.left + item.right) / 2, (item.top + item.bottom) / 2
         pages[int((middle - fold[0]) @ normal > 0)].append(item)
     return pages
+
+
+def _with_asides(items: list[Item], pitch: float) -> Iterator[int]:
+    asides = find_asides(items := sorted(items, key=lambda item: item.top), pitch)
+    for number in _in_order([item for item in items if item.number not in asides], pitch):
+        yield from (aside for aside, place in asides.items() if place == (number, True))
+        yield number
+        yield from (aside for aside, place in asides.items() if place == (number, False))
 
 
 def _in_order(items: list[Item], pitch: float) -> Iterator[int]:
@@ -174,7 +167,7 @@ def _runs_on(section: list[Item], above: list[Item], band: list[Item], pitch: fl
         return len(together) <= len(upper) or _gap(section, band) <= _SECTION_GAP * pitch
     if len(together) < min(len(upper), len(lower)):
         return False  # The columns change.
-    if _is_line(section, pitch) and _is_line(band, pitch):
+    if _is_line(above, pitch) and _is_line(band, pitch) and len(_columns(above, pitch)) > 1:
         return False  # The rows of a form.
     tops = [min(item.top for item in column) for column in lower if any(item.is_text for item in column)]
     start_afresh = len(tops) > 2 and max(tops) - min(tops) < pitch and not _is_line(section, pitch)

@@ -59,7 +59,7 @@ def _rows(block: Block, occupied: np.ndarray, pitch: float) -> _Rows:
     own = room.holding(box, block.cells) > 0
     # A row between two lines takes after the next row that has text.
     filled = np.flatnonzero(own.any(axis=1))
-    nearest = filled[np.searchsorted(filled, np.arange(box.height))]
+    nearest = filled[np.searchsorted(filled[:-1], np.arange(box.height))]
     lefts, rights = own.argmax(axis=1)[nearest], room.width - own[:, ::-1].argmax(axis=1)[nearest]
     others, places = occupied[room.window] > 0, np.arange(room.width)
     free_lefts = ((others & (places < lefts[:, None])) * (places + 1)).max(axis=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import ClassVar, NamedTuple
@@ -14,6 +15,8 @@ from ..features.reduction import Working
 
 CELL = 2  # Working pixels to a side of a cell. A page is about 1000 working pixels long.
 ROLES = (None, *Role)
+# From a `Graph` to each node's logits: of ROLES, and of lying in one region with each of its neighbours.
+Judge = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 class Box(NamedTuple):
@@ -82,6 +85,7 @@ class Clues:
 
     roles: np.ndarray
     seams: np.ndarray
+    judge: Judge | None = None
     ROLE_STEP: ClassVar[int] = 8  # Working pixels.
     SEAM_STEP: ClassVar[int] = 4
 

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -46,6 +48,50 @@ def test_fine_tuning_learns_the_users_labels(folder):
     assert (labels[850:1250, 100:580] == Label.TEXT).mean() > 0.9
 
 
+def test_the_network_of_lines_learns_the_users_roles_and_the_labels_stay(folder):
+    """Here the example's last paragraph is a heading."""
+    page, model = folder / "a.png", folder.parent / "model.onnx"
+    before = pagesieve.segment(page)
+    last = [region for region in before.reading_order if not region.role][-1]
+    regions = [
+        {"role": "heading" if region == last else region.role, "polygon": region.polygon}
+        for region in before.reading_order
+    ]
+    layout = {"size": before.labels.shape[::-1], "roles": {role: [] for role in Role}, "regions": regions}
+    (folder / "a.layout.json").write_text(json.dumps(layout))
+    assert train(folder, "--start-from", "default", "--option", "steps=0", "--option", "line_steps=60") == 0
+    after = pagesieve.segment(page, model=model)
+    assert np.array_equal(after.labels, before.labels)
+    assert [region.role for region in after.reading_order] == [region["role"] for region in regions]
+
+
+def test_pages_without_roles_leave_the_network_of_lines_as_it_is(folder):
+    assert train(folder, "--start-from", "default", "--option", "steps=1") == 0
+    assert Model(folder.parent / "model.onnx").judge == Model(SHIPPED / "learned.onnx").judge is not None
+
+
+def test_the_network_of_lines_gives_the_same_in_its_file():
+    lines, torch, judge = part("lines.network"), library("torch"), Model(SHIPPED / "learned.onnx").judge
+    network, random = lines.network_of(judge.graph), np.random.default_rng(0)
+    graph = random.standard_normal((30, lines.FEATURES), np.float32), random.integers(0, 30, (30, 4))
+    plain = network(*map(torch.from_numpy, graph)).detach().numpy()
+    assert np.hstack(judge(*graph)) == pytest.approx(plain, abs=1e-3)
+    assert lines.graph_bytes(network) == judge.graph
+
+
+def test_only_links_that_a_source_tells_cost_anything():
+    """Four lines, one under the other: two of a table, and two about which the source is silent."""
+    layout = TrueLayout(frozenset([Role.TABLE]), (Part.of_box(Role.TABLE, (0, 0, 9, 9)),))
+    own = np.arange(4)
+    neighbours = np.column_stack([np.maximum(own - 1, 0), np.minimum(own + 1, 3), own, own])
+    allowed, _, linked, weights = part("lines.samples").answers(
+        np.array([1, 1, 0, 0]), neighbours, np.ones(4), layout
+    )
+    assert allowed.tolist() == [part("targets").TABLE] * 2 + [part("targets").NO_TABLE] * 2
+    assert linked[:2, 1].tolist() == [True, False]
+    assert (weights[:, 1] > 0).tolist() == [True, True, False, False] and not weights[:, 2:].any()
+
+
 def test_training_from_nothing_is_repeatable(folder):
     written = []
     for _ in range(2):
@@ -55,7 +101,9 @@ def test_training_from_nothing_is_repeatable(folder):
     library("onnx").checker.check_model(written[0], full_check=True)
 
 
-@pytest.mark.parametrize("option", ["steps=0", "ink=0", "epochs=3", "emphasis=other:2", "emphasis=pages:-1"])
+@pytest.mark.parametrize(
+    "option", ["steps=0", "line_steps=-2", "ink=0", "epochs=3", "emphasis=other:2", "emphasis=pages:-1"]
+)
 def test_bad_options_are_refused_before_any_work(folder, option):
     assert train(folder, "--option", option) == 2
     assert not (folder.parent / "model.onnx").exists()

@@ -80,5 +80,6 @@ def _segment(model: Model, page: Page) -> Labelling:
     fine = pixel_labels(scores, blocks, statistics, working.luma)
     labels = enlarge(fine, working.step, page.shape)
     square_photographs(labels, fine, blocks, page.image, working)
-    evidence = Evidence(working, probabilities[Label.PHOTO] + probabilities[Label.GRAPHIC], sight.clues)
+    pictures = probabilities[Label.PHOTO] + probabilities[Label.GRAPHIC]
+    evidence = Evidence(working, pictures, sight.clues(model.judge))
     return Labelling(labels, probabilities.max(axis=0), evidence, own, survey)

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
 import os
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import onnxruntime
 
 from ...errors import ModelError, unreadable_model
 from ...models.store import FORMAT, model_format
+from .judge import LineJudge, open_session
 
-__all__ = ["FORMAT", "INPUT", "LAYOUT", "OUTPUT", "VERSION", "Logits", "Model", "sealed"]
+__all__ = ["FORMAT", "INPUT", "LAYOUT", "LINES", "OUTPUT", "VERSION", "Logits", "Model", "sealed"]
 
 VERSION = 2
 _FORMAT = model_format("learned", VERSION)
 INPUT, OUTPUT, LAYOUT = "statistics", "logits", "layout"
+LINES = "lines"  # The property that holds the network of lines: a second ONNX graph, in Base64.
 # Long pages run in tiles of this many blocks. The overlap covers most of what the network can see, and
 # both are multiples of its coarsest stride, so that a block is judged alike in whichever tile.
 TILE, OVERLAP = 384, 64
@@ -50,19 +52,16 @@ class Model:
             raise unreadable_model(path, error) from error
         if content != sealed(content[:-_SEAL_BYTES]):
             raise ModelError("is damaged, or is not a model for the learned method", _FORMAT.remedy, path)
-        options = onnxruntime.SessionOptions()
-        # Pages run in parallel, so one thread each uses the cores best.
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.log_severity_level = 4
         try:
-            self._session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+            self._session = open_session(content)
         except Exception as error:  # ONNX Runtime's errors share no base class.
             raise ModelError(
                 "holds a network that cannot be run here", "upgrade pagesieve and onnxruntime", path
             ) from error
         stated = self._session.get_modelmeta().custom_metadata_map
-        has_layout = _FORMAT.check(stated, path, as_text=True) > 1
-        self._outputs = [OUTPUT, LAYOUT] if has_layout else [OUTPUT]
+        self.has_layout = _FORMAT.check(stated, path, as_text=True) > 1
+        self._outputs = [OUTPUT, LAYOUT] if self.has_layout else [OUTPUT]
+        self.judge = LineJudge(base64.b64decode(stated[LINES])) if LINES in stated else None
 
     def logits(self, statistics: np.ndarray) -> Logits:
         """Run the network on uint8 (channels, rows, columns)."""

@@ -11,7 +11,7 @@ import numpy as np
 from ...features.block_statistics import BLOCK, FAMILIES, block_statistics
 from ...features.reduction import CHROMA_STEP, Working
 from ...geometry.bearings import Bearings, sure_quarters
-from ...regions import Clues
+from ...regions import Clues, Judge
 from ...segmentation import Label
 from .decisions import is_blank, softmax
 from .model import Model
@@ -35,9 +35,10 @@ class Sight(NamedTuple):
     seams: np.ndarray | None = None
     turns: np.ndarray = _UPRIGHT
 
-    @property
-    def clues(self) -> Clues | None:
-        return None if self.layout is None or self.seams is None else Clues(self.layout[ROLE], self.seams)
+    def clues(self, judge: Judge | None) -> Clues | None:
+        if self.layout is None or self.seams is None:
+            return None
+        return Clues(self.layout[ROLE], self.seams, judge)
 
     def turned(self, quarters: int) -> Sight:
         if not quarters or self.layout is None or self.seams is None:

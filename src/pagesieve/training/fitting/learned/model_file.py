@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -103,7 +104,9 @@ class _Graph:
         return result
 
 
-def write_network(network: Network, samples: Iterable[torch.Tensor], output: Path) -> None:
+def write_network(
+    network: Network, samples: Iterable[torch.Tensor], output: Path, lines: bytes | None = None
+) -> None:
     """Quantise the network, with ranges from sample batches of statistics, and write it."""
     graph = _Graph(network.eval(), _activation_ranges(network, samples))
     head, layout = wire(graph.tensor(model.INPUT, INPUT_SCALE), graph.convolve, graph.merge, network.widths)
@@ -126,8 +129,20 @@ def write_network(network: Network, samples: Iterable[torch.Tensor], output: Pat
         ir_version=IR_VERSION,
         producer_name="pagesieve",
     )
+    _write(document, lines, output)
+
+
+def add_lines(path: Path, lines: bytes) -> None:
+    """Put the ONNX graph of a network of lines into a model file."""
+    document = onnx.load_from_string(path.read_bytes())
+    document.ClearField("doc_string")
+    _write(document, lines, path)
+
+
+def _write(document: onnx.ModelProto, lines: bytes | None, output: Path) -> None:
+    properties = {"format": model.FORMAT, "version": str(model.VERSION), "method": "learned"}
     helper.set_model_props(
-        document, {"format": model.FORMAT, "version": str(model.VERSION), "method": "learned"}
+        document, properties | ({model.LINES: base64.b64encode(lines).decode()} if lines else {})
     )
     with whole_file(output) as stream:
         stream.write(model.sealed(document.SerializeToString()))

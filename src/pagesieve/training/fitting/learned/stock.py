@@ -61,7 +61,7 @@ class Stock:
                 for variant in range(
                     min(MOST_VARIANTS, math.ceil(FEW_PAGES / self.page_counts[labelled.source]))
                 ):
-                    image = _rescaled(page.image, random.uniform(*WORKING_SIDES)) if variant else page.image
+                    image = rescaled(page.image, random.uniform(*WORKING_SIDES)) if variant else page.image
                     self.sources.append(labelled.source)
                     self._places.append([])
                     for array in _example(image, page.dpi, truth, layout):
@@ -86,15 +86,17 @@ class Stock:
         ]
 
     def shares(self, emphasis: Mapping[str, float]) -> np.ndarray:
-        """Return each example's chance. A source's share grows with the square root of its pages."""
-        examples = Counter(self.sources)
-        weights = np.array(
-            [emphasis.get(s, 1) * math.sqrt(self.page_counts[s]) / examples[s] for s in self.sources]
-        )
-        return weights / weights.sum()
+        return chances(self.sources, self.page_counts, emphasis)
 
 
-def _rescaled(image: Image.Image, long_side: float) -> Image.Image:
+def chances(sources: Sequence[str], pages: Mapping[str, int], emphasis: Mapping[str, float]) -> np.ndarray:
+    """Return each example's chance. Its source's share grows with the square root of that source's pages."""
+    examples = Counter(sources)
+    weights = np.array([emphasis.get(s, 1) * math.sqrt(pages[s]) / examples[s] for s in sources])
+    return weights / weights.sum()
+
+
+def rescaled(image: Image.Image, long_side: float) -> Image.Image:
     width, height = (max(1, round(side * long_side / max(image.size))) for side in image.size)
     return image.convert("L" if image.mode == "1" else image.mode).resize(
         (width, height), Image.Resampling.HAMMING

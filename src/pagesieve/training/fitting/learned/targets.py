@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from enum import IntEnum
 
 import cv2
@@ -41,8 +42,7 @@ def layout_targets(truth: np.ndarray, layout: TrueLayout) -> np.ndarray:
     is_loose = is_text & (cv2.dilate(numbers, _square(DOUBTFUL_RIM)) == 0)
     numbers *= is_text
 
-    others = ANY_ROLE - sum(1 << ROLES.index(role) for role in layout.known)
-    masks = [others if part.role == UNKNOWN_ROLE else 1 << ROLES.index(part.role) for part in parts]
+    others, masks = allowed_roles(replace(layout, parts=tuple(parts)))
     allowed = np.array([ANY_ROLE, *masks], np.uint8)[numbers]
     allowed[is_loose] = others
     is_outside = numbers == 0
@@ -66,6 +66,14 @@ def layout_targets(truth: np.ndarray, layout: TrueLayout) -> np.ndarray:
 
     planes = allowed, seams, _sheet(is_text | is_picture, layout), _fold(truth.shape, layout)
     return np.dstack([plane[::2, ::2].astype(np.uint8) for plane in planes])
+
+
+def allowed_roles(layout: TrueLayout) -> tuple[int, list[int]]:
+    """Return the roles that may be right, as bits: for text outside the parts, and for each part."""
+    others = ANY_ROLE - sum(1 << ROLES.index(role) for role in layout.known)
+    return others, [
+        others if part.role == UNKNOWN_ROLE else 1 << ROLES.index(part.role) for part in layout.parts
+    ]
 
 
 def _between(things: np.ndarray, side: int) -> np.ndarray:
