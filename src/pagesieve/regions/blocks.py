@@ -19,6 +19,7 @@ _SLIVER = 0.3  # Less high than any line.
 _SHORTEST, _THINNEST = 3, 2  # Cells. A lone small digit is no less.
 _NARROWEST_COLUMN = 5  # Less is a list's numbers.
 _SIDE_BY_SIDE = 2  # Lines that stand beside each other for longer are two columns.
+_RIVER = 0.3  # Of a line's height. Spaces so narrow are no gutter, even where they line up.
 _THIN = 0.7  # So thin a piece may be a speck or a rule, and tells nothing about what lies far from it.
 _SPACE = 2  # The widest between two words, or after a list's number.
 _LEANING = 1  # A logit. In doubt, text holds together.
@@ -79,9 +80,12 @@ def _plain(field: Field, pieces: Pieces) -> _Verdict:
     boxes = pieces.boxes
     neighbours = find_neighbours(boxes, field.pitch)
     is_near = pieces.areas[neighbours] == pieces.areas[:, None]
-    is_near |= _IS_BESIDE & (_spaces(pieces, neighbours) <= _SPACE * field.pitch)
+    spaces, heights = _spaces(pieces, neighbours), (boxes[:, 3:] - boxes[:, 1:2]).clip(max=2 * field.pitch)
+    is_near |= _IS_BESIDE & (spaces <= _SPACE * field.pitch)
     spans_a_gutter = ~_IS_BESIDE & (2 * between(field, boxes, neighbours)[..., DIVIDER] > 255)
-    is_divided = spans_a_gutter | _in_two_columns(pieces, neighbours, field.pitch)
+    is_divided = spans_a_gutter | _in_two_columns(pieces, neighbours, field.pitch) & (
+        spaces > _RIVER * heights
+    )
     links = np.where(is_near & ~is_divided, np.where(_IS_BESIDE, 1, 2), -2)
     return _Verdict(neighbours, links, np.zeros((len(boxes), len(ROLES))))
 
