@@ -60,9 +60,12 @@ def _gather(element: Any, owner: set[int] | None, found: list[tuple[Role, set[in
 def caption_starts(page: pdfium.PdfPage) -> Iterator[tuple[float, float]]:
     """Yield, in PDF space, the middle of the first letter of each line that opens like "Figure 3:"."""
     with closing(page.get_textpage()) as text:
-        letters = "".join(
-            chr(min(raw.FPDFText_GetUnicode(text, n), 0xFFFF)) for n in range(text.count_chars())
-        )
+        letters = letters_of(text)
         for match in _CAPTION.finditer(letters):
             left, bottom, right, top = text.get_charbox(match.start())
             yield (left + right) / 2, (bottom + top) / 2
+
+
+def letters_of(text: pdfium.PdfTextPage) -> str:
+    """Return a page's text with one character for each of PDFium's indices."""
+    return "".join(chr(min(raw.FPDFText_GetUnicode(text, n), 0xFFFF)) for n in range(text.count_chars()))

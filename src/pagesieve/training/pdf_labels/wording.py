@@ -13,6 +13,8 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
+from .tags import letters_of
+
 _NUMBERED = re.compile(
     r"((\d{1,2}|[A-Z])(\.\d{1,2})+\.?|\d{1,2}\.?|[IVX]+\.?|[A-H]\.) +[A-Z][^=]{2,80}[^\W\d]$"
 )
@@ -64,9 +66,7 @@ def read_lines(page: pdfium.PdfPage) -> Iterator[Line]:
     """Yield the lines that have letters."""
     name = ctypes.create_string_buffer(128)
     with closing(page.get_textpage()) as text:
-        letters = "".join(
-            chr(min(raw.FPDFText_GetUnicode(text, n), 0xFFFF)) for n in range(text.count_chars())
-        )
+        letters = letters_of(text)
         # PDFium ends a line that is hyphenated with a control character.
         for match in re.finditer(r"[^\r\n\x02\ufffe]+", letters):
             fonts: Counter[bytes] = Counter()

@@ -15,6 +15,7 @@ from .augmentation import block_shares, crop, mirror, relight, splice, transplan
 from .camera import photograph
 from .losses import Batch, loss_of
 from .network import HEADS, Convolution, Network, Outputs
+from .steps import in_half_precision, take_step
 from .stock import GAP, Example, Stock
 from .targets import ALLOWED, NO_TABLE, TABLE, UNTOLD
 
@@ -106,8 +107,6 @@ def descend(
         torch.optim.Muon(matrices, rate, ns_steps=ORTHOGONALISING_STEPS, adjust_lr_fn="match_rms_adamw"),
         torch.optim.AdamW(others, rate, weight_decay=0, fused=True),
     )
-    # Emulated bfloat16 is far slower than float32.
-    halved = torch.cpu._is_avx512_bf16_supported()
     for step in range(steps):
         done = (step + 0.5) / steps
         now = rate * min(1, done / WARM_UP, (1 - done) / COOL_DOWN)
@@ -115,14 +114,9 @@ def descend(
             for group in optimiser.param_groups:
                 group["lr"] = now * group["pace"]
         batch = next(source)
-        with torch.autocast("cpu", torch.bfloat16, enabled=halved):
+        with in_half_precision():
             outputs = network.train()(batch.statistics)
-        value = loss(outputs, batch)
-        network.zero_grad()
-        value.backward()
-        for optimiser in optimisers:
-            optimiser.step()
-        yield value.item()
+        yield take_step(network, optimisers, loss(outputs, batch))
 
 
 def _pace(layer: Convolution) -> float:

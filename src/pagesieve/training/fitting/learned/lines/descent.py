@@ -10,11 +10,12 @@ from torch.nn import functional
 
 from .....regions.survey import ROLES
 from .....regions.traits import CLUES
+from ..steps import in_half_precision, take_step
 from .network import ANSWER, LineNetwork
 from .samples import Sample
 
 NODES = 2000  # To a batch.
-USUAL_NODES = 80  # A page with more is drawn less often, and weighs less.
+USUAL_NODES = 80  # A page with more is drawn less often.
 # The first network has seen these pages, and is less right on others. So some come without its word on roles.
 WITHOUT_CLUES = 0.2
 NOISE = 0.25  # Added to the features, against learning pages by heart.
@@ -57,7 +58,6 @@ def descend(network: LineNetwork, source: Iterator[Sample], steps: int, rate: fl
         torch.optim.Muon(matrices, rate, WEIGHT_DECAY, ns_steps=3, adjust_lr_fn="match_rms_adamw"),
         torch.optim.AdamW(named.values(), rate, weight_decay=0, fused=True),
     )
-    halved = torch.cpu._is_avx512_bf16_supported()  # Emulated bfloat16 is far slower than float32.
     noise = NOISE * torch.randn(1 << 22)
     for step in range(steps):
         done = (step + 0.5) / steps
@@ -67,11 +67,6 @@ def descend(network: LineNetwork, source: Iterator[Sample], steps: int, rate: fl
         features = torch.from_numpy(batch.features).float()
         start, count = int(torch.randint(len(noise) // 2, ())), min(features.numel(), len(noise) // 2)
         features.view(-1)[:count] += noise[start : start + count]
-        with torch.autocast("cpu", torch.bfloat16, enabled=halved):
+        with in_half_precision():
             logits = network(features, torch.from_numpy(batch.neighbours))
-        loss = loss_of(logits, batch)
-        network.zero_grad()
-        loss.backward()
-        for optimiser in optimisers:
-            optimiser.step()
-        yield loss.item()
+        yield take_step(network, optimisers, loss_of(logits, batch))

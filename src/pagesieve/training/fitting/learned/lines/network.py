@@ -16,12 +16,12 @@ from .....methods.learned import judge
 from .....regions.graph import FEATURES
 from .....regions.neighbours import SIDES
 from .....regions.survey import ROLES
+from ..model_file import IR_VERSION, OPSET
 
 Value = TypeVar("Value")
 WIDTH, MESSAGE, ROUNDS = 96, 32, 4
 ANSWER = "answer"
 NO_ROLE_AT_FIRST = 4  # A logit. So a role that no source labels is never given.
-OPSET, IR_VERSION = 19, 9
 
 
 def wire(
